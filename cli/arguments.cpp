@@ -1,0 +1,122 @@
+#include "arguments.hpp"
+
+#include <algorithm>
+#include <cstdio>
+
+#include "errors.hpp"
+#include "io/numbers.hpp"
+#include "mat/option_names.hpp"
+#include "support/fail.hpp"
+#include "support/spelling.hpp"
+
+namespace farfield::cli {
+namespace {
+
+using petsc::call;
+using Names = std::vector<std::string>;
+
+const Names short_options{"-kernel", "-length_scale", "-nu", "-power", "-tol", "-method", "-seed"};
+
+/// PETSc reads these at assembly or at its end.
+const Names late_options{"-mat_view",     "-log_view",     "-memory_view", "-malloc_view",
+                         "-malloc_dump",  "-options_left", "-options_view", "-objects_dump",
+                         "-get_total_flops", "-citations", "-nox",         "-nox_warning"};
+
+/// An option that starts so is PETSc's or SLEPc's to judge.
+const Names foreign_prefixes{"bv",   "device", "dm",     "draw",    "ds",  "eps", "fn",  "is",
+                             "ksp",  "log",    "malloc", "mat",     "mfn", "mpi", "omp", "options",
+                             "pc",   "random", "rg",     "sf",      "snes", "st", "sub", "svd",
+                             "tao",  "ts",     "vec",    "viewer"};
+
+bool contains(const Names& names, const std::string& name) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+std::string long_form(const std::string& option) { return "-mat_fmm_" + option.substr(1); }
+
+bool is_option(const char* word) {
+  PetscBool valid = PETSC_FALSE;
+  call(PetscOptionsValidKey(word, &valid));
+  return valid == PETSC_TRUE;
+}
+
+Names unread_options() {
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  call(PetscOptionsLeftGet(nullptr, &count, &names, &values));
+  Names result;
+  for (PetscInt k = 0; k < count; ++k) {
+    const std::string name = "-" + io::lower_case(names[k]);
+    if (!contains(late_options, name)) result.push_back(name);
+  }
+  call(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
+  return result;
+}
+
+}  // namespace
+
+void check_words(int argc, char** argv) {
+  for (int k = 2; k < argc; ++k) {
+    if (!is_option(argv[k]) && !is_option(argv[k - 1])) {
+      reject("'", argv[k], "' belongs to no option; a list takes commas and no blanks");
+    }
+  }
+}
+
+void expand_short_options() {
+  for (const std::string& option : short_options) {
+    const auto value = optional_value(option);
+    if (!value) continue;
+    const std::string full = long_form(option);
+    if (optional_value(full).value_or(*value) != *value) reject(option, " and ", full, " disagree");
+    call(PetscOptionsSetValue(nullptr, full.c_str(), value->c_str()));
+  }
+}
+
+bool is_given(const std::string& option) {
+  PetscBool given = PETSC_FALSE;
+  call(PetscOptionsHasName(nullptr, nullptr, option.c_str(), &given));
+  return given == PETSC_TRUE;
+}
+
+std::optional<std::string> optional_value(const std::string& option) {
+  const char* value = nullptr;
+  PetscBool given = PETSC_FALSE;
+  call(PetscOptionsFindPair(nullptr, nullptr, option.c_str(), &value, &given));
+  if (given == PETSC_FALSE) return std::nullopt;
+  if (value == nullptr || *value == '\0') reject(option, " needs a value");
+  return value;
+}
+
+std::string required_value(const std::string& option) {
+  const auto value = optional_value(option);
+  if (!value) reject(option, " is missing; see farfield --help");
+  return *value;
+}
+
+void reject_unknown_options(const Names& own) {
+  Names known = own;
+  for (const Names& more : {short_options, petsc::mat_option_names(), late_options}) {
+    known.insert(known.end(), more.begin(), more.end());
+  }
+  for (const std::string& name : unread_options()) {
+    if (contains(known, name)) continue;
+    std::string guess = closest(name, known);
+    if (contains(known, long_form(name))) guess = long_form(name);
+    if (contains(known, name.substr(1))) guess = name.substr(1);
+    if (!guess.empty()) reject("unknown option ", name, "; did you mean ", guess, "?");
+    const std::string prefix = name.substr(1, name.find('_') - 1);
+    if (name.rfind("-mat_fmm", 0) == 0 || name == "-" + prefix || !contains(foreign_prefixes, prefix)) {
+      reject("unknown option ", name, "; see farfield --help");
+    }
+  }
+}
+
+void warn_of_unused_options() {
+  for (const std::string& name : unread_options()) {
+    std::fprintf(stderr, "farfield: warning: %s had no effect\n", name.c_str());
+  }
+}
+
+}  // namespace farfield::cli

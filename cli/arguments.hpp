@@ -1,0 +1,26 @@
+// The command line, as PETSc's options database holds it.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace farfield::cli {
+
+/// Throws on a word that is neither an option nor its value, which PETSc would pass over.
+void check_words(int argc, char** argv);
+
+/// Sets the options of the matrix from their short forms.
+void expand_short_options();
+
+bool is_given(const std::string& option);
+std::optional<std::string> optional_value(const std::string& option);
+std::string required_value(const std::string& option);
+
+/// Throws on an option that nothing has read and that PETSc will not read later either.
+void reject_unknown_options(const std::vector<std::string>& own);
+
+/// Tells of PETSc options that had no effect.
+void warn_of_unused_options();
+
+}  // namespace farfield::cli

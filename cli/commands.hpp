@@ -1,0 +1,10 @@
+#pragma once
+
+namespace farfield::cli {
+
+enum class Status { success = 0, failure = 1, bad_input = 2, missed = 3 };
+
+/// farfield apply
+Status apply();
+
+}  // namespace farfield::cli

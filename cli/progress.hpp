@@ -1,0 +1,37 @@
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "farfield/settings.hpp"
+
+namespace farfield::cli {
+
+/// A status line on standard error, if that is a terminal and the work has taken a second.
+class Progress {
+ public:
+  Progress();
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress();
+
+  /// What is being done. An empty text takes the line away, so that others can print.
+  void show(const std::string& activity);
+  /// Follows the set-up and the products of a matrix.
+  void follow(const Event& event, std::int64_t columns);
+
+ private:
+  void draw_until_stopped();
+
+  std::mutex mutex_;
+  std::condition_variable stop_;
+  bool stopped_ = false;
+  bool drawn_ = false;
+  std::string activity_;
+  std::int64_t columns_done_ = 0;
+  std::thread painter_;
+};
+
+}  // namespace farfield::cli

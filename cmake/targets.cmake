@@ -1,0 +1,16 @@
+# For a target that includes the core's private headers. Kokkos is most of each file's compile time.
+function(farfield_internal target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  if(NOT "CUDA" IN_LIST Kokkos_DEVICES)
+    target_precompile_headers(${target} PRIVATE
+      "$<$<COMPILE_LANGUAGE:CXX>:${PROJECT_SOURCE_DIR}/include/farfield/math.hpp>")
+  endif()
+endfunction()
+
+function(farfield_library target)
+  set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    # PetscFinalize unloads what -dll_append loaded, while Kokkos and its threads live until exit.
+    target_link_options(${target} PRIVATE LINKER:-z,nodelete)
+  endif()
+endfunction()

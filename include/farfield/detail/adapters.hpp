@@ -1,0 +1,117 @@
+// Turns the functors that users write into k(x, y), with the rule for coincident points.
+#pragma once
+
+#include <cfloat>
+
+#include "farfield/detail/pair_sums.hpp"
+
+namespace farfield::detail {
+
+/// A kernel's value at coincident points: 0 for a singularity. NaN is a fault in the kernel, and
+/// stays to be reported, unless the kernel is declared singular.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real without_singularity(const Real& value, bool singular) {
+  if (singular) return select(abs(value) <= Real(DBL_MAX), value, Real(0.0));
+  return select(abs(value) > Real(DBL_MAX), Real(0.0), value);
+}
+
+template <class Functor, bool Exchanged = false>
+struct General {
+  Functor functor;
+  bool singular;
+
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
+    const Real value = Exchanged ? functor(y, x) : functor(x, y);
+    if (all_lanes(abs(value) <= Real(DBL_MAX))) return value;
+    Real apart(0.0);
+    for (int d = 0; d < x.size(); ++d) apart += abs(x[d] - y[d]);
+    return select(apart > Real(0.0), value, without_singularity(value, singular));
+  }
+
+  General<Functor, !Exchanged> transposed() const { return {functor, singular}; }
+};
+
+// The metrics scale differences, never coordinates: rounding the coordinates would lose the
+// distance of close points far from the origin.
+
+template <int Dimension, bool Scaled>
+struct FixedMetric {
+  double inverse_scales[Dimension];
+
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
+    Real squared(0.0);
+    FARFIELD_DETAIL_UNROLL
+    for (int d = 0; d < Dimension; ++d) {
+      const Real step = Scaled ? (y[d] - x[d]) * inverse_scales[d] : y[d] - x[d];
+      squared = d == 0 ? step * step : squared + step * step;
+    }
+    return squared;
+  }
+};
+
+struct AnyMetric {
+  Kokkos::View<const double*, Space> inverse_scales;
+
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
+    Real squared(0.0);
+    for (int d = 0; d < x.size(); ++d) {
+      const Real step = (y[d] - x[d]) * inverse_scales(d);
+      squared += step * step;
+    }
+    return squared;
+  }
+};
+
+template <class Profile, class Metric>
+struct Radial {
+  Profile profile;
+  Metric metric;
+  double at_origin;
+
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
+    const Real squared = metric(x, y);
+    return select(squared > Real(0.0), profile(squared), Real(at_origin));
+  }
+
+  Radial transposed() const { return *this; }
+};
+
+template <class Real, class Profile>
+std::shared_ptr<const Evaluator> bind_radial(const Profile& profile, double at_origin,
+                                             const std::vector<double>& length_scales) {
+  const auto with = [&](auto metric) {
+    return make_evaluator<Real>(Radial<Profile, decltype(metric)>{profile, metric, at_origin});
+  };
+  const Kokkos::View<double*, Space> inverse("farfield::inverse_scales", length_scales.size());
+  const auto s = Kokkos::create_mirror_view(inverse);
+  for (std::size_t d = 0; d < length_scales.size(); ++d) s(d) = 1 / length_scales[d];
+  if (s.size() == 2) return with(FixedMetric<2, true>{{s(0), s(1)}});
+  if (s.size() == 3 && s(0) == 1 && s(1) == 1 && s(2) == 1) return with(FixedMetric<3, false>{});
+  if (s.size() == 3) return with(FixedMetric<3, true>{{s(0), s(1), s(2)}});
+  Kokkos::deep_copy(inverse, s);
+  return with(AnyMetric{inverse});
+}
+
+/// Evaluates the profile where it runs, since it may hold device memory.
+template <class Profile>
+struct ValueAtOrigin {
+  Profile profile;
+  bool singular;
+
+  KOKKOS_FUNCTION void operator()(int /*index*/, double& value) const {
+    value += without_singularity<double>(profile(0.0), singular);
+  }
+
+  double get() const {
+    double value = 0;
+    Kokkos::parallel_reduce("farfield::value_at_origin", Kokkos::RangePolicy<Space>(0, 1), *this,
+                            value);
+    return value;
+  }
+};
+
+}  // namespace farfield::detail

@@ -1,0 +1,36 @@
+// Users' kernels as functors: inlined, vectorised on the host and compiled for the device.
+#pragma once
+
+#include "farfield/detail/adapters.hpp"
+#include "farfield/kernel.hpp"
+#include "farfield/math.hpp"
+
+namespace farfield {
+
+/// A kernel of the squared distance, which is symmetric and translation-invariant by construction:
+///
+///     template <class Real> KOKKOS_FUNCTION Real operator()(Real r2) const;
+template <class Profile, class Real = detail::Pack>
+Kernel radial_kernel(Profile profile, KernelTraits traits = {}) {
+  traits.symmetric = true;
+  traits.translation_invariant = true;
+  return {"radial functor", true, [profile, traits](const std::vector<double>& length_scales) {
+            const double at_origin = detail::ValueAtOrigin<Profile>{profile, traits.singular}.get();
+            return detail::BoundKernel{detail::bind_radial<Real>(profile, at_origin, length_scales),
+                                       traits, true};
+          }};
+}
+
+/// Any kernel of a target x and a source y:
+///
+///     template <class Real> KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const;
+template <class Functor, class Real = detail::Pack>
+Kernel functor_kernel(Functor functor, const KernelTraits& traits = {}) {
+  return {"functor", traits.symmetric, [functor, traits](const std::vector<double>& /*length_scales*/) {
+            return detail::BoundKernel{
+                detail::make_evaluator<Real>(detail::General<Functor>{functor, traits.singular}),
+                traits};
+          }};
+}
+
+}  // namespace farfield

@@ -1,0 +1,106 @@
+/* Kernel matrices for PETSc: K(i, j) = kernel(target i, source j), multiplied in linear time.
+
+   A setter takes effect at the next assembly or product. One that changes the entries (points,
+   kernel, its parameters) also drops the shifts and scalings, as writing a dense matrix anew would.
+   As is usual in PETSc, setters do nothing on a matrix of another type. */
+#pragma once
+
+#include <petscmat.h>
+
+#include "farfield/version.h"
+
+#define MATFMM "fmm"
+
+/* Registers MATFMM, for MatSetType and -mat_type fmm. MatCreateFMM and -dll_append call it. */
+PETSC_EXTERN PetscErrorCode MatFMMInitializePackage(void);
+
+/* m and n count this rank's targets and sources. Their coordinates come point after point, and are
+   copied. The same array and count twice give the square matrix on one point set. */
+PETSC_EXTERN PetscErrorCode MatCreateFMM(MPI_Comm comm, PetscInt m, PetscInt n, PetscInt dim,
+                                         const PetscReal targets[], const PetscReal sources[],
+                                         Mat* K);
+
+/* New points, as many as the matrix has. */
+PETSC_EXTERN PetscErrorCode MatFMMSetPoints(Mat K, PetscInt m, PetscInt n, PetscInt dim,
+                                            const PetscReal targets[], const PetscReal sources[]);
+/* Here and below, pass NULL for a result that is not wanted. Arrays and strings stay the matrix's. */
+PETSC_EXTERN PetscErrorCode MatFMMGetPoints(Mat K, PetscInt* dim, const PetscReal* targets[],
+                                            const PetscReal* sources[]);
+
+/* -mat_fmm_points: one point set from FILE or FILE:COLUMNS. The getter gives "" if there is none. */
+PETSC_EXTERN PetscErrorCode MatFMMSetPointsFile(Mat K, const char table[]);
+PETSC_EXTERN PetscErrorCode MatFMMGetPointsFile(Mat K, const char* table[]);
+
+/* -mat_fmm_kernel: a built-in kernel by name; "gaussian" at first. */
+PETSC_EXTERN PetscErrorCode MatFMMSetKernel(Mat K, const char name[]);
+PETSC_EXTERN PetscErrorCode MatFMMGetKernel(Mat K, const char* name[]);
+
+/* -mat_fmm_length_scale: one for all dimensions, or one for each. */
+PETSC_EXTERN PetscErrorCode MatFMMSetLengthScale(Mat K, PetscReal scale);
+PETSC_EXTERN PetscErrorCode MatFMMGetLengthScale(Mat K, PetscReal* scale);
+PETSC_EXTERN PetscErrorCode MatFMMSetLengthScales(Mat K, PetscInt count, const PetscReal scales[]);
+PETSC_EXTERN PetscErrorCode MatFMMGetLengthScales(Mat K, PetscInt* count, const PetscReal* scales[]);
+
+/* -mat_fmm_nu: the smoothness of "matern". */
+PETSC_EXTERN PetscErrorCode MatFMMSetNu(Mat K, PetscReal nu);
+PETSC_EXTERN PetscErrorCode MatFMMGetNu(Mat K, PetscReal* nu);
+
+/* -mat_fmm_power: p of "inverse_power", r^-p, and of "polynomial", (x.y / h + c)^p. */
+PETSC_EXTERN PetscErrorCode MatFMMSetPower(Mat K, PetscReal p);
+PETSC_EXTERN PetscErrorCode MatFMMGetPower(Mat K, PetscReal* p);
+
+/* -mat_fmm_polynomial_scale and -mat_fmm_polynomial_offset */
+PETSC_EXTERN PetscErrorCode MatFMMSetPolynomialScale(Mat K, PetscReal h);
+PETSC_EXTERN PetscErrorCode MatFMMGetPolynomialScale(Mat K, PetscReal* h);
+PETSC_EXTERN PetscErrorCode MatFMMSetPolynomialOffset(Mat K, PetscReal c);
+PETSC_EXTERN PetscErrorCode MatFMMGetPolynomialOffset(Mat K, PetscReal* c);
+
+/* Sets block[i * n + j] to the kernel of target i and source j. The coordinates come point after
+   point, divided by the length scales. */
+typedef PetscErrorCode (*MatFMMKernelCallback)(PetscInt dim, PetscInt m, const PetscReal targets[],
+                                               PetscInt n, const PetscReal sources[],
+                                               PetscScalar block[], void* context);
+
+/* What a callback may declare, joined with |. */
+enum {
+  MAT_FMM_KERNEL_SYMMETRIC = 1,
+  MAT_FMM_KERNEL_ANTISYMMETRIC = 2,
+  MAT_FMM_KERNEL_TRANSLATION_INVARIANT = 4, /* the fast method needs this */
+  MAT_FMM_KERNEL_HOMOGENEOUS = 8,           /* k(s x, s y) = s^degree k(x, y) */
+  MAT_FMM_KERNEL_SMOOTH = 16,               /* smooth where x = y */
+  MAT_FMM_KERNEL_SINGULAR = 32,             /* NaN where x = y stands for 0, as infinity does */
+  MAT_FMM_KERNEL_THREAD_SAFE = 64           /* may be called from several threads at once */
+};
+
+/* A user's kernel. `degree` counts only with MAT_FMM_KERNEL_HOMOGENEOUS. The context must outlive
+   the matrix. After a change to it, call this again. */
+PETSC_EXTERN PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback callback,
+                                                    void* context, PetscInt traits,
+                                                    PetscReal degree);
+
+/* -mat_fmm_tol: the relative error of a product, from 1e-12 to 1e-2; 1e-6 at first. */
+PETSC_EXTERN PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol);
+PETSC_EXTERN PetscErrorCode MatFMMGetTolerance(Mat K, PetscReal* tol);
+
+/* -mat_fmm_method: "auto", "direct" or "uniform". */
+PETSC_EXTERN PetscErrorCode MatFMMSetMethod(Mat K, const char method[]);
+PETSC_EXTERN PetscErrorCode MatFMMGetMethod(Mat K, const char* method[]);
+
+/* -mat_fmm_order and -mat_fmm_leaf_size: overrides for experts, or PETSC_DECIDE. */
+PETSC_EXTERN PetscErrorCode MatFMMSetOrder(Mat K, PetscInt order);
+PETSC_EXTERN PetscErrorCode MatFMMGetOrder(Mat K, PetscInt* order);
+PETSC_EXTERN PetscErrorCode MatFMMSetLeafSize(Mat K, PetscInt size);
+PETSC_EXTERN PetscErrorCode MatFMMGetLeafSize(Mat K, PetscInt* size);
+
+/* -mat_fmm_seed: fixes the rows and weights of the error check. */
+PETSC_EXTERN PetscErrorCode MatFMMSetSeed(Mat K, PetscInt64 seed);
+PETSC_EXTERN PetscErrorCode MatFMMGetSeed(Mat K, PetscInt64* seed);
+
+/* -mat_fmm_error_if_missed: a missed tolerance is PETSC_ERR_NOT_CONVERGED, and not a warning. */
+PETSC_EXTERN PetscErrorCode MatFMMSetErrorIfMissed(Mat K, PetscBool flag);
+PETSC_EXTERN PetscErrorCode MatFMMGetErrorIfMissed(Mat K, PetscBool* flag);
+
+/* What set-up measured and chose. These build the plan if there is none. */
+PETSC_EXTERN PetscErrorCode MatFMMGetEstimatedError(Mat K, PetscReal* error);
+PETSC_EXTERN PetscErrorCode MatFMMGetPlan(Mat K, const char* method[], PetscInt* order,
+                                          PetscInt* leaf_size);

@@ -1,0 +1,90 @@
+#include "mat/context.hpp"
+
+#include "mat/logging.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::petsc {
+namespace {
+
+detail::Input as_input(const std::vector<double>& points, PetscInt dimension) {
+  detail::Input input;
+  input.data = points.data();
+  input.rows = static_cast<std::int64_t>(points.size() / dimension);
+  input.columns = input.row_stride = dimension;
+  input.column_stride = 1;
+  return input;
+}
+
+void declare_symmetry(Mat matrix, bool symmetric) {
+  matrix->symmetric = matrix->hermitian = symmetric ? PETSC_BOOL3_TRUE : PETSC_BOOL3_UNKNOWN;
+  matrix->structurally_symmetric = matrix->symmetric;
+  matrix->spd = PETSC_BOOL3_UNKNOWN;
+  matrix->symmetry_eternal = PETSC_TRUE;  // or the next assembly would forget it
+}
+
+}  // namespace
+
+bool is_fmm(Mat matrix) {
+  if (matrix == nullptr) reject("the matrix is NULL");
+  if (object(matrix)->type_name == nullptr) reject("the matrix has no type yet; set MATFMM first");
+  PetscBool same = PETSC_FALSE;
+  call(PetscObjectTypeCompare(object(matrix), MATFMM, &same));
+  return same == PETSC_TRUE;
+}
+
+Context& context_of(Mat matrix) {
+  if (!is_fmm(matrix)) reject("the matrix is of type ", object(matrix)->type_name, ", not fmm");
+  Context* context = nullptr;
+  call(MatShellGetContext(matrix, &context));
+  return *context;
+}
+
+void adopt_sizes(Mat matrix) {
+  const Context& context = context_of(matrix);
+  if (!context.sources) return;
+  const auto adopt = [](PetscLayout layout, PetscInt count, const char* what) {
+    const PetscInt size = layout->n >= 0 ? layout->n : layout->N;
+    if (size >= 0 && size != count) {
+      reject("the matrix has ", size, " ", what, ", and there are ", count, " points for them");
+    }
+    layout->n = count;
+    call(PetscLayoutSetUp(layout));
+  };
+  adopt(matrix->rmap, context.target_count(), "rows");
+  adopt(matrix->cmap, context.source_count(), "columns");
+  matrix->preallocated = PETSC_TRUE;
+}
+
+const Operator& operator_of(Mat matrix) {
+  Context& context = context_of(matrix);
+  if (context.planned) return *context.planned;
+  if (!context.sources) reject("the matrix has no points; use -mat_fmm_points or MatFMMSetPoints");
+  adopt_sizes(matrix);
+  const Kernel kernel = context.user_kernel ? *context.user_kernel
+                                            : builtin_kernel(context.kernel_name, context.parameters);
+  Settings settings = context.settings;
+  settings.monitor = [monitor = context.monitor](const Event& event) {
+    log_event(event);
+    if (*monitor) (*monitor)(event);
+  };
+  context.planned.emplace(PetscObjectComm(object(matrix)),
+                          as_input(*context.targets, context.dimension),
+                          as_input(*context.sources, context.dimension),
+                          kernel.with_length_scales(context.length_scales), settings);
+  return *context.planned;
+}
+
+void plan_changed(Mat matrix) {
+  context_of(matrix).planned.reset();
+  call(PetscObjectStateIncrease(object(matrix)));
+}
+
+void entries_changed(Mat matrix) {
+  const Context& context = context_of(matrix);
+  plan_changed(matrix);
+  call(context.shell.assemblyend(matrix, MAT_FINAL_ASSEMBLY));
+  declare_symmetry(matrix,
+                   (!context.user_kernel || context.user_kernel->symmetric()) && context.sources && context.targets == context.sources);
+}
+
+}  // namespace farfield::petsc

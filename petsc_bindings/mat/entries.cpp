@@ -1,0 +1,196 @@
+// Setters and getters for what the entries are: points, kernel and its parameters.
+#include "io/table.hpp"
+#include "kernels/builtin.hpp"
+#include "mat/properties.hpp"
+#include "plan/problem.hpp"
+#include "support/fail.hpp"
+
+using namespace farfield;
+using namespace farfield::petsc;
+
+namespace {
+
+void replace_points(Mat matrix, PetscInt dimension, PointArray targets, PointArray sources,
+                    const std::string& file) {
+  Context& context = context_of(matrix);
+  const Context before = context;
+  context.dimension = dimension;
+  context.targets = std::move(targets);
+  context.sources = std::move(sources);
+  context.points_file = file;
+  try {
+    // A program that reads its options first may still be about to set the sizes.
+    if (file.empty() || matrix->rmap->n >= 0 || matrix->rmap->N >= 0) adopt_sizes(matrix);
+  } catch (...) {
+    context = before;
+    throw;
+  }
+  entries_changed(matrix);
+}
+
+void replace_kernel(Mat matrix, const std::string& name, std::optional<Kernel> user_kernel) {
+  Context& context = context_of(matrix);
+  context.kernel_name = name;
+  context.user_kernel = std::move(user_kernel);
+  entries_changed(matrix);
+}
+
+void replace_parameter(Mat matrix, double KernelParameters::*field, double value) {
+  Context& context = context_of(matrix);
+  KernelParameters parameters = context.parameters;
+  if (std::exchange(parameters.*field, value) == value) return;
+  kernels::check_parameters(parameters);
+  context.parameters = parameters;
+  entries_changed(matrix);
+}
+
+KernelTraits traits_of(PetscInt flags, PetscReal degree) {
+  if (flags < 0 || flags >= 2 * MAT_FMM_KERNEL_THREAD_SAFE) reject("unknown kernel traits ", flags);
+  KernelTraits traits;
+  traits.symmetric = (flags & MAT_FMM_KERNEL_SYMMETRIC) != 0;
+  traits.antisymmetric = (flags & MAT_FMM_KERNEL_ANTISYMMETRIC) != 0;
+  traits.translation_invariant = (flags & MAT_FMM_KERNEL_TRANSLATION_INVARIANT) != 0;
+  if ((flags & MAT_FMM_KERNEL_HOMOGENEOUS) != 0) traits.homogeneity = degree;
+  traits.smooth = (flags & MAT_FMM_KERNEL_SMOOTH) != 0;
+  traits.singular = (flags & MAT_FMM_KERNEL_SINGULAR) != 0;
+  traits.thread_safe = (flags & MAT_FMM_KERNEL_THREAD_SAFE) != 0;
+  return traits;
+}
+
+}  // namespace
+
+PetscErrorCode MatFMMSetPoints(Mat K, PetscInt m, PetscInt n, PetscInt dim,
+                               const PetscReal targets[], const PetscReal sources[]) {
+  return set(K, [&](Context& /*context*/) {
+    if (m < 0 || n < 0) reject("there cannot be ", m, " targets and ", n, " sources");
+    if (dim < 1) reject("the dimension must be at least 1, not ", dim);
+    if ((m > 0 && targets == nullptr) || (n > 0 && sources == nullptr)) reject("the points are NULL");
+    const bool one_set = m == n && (n == 0 || targets == sources);
+    check_point_count(std::int64_t{n} + (one_set ? 0 : m), dim);
+    const auto copy = [dim](const PetscReal* points, std::size_t count) {
+      return std::make_shared<const std::vector<double>>(points, points + count * dim);
+    };
+    const PointArray own_sources = copy(sources, n);
+    replace_points(K, dim, one_set ? own_sources : copy(targets, m), own_sources, "");
+  });
+}
+
+PetscErrorCode MatFMMGetPoints(Mat K, PetscInt* dim, const PetscReal* targets[],
+                               const PetscReal* sources[]) {
+  return get(K, [&](const Context& context) {
+    give(dim, context.dimension);
+    give(targets, context.targets ? context.targets->data() : nullptr);
+    give(sources, context.sources ? context.sources->data() : nullptr);
+  });
+}
+
+PetscErrorCode MatFMMSetPointsFile(Mat K, const char table[]) {
+  return set(K, [&](const Context& context) {
+    if (table == nullptr || *table == '\0') reject("the table of points has no name");
+    io::Table read = io::read_table(table);
+    if (context.points_file == table && *context.sources == read.values) return;
+    const auto points = std::make_shared<const std::vector<double>>(std::move(read.values));
+    replace_points(K, static_cast<PetscInt>(read.columns), points, points, table);
+  });
+}
+
+PetscErrorCode MatFMMGetPointsFile(Mat K, const char* table[]) {
+  return get(K, [&](const Context& context) { give(table, context.points_file.c_str()); });
+}
+
+PetscErrorCode MatFMMSetKernel(Mat K, const char name[]) {
+  return set(K, [&](const Context& context) {
+    const Kernel kernel = builtin_kernel(name == nullptr ? "" : name);
+    if (context.user_kernel || context.kernel_name != kernel.name()) {
+      replace_kernel(K, kernel.name(), std::nullopt);
+    }
+  });
+}
+
+PetscErrorCode MatFMMSetKernel(Mat K, const Kernel& kernel) {
+  return set(K, [&](Context& context) {
+    if (kernel.length_scales() != std::vector{1.0}) context.length_scales = kernel.length_scales();
+    replace_kernel(K, kernel.name(), kernel);
+  });
+}
+
+PetscErrorCode MatFMMGetKernel(Mat K, const char* name[]) {
+  return get(K, [&](const Context& context) { give(name, context.kernel_name.c_str()); });
+}
+
+PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback callback, void* context,
+                                       PetscInt traits, PetscReal degree) {
+  return set(K, [&](const Context& /*own*/) {
+    if (callback == nullptr) reject("the kernel callback is NULL");
+    const auto checked = [callback, context](int dimension, int m, const double* targets, int n,
+                                             const double* sources, double* block) {
+      if (const PetscErrorCode code = callback(dimension, m, targets, n, sources, block, context)) {
+        fail(Error::Kind::kernel_failed, "the kernel callback returned the error ", int{code});
+      }
+    };
+    const Kernel kernel = callback_kernel(checked, traits_of(traits, degree));
+    replace_kernel(K, kernel.name(), kernel);
+  });
+}
+
+PetscErrorCode MatFMMSetLengthScales(Mat K, PetscInt count, const PetscReal scales[]) {
+  return set(K, [&](Context& context) {
+    if (count < 1 || scales == nullptr) reject("no length scale was given");
+    const std::vector<double> wanted(scales, scales + count);
+    kernels::check_length_scales(wanted);
+    if (std::exchange(context.length_scales, wanted) != wanted) entries_changed(K);
+  });
+}
+
+PetscErrorCode MatFMMGetLengthScales(Mat K, PetscInt* count, const PetscReal* scales[]) {
+  return get(K, [&](const Context& context) {
+    give(count, context.length_scales.size());
+    give(scales, context.length_scales.data());
+  });
+}
+
+PetscErrorCode MatFMMSetLengthScale(Mat K, PetscReal scale) {
+  return MatFMMSetLengthScales(K, 1, &scale);
+}
+
+PetscErrorCode MatFMMGetLengthScale(Mat K, PetscReal* scale) {
+  return get(K, [&](const Context& context) {
+    if (context.length_scales.size() > 1) {
+      reject("there is a length scale for each dimension; use MatFMMGetLengthScales");
+    }
+    give(scale, context.length_scales[0]);
+  });
+}
+
+PetscErrorCode MatFMMSetNu(Mat K, PetscReal nu) {
+  return set(K, [&](Context&) { replace_parameter(K, &KernelParameters::nu, nu); });
+}
+
+PetscErrorCode MatFMMGetNu(Mat K, PetscReal* nu) {
+  return get(K, [&](const Context& context) { give(nu, context.parameters.nu); });
+}
+
+PetscErrorCode MatFMMSetPower(Mat K, PetscReal p) {
+  return set(K, [&](Context&) { replace_parameter(K, &KernelParameters::power, p); });
+}
+
+PetscErrorCode MatFMMGetPower(Mat K, PetscReal* p) {
+  return get(K, [&](const Context& context) { give(p, context.parameters.power); });
+}
+
+PetscErrorCode MatFMMSetPolynomialScale(Mat K, PetscReal h) {
+  return set(K, [&](Context&) { replace_parameter(K, &KernelParameters::polynomial_scale, h); });
+}
+
+PetscErrorCode MatFMMGetPolynomialScale(Mat K, PetscReal* h) {
+  return get(K, [&](const Context& context) { give(h, context.parameters.polynomial_scale); });
+}
+
+PetscErrorCode MatFMMSetPolynomialOffset(Mat K, PetscReal c) {
+  return set(K, [&](Context&) { replace_parameter(K, &KernelParameters::polynomial_offset, c); });
+}
+
+PetscErrorCode MatFMMGetPolynomialOffset(Mat K, PetscReal* c) {
+  return get(K, [&](const Context& context) { give(c, context.parameters.polynomial_offset); });
+}
+

@@ -1,0 +1,99 @@
+// Setters and getters for how the matrix is multiplied, and for the plan that came of it.
+#include "plan/settings.hpp"
+
+#include <algorithm>
+#include <climits>
+
+#include "mat/properties.hpp"
+#include "support/fail.hpp"
+
+using namespace farfield;
+using namespace farfield::petsc;
+
+namespace {
+
+template <class Value>
+void replace(Mat matrix, Value Settings::*field, const Value& value) {
+  Context& context = context_of(matrix);
+  Settings settings = context.settings;
+  if (std::exchange(settings.*field, value) == value) return;
+  check_settings(settings);
+  context.settings = settings;
+  plan_changed(matrix);
+}
+
+std::optional<int> unless_decided(PetscInt value) {
+  if (value == PETSC_DECIDE) return std::nullopt;
+  return static_cast<int>(std::clamp<std::int64_t>(value, INT_MIN, INT_MAX));
+}
+
+}  // namespace
+
+PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol) {
+  return set(K, [&](Context&) { replace(K, &Settings::tolerance, tol); });
+}
+
+PetscErrorCode MatFMMGetTolerance(Mat K, PetscReal* tol) {
+  return get(K, [&](const Context& context) { give(tol, context.settings.tolerance); });
+}
+
+PetscErrorCode MatFMMSetMethod(Mat K, const char method[]) {
+  return set(K, [&](Context&) { replace(K, &Settings::method, method_named(method ? method : "")); });
+}
+
+PetscErrorCode MatFMMGetMethod(Mat K, const char* method[]) {
+  return get(K, [&](const Context& context) { give(method, method_name(context.settings.method)); });
+}
+
+PetscErrorCode MatFMMSetOrder(Mat K, PetscInt order) {
+  return set(K, [&](Context&) { replace(K, &Settings::order, unless_decided(order)); });
+}
+
+PetscErrorCode MatFMMGetOrder(Mat K, PetscInt* order) {
+  return get(K, [&](const Context& context) { give(order, context.settings.order.value_or(PETSC_DECIDE)); });
+}
+
+PetscErrorCode MatFMMSetLeafSize(Mat K, PetscInt size) {
+  return set(K, [&](Context&) { replace(K, &Settings::leaf_size, unless_decided(size)); });
+}
+
+PetscErrorCode MatFMMGetLeafSize(Mat K, PetscInt* size) {
+  return get(K, [&](const Context& context) { give(size, context.settings.leaf_size.value_or(PETSC_DECIDE)); });
+}
+
+PetscErrorCode MatFMMSetSeed(Mat K, PetscInt64 seed) {
+  return set(K, [&](Context&) { replace(K, &Settings::seed, static_cast<std::uint64_t>(seed)); });
+}
+
+PetscErrorCode MatFMMGetSeed(Mat K, PetscInt64* seed) {
+  return get(K, [&](const Context& context) { give(seed, context.settings.seed); });
+}
+
+PetscErrorCode MatFMMSetErrorIfMissed(Mat K, PetscBool flag) {
+  return set(K, [&](Context&) { replace(K, &Settings::on_miss, flag ? OnMiss::error : OnMiss::warn); });
+}
+
+PetscErrorCode MatFMMGetErrorIfMissed(Mat K, PetscBool* flag) {
+  return get(K, [&](const Context& context) { give(flag, context.settings.on_miss == OnMiss::error); });
+}
+
+PetscErrorCode MatFMMSetMonitor(Mat K, std::function<void(const Event&)> monitor) {
+  return set(K, [&](Context& context) { *context.monitor = std::move(monitor); });
+}
+
+PetscErrorCode MatFMMGetReport(Mat K, Report* report) {
+  return guard([&] { give(report, operator_of(K).report()); });
+}
+
+PetscErrorCode MatFMMGetEstimatedError(Mat K, PetscReal* error) {
+  return guard([&] { give(error, operator_of(K).report().estimated_error); });
+}
+
+PetscErrorCode MatFMMGetPlan(Mat K, const char* method[], PetscInt* order, PetscInt* leaf_size) {
+  return guard([&] {
+    const Report report = operator_of(K).report();
+    give(method, method_name(report.method));
+    give(order, report.order);
+    give(leaf_size, report.leaf_size);
+  });
+}

@@ -1,0 +1,62 @@
+#include <iomanip>
+
+#include "mat/operations.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::petsc {
+namespace {
+
+std::string describe_points(const Context& context) {
+  if (!context.sources) return "no points yet";
+  const std::string space =
+      text(" in ", context.dimension, context.dimension == 1 ? " dimension" : " dimensions");
+  if (context.targets == context.sources) return text(context.source_count(), " points", space);
+  return text(context.target_count(), " targets and ", context.source_count(), " sources", space);
+}
+
+std::string describe_kernel(const Context& context) {
+  const KernelParameters& p = context.parameters;
+  const std::string name = context.user_kernel ? "" : context.kernel_name;
+  std::string line = "kernel " + context.kernel_name;
+  if (name == "matern") line += text(", nu ", p.nu);
+  if (name == "inverse_power" || name == "polynomial") line += text(", power ", p.power);
+  if (name == "polynomial") {
+    line += text(", scale ", p.polynomial_scale, ", offset ", p.polynomial_offset);
+  }
+  return line + ", length scale " + format_scales(context.length_scales);
+}
+
+std::vector<std::string> describe_plan(const Context& context) {
+  const std::string tolerance = text("tolerance ", context.settings.tolerance);
+  if (!context.planned) return {tolerance + ", not planned yet"};
+  const Report report = context.planned->report();
+  std::string method = text("method ", method_name(report.method));
+  if (report.method != Method::direct) {
+    method += text(", order ", report.order, ", leaf size ", report.leaf_size, ", ", report.boxes,
+                   " boxes in ", report.levels, " levels");
+  }
+  return {method,
+          text(tolerance, report.tolerance_met ? "" : " MISSED", std::setprecision(2),
+               ", estimated error ", report.estimated_error),
+          text("set-up took ", std::setprecision(3), report.setup_seconds, " s on ",
+               detail::Space::name(), ", concurrency ", detail::Space().concurrency())};
+}
+
+}  // namespace
+
+PetscErrorCode view(Mat matrix, PetscViewer viewer) {
+  return guard([&] {
+    PetscBool ascii = PETSC_FALSE;
+    call(PetscObjectTypeCompare(object(viewer), PETSCVIEWERASCII, &ascii));
+    if (ascii == PETSC_FALSE) {
+      fail(Error::Kind::unsupported, "a MATFMM has no stored entries for a viewer of type ",
+           object(viewer)->type_name, "; convert it to dense first");
+    }
+    const Context& context = context_of(matrix);
+    std::vector<std::string> lines = describe_plan(context);
+    lines.insert(lines.begin(), {describe_points(context), describe_kernel(context)});
+    for (const std::string& line : lines) call(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+  });
+}
+
+}  // namespace farfield::petsc

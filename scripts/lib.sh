@@ -1,0 +1,39 @@
+# Shared by the scripts in this folder. Source it; it is no command.
+# shellcheck shell=bash
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+
+say() { printf 'farfield: %s\n' "$*" >&2; }
+die() {
+  say "$*"
+  exit 1
+}
+
+# Runs a command in silence, and shows the end of its output only if it fails.
+quietly() {
+  mkdir -p "$build"
+  "$@" >"$build/last-step.log" 2>&1 && return
+  tail -n 60 "$build/last-step.log" >&2
+  die "failed: $* (all output is in $build/last-step.log)"
+}
+
+# Installs those of the named Debian packages that are missing.
+need_packages() {
+  command -v dpkg-query >/dev/null ||
+    die "this script needs Debian; docs/install.md has the steps for other systems"
+  local package missing=() sudo=()
+  for package; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || die "as root, run: apt-get install ${missing[*]}"
+    sudo=(sudo)
+  fi
+  say "installing ${missing[*]}"
+  quietly "${sudo[@]}" apt-get update
+  quietly "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y --no-install-recommends "${missing[@]}"
+}

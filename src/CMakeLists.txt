@@ -1,0 +1,62 @@
+add_library(farfield_core SHARED
+  kernels/algebraic.cpp
+  kernels/matern.cpp
+  kernels/powers.cpp
+  kernels/builtin.cpp
+  kernels/callback.cpp
+  kernels/matern_table.cpp
+  geometry/interactions.cpp
+  geometry/sorted_points.cpp
+  geometry/tree_builder.cpp
+  interpolation/expansions.cpp
+  interpolation/grid.cpp
+  interpolation/node_points.cpp
+  interpolation/passes.cpp
+  io/files.cpp
+  io/npy.cpp
+  io/numbers.cpp
+  io/records.cpp
+  io/selection.cpp
+  io/table.cpp
+  io/text.cpp
+  near/entries.cpp
+  near/pair_list.cpp
+  operator.cpp
+  plan/cost.cpp
+  plan/declarations.cpp
+  plan/error_check.cpp
+  plan/planner.cpp
+  plan/problem.cpp
+  plan/settings.cpp
+  product/far_field.cpp
+  product/pipeline.cpp
+  support/memory.cpp
+  support/random.cpp
+  support/runtime.cpp
+  support/spelling.cpp
+  support/staging.cpp
+  transfer/fourier/hadamard.cpp
+  transfer/fourier/operators.cpp
+  transfer/fourier/transfer.cpp
+  transfer/fourier/transform.cpp)
+add_library(farfield::core ALIAS farfield_core)
+set_target_properties(farfield_core PROPERTIES EXPORT_NAME core)
+farfield_internal(farfield_core)
+farfield_library(farfield_core)
+
+target_include_directories(farfield_core
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(farfield_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR} PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(farfield_core
+  PUBLIC Kokkos::kokkos MPI::MPI_CXX
+  PRIVATE PkgConfig::FFTW Boost::headers FastFloat::fast_float)
+target_compile_features(farfield_core PUBLIC cxx_std_17)
+target_compile_definitions(farfield_core PUBLIC $<$<BOOL:${FARFIELD_SCALAR}>:FARFIELD_SCALAR>)
+
+# Users' functors are compiled in users' files, so those need the same instruction set.
+set(kernel_flags -ffp-contract=fast -fno-math-errno)
+if(FARFIELD_ARCH)
+  list(APPEND kernel_flags -march=${FARFIELD_ARCH})
+endif()
+set(FARFIELD_KERNEL_FLAGS ${kernel_flags} PARENT_SCOPE)
+target_compile_options(farfield_core PUBLIC "$<$<COMPILE_LANGUAGE:CXX>:${kernel_flags}>")

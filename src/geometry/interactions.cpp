@@ -1,0 +1,99 @@
+#include "geometry/interactions.hpp"
+
+namespace farfield {
+namespace {
+
+void find_neighbours(const Tree& tree, Interactions& lists) {
+  const std::size_t directions = power_of(3, tree.dimension);
+  lists.neighbours.assign(tree.boxes.size() * directions, -1);
+  lists.neighbours[directions / 2] = 0;
+  for (int parent = 0; parent < count_of(tree.boxes); ++parent) {
+    const Range children = tree.boxes[parent].children;
+    if (children.size() == 0) continue;
+    for_each_cousin(tree, lists, parent, [&](int cousin, const Offset& from_lowest) {
+      for (int child = children.begin; child < children.end; ++child) {
+        const Offset offset = from_octant(from_lowest, tree.boxes[child].octant);
+        if (!touches(offset)) continue;
+        int k = 0;
+        for (int d = tree.dimension - 1; d >= 0; --d) k = 3 * k + offset[d] + 1;
+        lists.neighbours[child * directions + k] = cousin;
+      }
+    });
+  }
+}
+
+/// Pairs one leaf with what lies inside a neighbour.
+class Descent {
+ public:
+  Descent(const Tree& tree, const std::vector<double>& nodes, Interactions& lists)
+      : tree_(tree), nodes_(nodes), lists_(lists) {}
+
+  void visit(int leaf, int index, const Offset& direction, bool touching) {
+    const Box& box = tree_.boxes[index];
+    if (!touching && nodes_pay(box)) {
+      lists_.node_pairs.push_back({leaf, index});
+    } else if (box.is_leaf()) {
+      lists_.leaf_pairs.push_back({leaf, index});
+    } else {
+      for (int child = box.children.begin; child < box.children.end; ++child) {
+        visit(leaf, child, direction, touching && faces(tree_.boxes[child].octant, direction));
+      }
+    }
+  }
+
+ private:
+  /// Whether an octant of a box in `direction` lies on the side toward us.
+  static bool faces(int octant, const Offset& direction) {
+    for (int d = 0; d < max_tree_dimension; ++d) {
+      if (direction[d] == ((octant >> d & 1) != 0 ? 1 : -1)) return false;
+    }
+    return true;
+  }
+
+  /// The nodes must be fewer than the points, and have exact coordinates. 
+  bool nodes_pay(const Box& box) const {
+    if (box.population() <= power_of(count_of(nodes_), tree_.dimension)) return false;
+    if (box.coincident) return false;
+    for (int d = 0; d < tree_.dimension; ++d) {
+      const double half_width = tree_.half_width(box.level, d);
+      for (const double node : nodes_) {
+        if (!sum_is_exact(box.centre[d], node * half_width)) return false;
+      }
+    }
+    return true;
+  }
+
+  const Tree& tree_;
+  const std::vector<double>& nodes_;
+  Interactions& lists_;
+};
+
+}  // namespace
+
+Interactions find_interactions(const Tree& tree, const std::vector<double>& nodes) {
+  Interactions lists;
+  find_neighbours(tree, lists);
+  Descent descent(tree, nodes, lists);
+  const int directions = power_of(3, tree.dimension);
+  for (int leaf = 0; leaf < count_of(tree.boxes); ++leaf) {
+    if (!tree.boxes[leaf].is_leaf()) continue;
+    for (int k = 0; k < directions; ++k) {
+      const int other = lists.neighbours[static_cast<std::size_t>(leaf) * directions + k];
+      // Of two leaves of one level, the lower takes the pair.
+      if (other < 0 || (tree.boxes[other].is_leaf() && k <= directions / 2)) continue;
+      descent.visit(leaf, other, direction_of(k, tree.dimension), true);
+    }
+  }
+  return lists;
+}
+
+Interactions all_pairs(const Tree& tree) {
+  Interactions lists;
+  const Range blocks = tree.boxes[0].children;
+  for (int a = blocks.begin; a < blocks.end; ++a) {
+    for (int b = a + 1; b < blocks.end; ++b) lists.leaf_pairs.push_back({a, b});
+  }
+  return lists;
+}
+
+}  // namespace farfield

@@ -1,0 +1,73 @@
+// Which boxes act on which, and how. Each pair of points belongs to exactly one interaction.
+#pragma once
+
+#include <vector>
+
+#include "geometry/tree.hpp"
+
+namespace farfield {
+
+struct Pair {
+  int first;
+  int second;
+};
+
+/// A box's place relative to another of its level, in widths.
+using Offset = std::array<int, max_tree_dimension>;
+
+/// The lists make no difference between targets and sources, which keeps the matrix symmetric.
+struct Interactions {
+  /// Two different leaves whose points act on each other directly. A leaf also acts on itself.
+  std::vector<Pair> leaf_pairs;
+  /// A leaf and a smaller box that it does not touch. The leaf's points and the box's interpolation
+  /// nodes act on each other directly (multipole to particle, M2P, and particle to local, P2L).
+  std::vector<Pair> node_pairs;
+  /// For each box, the 3^d boxes of its level around it and itself; -1 where there is none.
+  std::vector<int> neighbours;
+};
+
+/// `nodes` are the interpolation nodes of one dimension, in half widths from the centre.
+Interactions find_interactions(const Tree& tree, const std::vector<double>& nodes);
+
+/// Every leaf against every other: the direct sum.
+Interactions all_pairs(const Tree& tree);
+
+/// The offset of neighbour k, from -1 to 1 in each dimension.
+inline Offset direction_of(int k, int dimension) {
+  Offset result{};
+  for (int d = 0; d < dimension; ++d, k /= 3) result[d] = k % 3 - 1;
+  return result;
+}
+
+inline bool touches(const Offset& offset) {
+  return std::all_of(offset.begin(), offset.end(), [](int step) { return std::abs(step) <= 1; });
+}
+
+/// Calls visit(cousin, offset) for the children of `parent`'s neighbours, with the offset from
+/// `parent`'s lowest octant. The cousins that a child does not touch reach it by a transfer
+/// (multipole to local, M2L).
+template <class Visit>
+void for_each_cousin(const Tree& tree, const Interactions& lists, int parent, const Visit& visit) {
+  const int directions = power_of(3, tree.dimension);
+  for (int k = 0; k < directions; ++k) {
+    const int uncle = lists.neighbours[static_cast<std::size_t>(parent) * directions + k];
+    if (uncle < 0) continue;
+    const Offset direction = direction_of(k, tree.dimension);
+    const Range cousins = tree.boxes[uncle].children;
+    for (int cousin = cousins.begin; cousin < cousins.end; ++cousin) {
+      Offset offset{};
+      for (int d = 0; d < max_tree_dimension; ++d) {
+        offset[d] = 2 * direction[d] + (tree.boxes[cousin].octant >> d & 1);
+      }
+      visit(cousin, offset);
+    }
+  }
+}
+
+/// An offset from the lowest octant, taken from `octant` instead.
+inline Offset from_octant(Offset offset, int octant) {
+  for (int d = 0; d < max_tree_dimension; ++d) offset[d] -= octant >> d & 1;
+  return offset;
+}
+
+}  // namespace farfield

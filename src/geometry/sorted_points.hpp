@@ -1,0 +1,49 @@
+// Targets or sources in the order of a tree, and the way there and back for their values.
+#pragma once
+
+#include <vector>
+
+#include "farfield/detail/array.hpp"
+#include "geometry/point_set.hpp"
+#include "geometry/tree.hpp"
+
+namespace farfield {
+
+/// Each leaf's points take consecutive slots, padded to a multiple of `lanes` with copies of weight
+/// 0. In a leaf over the leaf size, the points that coincide share one slot.
+struct SortedPoints {
+  struct Pile {
+    int slot;
+    Range copies;
+  };
+
+  Coordinates coordinates;
+  /// For each box: a leaf's slots without the padding, and nothing for the other boxes.
+  std::vector<Range> slots;
+  /// For each box, whether any of the points lie in it.
+  std::vector<bool> occupied;
+  Vector<int> slot_of_point;
+  /// -1 for padding.
+  Vector<int> point_of_slot;
+  /// The slots that stand for more points, and those points.
+  Vector<Pile> piles;
+  Vector<int> copies;
+
+  int slot_count() const { return count_of(point_of_slot); }
+};
+
+/// All of `points`, whose point i is the tree's member `first_member + i`.
+SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member);
+
+/// The same for some members alone: point i of `points` is the member `members[i]`.
+SortedPoints sort_points(const Tree& tree, const PointSet& points, const std::vector<int>& members);
+
+/// Sorts one value a point into the slots. Returns the first point whose value is not finite, or -1.
+int gather(const Space& space, const SortedPoints& points, const detail::Input& values,
+           const Vector<double>& sorted);
+
+/// The reverse of `gather`, with the same return value.
+int scatter(const Space& space, const SortedPoints& points, const Vector<double>& sorted,
+            const detail::Output& values);
+
+}  // namespace farfield

@@ -1,0 +1,35 @@
+// What the readers and writers of each format share.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "io/table.hpp"
+
+namespace farfield::io {
+
+/// The part of a table's name after the colon: names, 0-based indices and ranges, with commas.
+class Selection {
+ public:
+  Selection() = default;
+  explicit Selection(const std::string& list);
+
+  bool takes_all() const { return items_.empty(); }
+  bool has_names() const;
+  /// The chosen columns of a file with `count` of them. `names` is its header, or empty.
+  std::vector<std::int64_t> resolve(std::int64_t count, const std::vector<std::string>& names) const;
+
+ private:
+  std::vector<std::string> items_;
+};
+
+// Errors from these lack the file's name, which `read_table` adds.
+Table parse_text(std::string bytes, const Selection& selection);
+Table parse_npy(std::string_view bytes, const Selection& selection);
+
+std::string format_text(const Table& table, char delimiter);
+std::string format_npy(const Table& table);
+
+constexpr std::string_view npy_magic = "\x93NUMPY";
+
+}  // namespace farfield::io

@@ -1,0 +1,137 @@
+#include "io/records.hpp"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "io/numbers.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::io {
+namespace {
+
+std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string result(3 * bytes.size(), '\0');
+  char* in = bytes.data();
+  char* out = result.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = result.size();
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left > 0) return std::nullopt;
+  result.resize(result.size() - out_left);
+  return result;
+}
+
+bool starts_with(const std::string& bytes, std::string_view prefix) {
+  return bytes.compare(0, prefix.size(), prefix) == 0;
+}
+
+}  // namespace
+
+std::string decode(std::string bytes) {
+  if (starts_with(bytes, "\x1F\x8B")) reject("it is compressed with gzip; unpack it first");
+  const bool two_bytes = bytes.size() >= 2 && bytes.size() % 2 == 0;
+  std::optional<std::string> decoded;
+  if (starts_with(bytes, "\xFF\xFE") || (two_bytes && bytes[0] != 0 && bytes[1] == 0)) {
+    decoded = to_utf8(bytes, "UTF-16LE");
+  } else if (starts_with(bytes, "\xFE\xFF") || (two_bytes && bytes[0] == 0 && bytes[1] != 0)) {
+    decoded = to_utf8(bytes, "UTF-16BE");
+  } else if (std::any_of(bytes.begin(), bytes.end(), [](char c) { return (c & 0x80) != 0; }) &&
+             !to_utf8(bytes, "UTF-8")) {
+    // Another code page would change names in the header, and never a number.
+    decoded = to_utf8(bytes, "WINDOWS-1252");
+  }
+  if (decoded) bytes = std::move(*decoded);
+  if (bytes.find('\0') != std::string::npos) reject("it is neither text nor .npy");
+  if (starts_with(bytes, "\xEF\xBB\xBF")) bytes.erase(0, 3);
+  if (!bytes.empty() && bytes.back() == '\x1A') bytes.pop_back();  // the end mark of DOS
+  return bytes;
+}
+
+bool Records::at_line_end() const {
+  return at_ == text_.size() || text_[at_] == '\n' || text_[at_] == '\r';
+}
+
+void Records::skip_blanks() {
+  while (at_ < text_.size() && (text_[at_] == ' ' || (text_[at_] == '\t' && delimiter_ != '\t'))) {
+    ++at_;
+  }
+}
+
+void Records::finish_line() {
+  while (!at_line_end()) ++at_;
+  if (at_ < text_.size() && text_[at_] == '\r') ++at_;
+  if (at_ < text_.size() && text_[at_] == '\n') ++at_;
+  ++line_;
+}
+
+std::string_view Records::read_cell() {
+  const std::size_t first = at_;
+  std::size_t closing = std::string_view::npos;
+  if (at_ < text_.size() && text_[at_] == '"') {
+    do {  // a doubled quote closes and opens again
+      closing = text_.find('"', at_ + 1);
+      if (closing == std::string_view::npos) reject("line ", row_line_, ": a quote is never closed");
+      at_ = closing + 1;
+    } while (at_ < text_.size() && text_[at_] == '"');
+    line_ += std::count(&text_[first], &text_[closing], '\n');
+  }
+  while (!at_line_end() && text_[at_] != delimiter_ && (delimiter_ != ' ' || text_[at_] != '\t')) {
+    ++at_;
+  }
+  const std::string_view cell = trimmed(text_.substr(first, at_ - first));
+  const bool quoted = closing != std::string_view::npos && cell.size() == closing + 1 - first;
+  return quoted ? trimmed(cell.substr(1, cell.size() - 2)) : cell;
+}
+
+bool Records::next() {
+  while (at_ < text_.size()) {
+    cells_.clear();
+    row_line_ = line_;
+    skip_blanks();
+    // What starts as #N/A or #DIV/0! does is a spreadsheet's failed cell, not a comment.
+    const std::string_view start = text_.substr(at_, 5);
+    const bool failed_cell = start.substr(0, 4) == "#N/A" || start == "#DIV/" || start == "#VALU" ||
+                             start == "#REF!" || start == "#NUM!" || start == "#NAME";
+    for (bool more = !at_line_end() && (text_[at_] != '#' || failed_cell); more;) {
+      cells_.push_back(read_cell());
+      if (delimiter_ == ' ') skip_blanks();
+      more = !at_line_end();
+      if (more && delimiter_ != ' ') ++at_;
+      skip_blanks();
+    }
+    finish_line();
+    if (std::any_of(cells_.begin(), cells_.end(), [](auto cell) { return !cell.empty(); })) {
+      return true;
+    }
+  }
+  return false;
+}
+
+char find_delimiter(std::string_view text) {
+  constexpr int rows_to_try = 50;
+  for (const char delimiter : {'\t', ';', ','}) {
+    int rows = 0;
+    int split_rows = 0;
+    try {
+      for (Records records(text, delimiter); rows < rows_to_try && records.next(); ++rows) {
+        const auto& cells = records.cells();
+        // A tab may be mere padding, at the end of a row or beside another delimiter.
+        const bool padding = delimiter == '\t' && !cells[0].empty() &&
+                             (cells[0].back() == ',' || cells[0].back() == ';' ||
+                              (cells.size() == 2 && cells[1].empty()));
+        split_rows += int{cells.size() > 1 && !padding};
+      }
+    } catch (const Error&) {
+      // A quote that is open under this delimiter. The rows before it decide.
+    }
+    if (2 * split_rows > rows) return delimiter;
+  }
+  return ' ';
+}
+
+}  // namespace farfield::io

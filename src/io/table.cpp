@@ -1,0 +1,70 @@
+#include "io/table.hpp"
+
+#include <filesystem>
+
+#include "io/files.hpp"
+#include "io/formats.hpp"
+#include "io/numbers.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::io {
+namespace {
+
+std::string extension_of(const std::string& path) {
+  return lower_case(std::filesystem::path(path).extension().string());
+}
+
+/// Formats that their extension promises, and that must not be taken for text.
+void reject_other_formats(const std::string& path) {
+  const std::string extension = extension_of(path);
+  for (const char* other : {".h5", ".hdf5", ".bin", ".petsc", ".npz", ".gz", ".xls", ".xlsx"}) {
+    if (extension == other) {
+      fail(Error::Kind::unsupported, path, ": ", extension,
+           " files are not supported; use .csv, .tsv, .txt or .npy");
+    }
+  }
+}
+
+/// Where the file's name ends. It may hold colons itself.
+std::size_t end_of_path(const std::string& argument) {
+  std::error_code ignored;
+  if (std::filesystem::exists(argument, ignored)) return std::string::npos;
+  for (auto colon = argument.find(':'); colon != std::string::npos;
+       colon = argument.find(':', colon + 1)) {
+    if (std::filesystem::exists(argument.substr(0, colon), ignored)) return colon;
+  }
+  return argument.rfind(':');
+}
+
+}  // namespace
+
+Table read_table(const std::string& argument) {
+  const std::size_t colon = end_of_path(argument);
+  const std::string path = argument.substr(0, colon);
+  reject_other_formats(path);
+  try {
+    const Selection selection =
+        colon == std::string::npos ? Selection() : Selection(argument.substr(colon + 1));
+    std::string bytes = read_file(path);
+    if (extension_of(path) == ".npy" || bytes.compare(0, npy_magic.size(), npy_magic) == 0) {
+      return parse_npy(bytes, selection);
+    }
+    return parse_text(std::move(bytes), selection);
+  } catch (const Error& error) {
+    fail(error.kind(), path, ": ", error.what());
+  }
+}
+
+void check_table_output(const std::string& path) {
+  reject_other_formats(path);
+  check_writable(path);
+}
+
+void write_table(const std::string& path, const Table& table) {
+  check_table_output(path);
+  const std::string extension = extension_of(path);
+  const char delimiter = extension == ".csv" ? ',' : (extension == ".tsv" ? '\t' : ' ');
+  write_file(path, extension == ".npy" ? format_npy(table) : format_text(table, delimiter));
+}
+
+}  // namespace farfield::io

@@ -1,0 +1,192 @@
+// Kernels whose entries come from a user's function. They run on the host in every build.
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+
+#include "farfield/detail/adapters.hpp"
+#include "farfield/kernel.hpp"
+#include "support/fail.hpp"
+#include "support/views.hpp"
+
+namespace farfield {
+namespace {
+
+using detail::Points;
+
+constexpr int block_rows = 16;
+constexpr int block_columns = 128;
+
+/// An array of Space as the host sees it: the array itself, or else a copy.
+template <class Value>
+class HostAccess {
+ public:
+  HostAccess(Value* data, std::size_t size) : original_(data, data ? size : 0) {
+    host_ = to_host(original_);
+  }
+  Value* data() const { return host_.data(); }
+  void write_back() const { Kokkos::deep_copy(original_, host_); }
+
+ private:
+  Borrowed<Value> original_;
+  Kokkos::View<Value*, Kokkos::HostSpace> host_;
+};
+
+class HostPoints {
+ public:
+  HostPoints(const Points& points, std::ptrdiff_t count)
+      : points_(points), host_(points.coordinates, (points.dimension - 1) * points.stride + count) {}
+
+  /// The coordinates of a range, point after point.
+  void interleave(Range range, std::vector<double>& result) const {
+    result.resize(static_cast<std::size_t>(range.size()) * dimension());
+    for (int d = 0; d < dimension(); ++d) {
+      const double* from = host_.data() + d * points_.stride + range.begin;
+      for (int i = 0; i < range.size(); ++i) result[i * dimension() + d] = from[i];
+    }
+  }
+
+  int dimension() const { return points_.dimension; }
+
+ private:
+  Points points_;
+  HostAccess<const double> host_;
+};
+
+/// A parallel loop that stops at the first exception and throws it again outside.
+template <class Body>
+void guarded_for(int count, const Body& body) {
+  std::atomic<bool> failed = false;
+  std::exception_ptr failure;
+  host_for("farfield::near::callback", count, [&](int index) {
+    if (failed) return;
+    try {
+      body(index);
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  });
+  if (failure) std::rethrow_exception(failure);
+}
+
+class CallbackEvaluator : public detail::Evaluator {
+ public:
+  CallbackEvaluator(KernelCallback callback, const KernelTraits& traits, bool exchanged)
+      : callback_(std::move(callback)), traits_(traits), exchanged_(exchanged) {}
+
+  void add_sums(const Space& space, const detail::PairSums& job) const override {
+    space.fence();
+    const HostPoints rows(job.rows.points, job.rows.points.stride);
+    const HostPoints columns(job.columns.points, job.columns.points.stride);
+    const HostAccess<const detail::Task> tasks(job.tasks, job.task_count);
+    const HostAccess<const Range> ranges(job.ranges, job.range_count);
+    const HostAccess<const double> weights(job.columns.weights, job.columns.points.stride);
+    const HostAccess<double> sums(job.rows.sums, job.rows.points.stride);
+    guarded_for(job.task_count, [&](int index) {
+      const detail::Task task = tasks.data()[index];
+      for (int k = task.columns.begin; k < task.columns.end; ++k) {
+        visit_rows(rows, task.rows, columns, ranges.data()[k],
+                   [&](int i, Range part, const double* values) {
+                     Pack sum(0.0);
+                     for (int j = 0; j < part.size(); j += pack_width) {
+                       sum += load<Pack>(values + j) * load<Pack>(weights.data() + part.begin + j);
+                     }
+                     sums.data()[i] += detail::lane_sum(sum);
+                     if (job.mirror == 0) return;  // as always on a device
+                     const double weight = job.mirror * job.rows.weights[i];
+                     double* back = job.columns.sums + part.begin;
+                     for (int j = 0; j < part.size(); ++j) back[j] += weight * values[j];
+                   });
+      }
+    });
+    sums.write_back();
+  }
+
+  void fill(const Space& space, const detail::Block& block) const override {
+    space.fence();
+    const int width = padded(block.column_count);
+    const HostPoints rows(block.rows, block.row_count);
+    const HostPoints columns(block.columns, width);
+    const HostAccess<double> result(block.values, (block.row_count - 1) * block.stride + width);
+    const int runs = (width + block_columns - 1) / block_columns;
+    guarded_for((block.row_count + block_rows - 1) / block_rows * runs, [&](int item) {
+      const int row = item / runs * block_rows;
+      const int column = item % runs * block_columns;
+      visit_rows(rows, {row, std::min(row + block_rows, block.row_count)}, columns,
+                 {column, std::min(column + block_columns, width)},
+                 [&](int i, Range part, const double* values) {
+                   std::copy_n(values, part.size(), result.data() + i * block.stride + part.begin);
+                 });
+    });
+    result.write_back();
+  }
+
+  std::shared_ptr<const Evaluator> transposed() const override {
+    return std::make_shared<CallbackEvaluator>(callback_, traits_, !exchanged_);
+  }
+
+ private:
+  /// Evaluates rows against columns in small blocks, and calls visit(row, some columns, values).
+  template <class Visit>
+  void visit_rows(const HostPoints& rows, Range row_range, const HostPoints& columns,
+                  Range column_range, const Visit& visit) const {
+    thread_local std::vector<double> x;
+    thread_local std::vector<double> y;
+    double values[block_rows * block_columns];
+    for (int j = column_range.begin; j < column_range.end; j += block_columns) {
+      const Range part{j, std::min(j + block_columns, column_range.end)};
+      columns.interleave(part, y);
+      for (int i = row_range.begin; i < row_range.end; i += block_rows) {
+        const int m = std::min(block_rows, row_range.end - i);
+        rows.interleave({i, i + m}, x);
+        evaluate(rows.dimension(), m, x.data(), part.size(), y.data(), values);
+        for (int r = 0; r < m; ++r) visit(i + r, part, values + r * part.size());
+      }
+    }
+  }
+
+  void evaluate(int dimension, int m, const double* x, int n, const double* y,
+                double* values) const {
+    if (exchanged_) {
+      double flipped[block_rows * block_columns];
+      callback_(dimension, n, y, m, x, flipped);
+      for (int k = 0; k < m * n; ++k) values[k] = flipped[k % n * m + k / n];
+    } else {
+      callback_(dimension, m, x, n, y, values);
+    }
+    for (int first = 0; first < m * n; first += pack_width) {
+      if (detail::all_lanes(abs(load<Pack>(values + first)) <= Pack(DBL_MAX))) continue;
+      for (int k = first; k < first + pack_width; ++k) {
+        const double* target = x + k / n * dimension;
+        if (std::equal(target, target + dimension, y + k % n * dimension)) {
+          values[k] = detail::without_singularity(values[k], traits_.singular);
+        }
+      }
+    }
+  }
+
+  KernelCallback callback_;
+  KernelTraits traits_;
+  bool exchanged_;
+};
+
+KernelCallback one_at_a_time(KernelCallback callback) {
+  return [callback = std::move(callback), mutex = std::make_shared<std::mutex>()](auto... all) {
+    const std::lock_guard lock(*mutex);
+    callback(all...);
+  };
+}
+
+}  // namespace
+
+Kernel callback_kernel(KernelCallback callback, const KernelTraits& traits) {
+  if (!callback) reject("the kernel callback is empty");
+  if (!traits.thread_safe) callback = one_at_a_time(std::move(callback));
+  constexpr double scalar_operations = 250;  // what SIMD does in the time of one scalar value
+  const detail::BoundKernel bound{
+      std::make_shared<CallbackEvaluator>(std::move(callback), traits, false), traits, false,
+      scalar_operations};
+  return {"callback", traits.symmetric, [bound](const std::vector<double>& /*length_scales*/) { return bound; }};
+}
+
+}  // namespace farfield

@@ -1,0 +1,45 @@
+// What the built-in kernels of the distance share.
+#pragma once
+
+#include "farfield/detail/adapters.hpp"
+#include "kernels/builtin.hpp"
+
+namespace farfield::kernels {
+
+/// What is known of a profile f(r²) besides its formula.
+struct Facts {
+  double at_origin;
+  double operations;
+  bool smooth = false;
+  std::optional<double> homogeneity = std::nullopt;
+};
+
+template <class Profile>
+BoundKernel radial(const Profile& profile, const Facts& facts, const Scales& scales) {
+  KernelTraits traits;
+  traits.symmetric = true;
+  traits.translation_invariant = true;
+  traits.smooth = facts.smooth;
+  traits.homogeneity = facts.homogeneity;
+  const double metric_operations = 3.0 * static_cast<double>(scales.size());
+  return {detail::bind_radial<detail::Pack>(profile, facts.at_origin, scales), traits, true,
+          facts.operations + metric_operations};
+}
+
+/// sqrt(r2) for r2 > 0, without the processor's slow square root.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real root(const Real& r2) {
+  return r2 * rsqrt(r2);
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real whole_power(Real base, int exponent) {
+  Real result = exponent % 2 == 1 ? base : Real(1.0);
+  for (exponent /= 2; exponent > 0; exponent /= 2) {
+    base *= base;
+    if (exponent % 2 == 1) result *= base;
+  }
+  return result;
+}
+
+}  // namespace farfield::kernels

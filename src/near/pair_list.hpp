@@ -1,0 +1,34 @@
+// Schedules direct sums between cells (leaves, or the nodes of boxes) without locks or atomics.
+// The schedule does not depend on the number of threads, and so neither do the bits of a product.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "geometry/interactions.hpp"
+
+namespace farfield {
+
+struct PairList {
+  Vector<detail::Task> tasks;
+  Vector<Range> ranges;
+  /// The tasks of one round write different sums.
+  std::vector<Range> rounds;
+  double mirror = 0;
+  /// Kernel values computed.
+  double values = 0;
+
+  double flops(double operations) const { return values * (operations + (mirror == 0 ? 2 : 4)); }
+};
+
+/// For each pair, the rows of the first cell take from the columns of the second. With a `mirror`
+/// other than 0 the second also takes from the first.
+PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
+                  const std::vector<Range>& column_cells, double mirror);
+
+/// Runs the list, and calls `progress` with the fraction done after each round.
+void add_sums(const Space& space, const detail::Evaluator& kernel, const PairList& list,
+              const detail::Operand& rows, const detail::Operand& columns,
+              const std::function<void(double)>& progress = {});
+
+}  // namespace farfield

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "farfield/settings.hpp"
+#include "plan/problem.hpp"
+#include "product/pipeline.hpp"
+
+namespace farfield {
+
+struct Plan {
+  Pipeline pipeline;
+  Report report;
+};
+
+/// Chooses method, order and leaf size, and tightens them until the measured error is within the
+/// tolerance. Where that cannot be, it returns the most accurate plan that it found.
+Plan make_plan(const Problem& problem, const Settings& settings);
+
+}  // namespace farfield

@@ -1,0 +1,114 @@
+#include "plan/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "plan/declarations.hpp"
+#include "support/fail.hpp"
+#include "support/memory.hpp"
+#include "support/staging.hpp"
+
+namespace farfield {
+namespace {
+
+/// Beyond this, a squared distance overflows.
+constexpr double largest_coordinate = 1e150;
+
+HostCoordinates read_points(const detail::Input& input, const std::vector<double>& scales,
+                            const char* role) {
+  const int count = static_cast<int>(input.rows);
+  HostCoordinates result(Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::points"),
+                         input.columns, padded(count));
+  for (int d = 0; d < input.columns && count > 0; ++d) {
+    double* row = &result(d, 0);
+    read_column(input.column(d), row);
+    const double limit = largest_coordinate * std::min(1.0, scales[d]);
+    for (int i = 0; i < count; ++i) {
+      if (std::abs(row[i]) <= limit) continue;
+      if (!std::isfinite(row[i])) {
+        fail(Error::Kind::not_finite, "coordinate ", d, " of ", role, " ", i, " is ", row[i]);
+      }
+      reject("coordinate ", d, " of ", role, " ", i, " is ", row[i], ", past the limit of ", limit);
+    }
+    std::fill(row + count, row + padded(count), row[count - 1]);
+  }
+  return result;
+}
+
+/// An offset whose subtraction is exact and brings the points to the origin. By Sterbenz's lemma
+/// there is one if they all lie within a factor of two, and otherwise they are close enough.
+double exact_offset(const std::vector<HostCoordinates>& sets, int d) {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+  for (const auto& set : sets) {
+    for (std::size_t i = 0; i < set.extent(1); ++i) {
+      low = std::min(low, set(d, i));
+      high = std::max(high, set(d, i));
+    }
+  }
+  if (low > 0 && low <= high && high <= 2 * low) return low;
+  if (high < 0 && low <= high && low >= 2 * high) return high;
+  return 0;
+}
+
+void transform(const HostCoordinates& set, int d, double offset, double scale) {
+  if (offset == 0 && scale == 1) return;
+  for (std::size_t i = 0; i < set.extent(1); ++i) set(d, i) = (set(d, i) - offset) / scale;
+}
+
+bool same_array(const detail::Input& a, const detail::Input& b) {
+  return a.rows == b.rows && (a.rows == 0 || (a.data == b.data && a.row_stride == b.row_stride &&
+                                              a.column_stride == b.column_stride));
+}
+
+}  // namespace
+
+void check_point_count(std::int64_t count, std::int64_t dimension) {
+  constexpr std::int64_t most_points = 500'000'000;
+  require_memory(static_cast<double>(count) * (24.0 * static_cast<double>(dimension) + 80),
+                 text(count, " points in ", dimension, " dimensions"));
+  if (count > most_points) reject(count, " points are past the limit of ", most_points, " a rank");
+}
+
+Problem::Problem(const detail::Input& target_points, const detail::Input& source_points,
+                 const Kernel& user_kernel)
+    : one_set(same_array(target_points, source_points)), aspect(user_kernel.length_scales()) {
+  const std::int64_t dimension = source_points.columns;
+  if (dimension < 1) reject("the points have no coordinates");
+  if (target_points.columns != dimension) {
+    reject("the targets have ", target_points.columns, " coordinates and the sources ", dimension);
+  }
+  check_point_count(source_points.rows + (one_set ? 0 : target_points.rows), dimension);
+  if (aspect.size() == 1) aspect.resize(dimension, user_kernel.length_scales()[0]);
+  if (count_of(aspect) != dimension) {
+    reject(aspect.size(), " length scales were given for points in ", dimension, " dimensions");
+  }
+  kernel = user_kernel.binder_(aspect);
+
+  std::vector<HostCoordinates> sets{read_points(source_points, aspect, one_set ? "point" : "source")};
+  if (!one_set) sets.push_back(read_points(target_points, aspect, "target"));
+  check_declarations(kernel, sets.back(), sets.front(), aspect);
+  for (int d = 0; d < dimension; ++d) {
+    const double offset = kernel.traits.translation_invariant ? exact_offset(sets, d) : 0;
+    const double scale = kernel.radial ? 1 : std::exchange(aspect[d], 1.0);
+    for (const auto& set : sets) transform(set, d, offset, scale);
+  }
+  sources = PointSet(sets.front(), static_cast<int>(source_points.rows));
+  targets = one_set ? sources : PointSet(sets.back(), static_cast<int>(target_points.rows));
+}
+
+Problem Problem::transposed() const {
+  Problem result = *this;
+  std::swap(result.targets, result.sources);
+  result.kernel.evaluator = kernel.evaluator->transposed();
+  result.exchanged = !exchanged;
+  return result;
+}
+
+double Problem::mirror() const {
+  if (!one_set) return 0;
+  if (kernel.traits.symmetric) return 1;
+  return kernel.traits.antisymmetric ? -1 : 0;
+}
+
+}  // namespace farfield

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "farfield/settings.hpp"
+
+namespace farfield {
+
+/// Throws if a setting is out of range.
+void check_settings(const Settings& settings);
+
+/// In the order of the enumeration.
+const std::vector<std::string>& method_names();
+Method method_named(const std::string& name);
+
+/// The line that tells of a missed tolerance.
+std::string describe_miss(const Settings& settings, const Report& report);
+
+}  // namespace farfield

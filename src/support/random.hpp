@@ -1,0 +1,14 @@
+// Counter-based random numbers: a draw depends on its seed, stream and index, never on the thread.
+#pragma once
+
+#include <cstdint>
+
+namespace farfield {
+
+/// Uniform on (0, 1].
+double random_uniform(std::uint64_t seed, std::uint64_t stream, std::uint64_t index);
+
+/// Fills `values` with standard normal draws.
+void fill_normal(std::uint64_t seed, std::uint64_t stream, double* values, int count);
+
+}  // namespace farfield

@@ -1,0 +1,93 @@
+#include "support/runtime.hpp"
+
+#include <mpi.h>
+
+#include <Kokkos_Core.hpp>
+#include <algorithm>
+#include <cstdlib>
+#include <mutex>
+#include <vector>
+
+#include "farfield/operator.hpp"
+#include "support/fail.hpp"
+
+namespace farfield {
+namespace {
+
+struct Runtime {
+  struct Holder {
+    std::weak_ptr<void> owner;
+    std::function<void()> release;
+  };
+
+  std::mutex mutex;
+  std::vector<Holder> holders;
+  bool hooked = false;
+  bool kokkos_ended = false;
+};
+
+/// Never destroyed, since Kokkos may end after the static objects have.
+Runtime& runtime() {
+  static auto* const instance = new Runtime;
+  return *instance;
+}
+
+void release_all() {
+  runtime().kokkos_ended = true;
+  for (const auto& holder : std::exchange(runtime().holders, {})) {
+    if (const auto alive = holder.owner.lock()) holder.release();
+  }
+}
+
+void start_mpi() {
+  int started = 0;
+  int ended = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&ended);
+  if (ended) reject("MPI has been finalized");
+  if (started) return;
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  std::atexit([] {
+    int finalized = 0;
+    MPI_Finalized(&finalized);
+    if (!finalized) MPI_Finalize();
+  });
+}
+
+/// Kokkos cannot start twice, so it ends with the program and not with our last object.
+void start_kokkos() {
+  if (Kokkos::is_initialized()) return;
+  if (runtime().kokkos_ended) reject("Kokkos has been finalized");
+  // Without warnings, since Kokkos would ask every user to set OMP_PROC_BIND.
+#if KOKKOS_VERSION >= 30700
+  Kokkos::initialize(Kokkos::InitializationSettings().set_disable_warnings(true));
+#else
+  Kokkos::InitArguments arguments;
+  arguments.disable_warnings = true;
+  Kokkos::initialize(arguments);
+#endif
+  std::atexit([] {
+    if (Kokkos::is_initialized()) Kokkos::finalize();
+  });
+}
+
+}  // namespace
+
+void initialize() {
+  const std::lock_guard lock(runtime().mutex);
+  start_mpi();
+  start_kokkos();
+  if (!std::exchange(runtime().hooked, true)) Kokkos::push_finalize_hook(release_all);
+}
+
+void release_before_kokkos_ends(const std::weak_ptr<void>& owner, std::function<void()> release) {
+  const std::lock_guard lock(runtime().mutex);
+  auto& holders = runtime().holders;
+  holders.erase(std::remove_if(holders.begin(), holders.end(),
+                               [](const auto& holder) { return holder.owner.expired(); }),
+                holders.end());
+  holders.push_back({owner, std::move(release)});
+}
+
+}  // namespace farfield

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+namespace farfield {
+
+/// Calls `release` just before Kokkos ends, if `owner` is still alive then. Kokkos aborts on a View
+/// that outlives it, and a program may end Kokkos before it destroys our objects.
+void release_before_kokkos_ends(const std::weak_ptr<void>& owner, std::function<void()> release);
+
+}  // namespace farfield

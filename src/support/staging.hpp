@@ -1,0 +1,27 @@
+// Moves single columns between a caller's array, wherever it is, and the library's.
+#pragma once
+
+#include "farfield/detail/array.hpp"
+#include "support/views.hpp"
+
+namespace farfield {
+
+/// Copies a column into contiguous host memory.
+void read_column(const detail::Input& column, double* to);
+/// Copies contiguous host memory into a column.
+void write_column(const double* from, const detail::Output& column);
+
+/// Lets kernels use a caller's column: in place where they can reach it, else through a buffer.
+class Stage {
+ public:
+  detail::Input input(const detail::Input& column);
+  detail::Output output(const detail::Output& column);
+  /// Completes `column` after kernels have written to `output(column)`.
+  void flush(const detail::Output& column) const;
+
+ private:
+  Vector<double> device_;
+  Vector<double>::HostMirror host_;
+};
+
+}  // namespace farfield

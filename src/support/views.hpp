@@ -1,0 +1,75 @@
+// Short names for the Kokkos idioms that the core uses throughout.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <string>
+#include <vector>
+
+#include "farfield/detail/evaluator.hpp"
+
+namespace farfield {
+
+using detail::HostSpace;
+using detail::lanes;
+using detail::load;
+using detail::Pack;
+using detail::padded;
+using detail::Range;
+using detail::Space;
+using detail::store;
+
+constexpr int pack_width = detail::width<Pack>;
+constexpr bool runs_on_host = std::is_same_v<Space::memory_space, Kokkos::HostSpace>;
+
+template <class Value>
+using Vector = Kokkos::View<Value*, Space>;
+/// One row for each coordinate.
+using Coordinates = Kokkos::View<double**, Kokkos::LayoutRight, Space>;
+using HostCoordinates = Coordinates::HostMirror;
+
+template <class Value, class Memory = Space>
+using Borrowed = Kokkos::View<Value*, Memory, Kokkos::MemoryUnmanaged>;
+
+template <class Value>
+Vector<Value> uninitialized(const std::string& label, std::size_t size) {
+  return Vector<Value>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), size);
+}
+
+inline Coordinates uninitialized_points(const std::string& label, int dimension, int count) {
+  return Coordinates(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), dimension, count);
+}
+
+template <class Value>
+Vector<Value> to_device(const std::string& label, const std::vector<Value>& values) {
+  auto result = uninitialized<Value>(label, values.size());
+  Kokkos::deep_copy(result, Borrowed<const Value, Kokkos::HostSpace>(values.data(), values.size()));
+  return result;
+}
+
+/// The View itself where it is on the host already.
+template <class View>
+auto to_host(const View& view) {
+  return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), view);
+}
+
+/// The points from `first` on, as an evaluator takes them.
+inline detail::Points points_of(const Coordinates& coordinates, int first = 0) {
+  return {coordinates.data() + first, static_cast<std::ptrdiff_t>(coordinates.stride(0)),
+          static_cast<int>(coordinates.extent(0))};
+}
+
+template <class Container>
+int count_of(const Container& container) {
+  return static_cast<int>(container.size());
+}
+
+/// A parallel loop of set-up, over items of uneven cost. The body must not throw.
+template <class Body>
+void host_for(const std::string& label, int count, const Body& body) {
+  Kokkos::parallel_for(label,
+                       Kokkos::RangePolicy<HostSpace, Kokkos::Schedule<Kokkos::Dynamic>>(0, count),
+                       [&body](int index) { body(index); });
+  HostSpace().fence();
+}
+
+}  // namespace farfield

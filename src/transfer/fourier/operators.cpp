@@ -1,0 +1,150 @@
+#include "transfer/fourier/operators.hpp"
+
+#include <fftw3.h>
+
+#include <complex>
+#include <mutex>
+
+#include "near/entries.hpp"
+#include "support/fail.hpp"
+#include "support/memory.hpp"
+
+namespace farfield::fourier {
+namespace {
+
+/// A real-to-complex transform of period^dimension samples, which any thread may run.
+class RealTransform {
+ public:
+  explicit RealTransform(const Shape& shape) {
+    const std::vector<int> periods(shape.dimension, shape.period);
+    std::vector<double> in(power_of(shape.period, shape.dimension));
+    std::vector<std::complex<double>> out(in.size());
+    const std::lock_guard lock(planner_mutex());
+    // A measured plan could differ from run to run, and the bits of a product with it.
+    plan_ = fftw_plan_dft_r2c(shape.dimension, periods.data(), in.data(),
+                              reinterpret_cast<fftw_complex*>(out.data()),
+                              FFTW_ESTIMATE | FFTW_UNALIGNED);
+  }
+  RealTransform(const RealTransform&) = delete;
+  RealTransform& operator=(const RealTransform&) = delete;
+  ~RealTransform() {
+    const std::lock_guard lock(planner_mutex());
+    fftw_destroy_plan(plan_);
+  }
+
+  void operator()(double* in, std::complex<double>* out) const {
+    fftw_execute_dft_r2c(plan_, in, reinterpret_cast<fftw_complex*>(out));
+  }
+
+ private:
+  static std::mutex& planner_mutex() {
+    static std::mutex mutex;
+    return mutex;
+  }
+
+  fftw_plan plan_;
+};
+
+std::vector<Offset> far_offsets(const Shape& shape) {
+  std::vector<Offset> offsets;
+  for (int index = 0; index < shape.offset_count(); ++index) {
+    Offset offset{};
+    for (int d = 0, rest = index; d < shape.dimension; ++d, rest /= offsets_per_dimension) {
+      offset[d] = rest % offsets_per_dimension - 3;
+    }
+    if (!touches(offset)) offsets.push_back(offset);
+  }
+  return offsets;
+}
+
+/// Moves one offset's spectrum from FFTW's order, where dimension 0 runs fastest, to ours. It takes
+/// along the inverse transform's factor, doubled where a conjugate frequency is left out.
+void lay_out(const Shape& shape, const std::complex<double>* spectrum, double* first_bundle) {
+  const int* counts = shape.frequencies;
+  const double norm = 1.0 / power_of(shape.period, shape.dimension);
+  const std::size_t bundle_stride = static_cast<std::size_t>(shape.offset_count()) * bundle_size;
+  int k[3];
+  for (k[0] = 0; k[0] < counts[0]; ++k[0]) {
+    for (k[1] = 0; k[1] < counts[1]; ++k[1]) {
+      for (k[2] = 0; k[2] < counts[2]; ++k[2]) {
+        const auto value = spectrum[(k[2] * counts[1] + k[1]) * counts[0] + k[0]] *
+                           (k[3 - shape.dimension] == 0 ? norm : 2 * norm);
+        const int f = k[1] * counts[2] + k[2];
+        double* to = first_bundle + (k[0] * shape.bundles() + f / lanes) * bundle_stride + f % lanes;
+        to[0] = value.real();
+        to[lanes] = value.imag();
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Operators::Operators(const Tree& tree, const std::vector<double>& nodes, detail::BoundKernel kernel)
+    : shape_(tree.dimension, count_of(nodes)),
+      root_half_width_(tree.root_half_width),
+      node_step_(nodes.size() > 1 ? nodes[1] - nodes[0] : 0),
+      kernel_(std::move(kernel)) {}
+
+const Operators::Level& Operators::at(int level) {
+  if (const auto found = levels_.find(level); found != levels_.end()) return found->second;
+  if (!kernel_.traits.homogeneity || levels_.empty() || levels_.begin()->second.vanishes()) {
+    return levels_[level] = compute(level);
+  }
+  const auto& [known, same] = *levels_.begin();
+  const double factor = same.factor * std::exp2(*kernel_.traits.homogeneity * (known - level));
+  return levels_[level] = {same.spectra, factor};
+}
+
+/// The first column of the circulant: entry i - j (mod period) is k(target node i, source node j).
+void Operators::sample(int level, const Offset& offset, double* samples) const {
+  const int dimension = shape_.dimension;
+  const int period = shape_.period;
+  const int count = power_of(period, dimension);
+  const HostCoordinates places("farfield::transfer::places", dimension, padded(count));
+  for (int d = 0, run = 1; d < dimension; ++d, run *= period) {
+    const double half_width = std::ldexp(root_half_width_[d], -level);
+    for (int first = 0, k = 0; first < padded(count); first += run, k = (k + 1) % period) {
+      const int steps = 2 * k < period ? k : k - period;
+      std::fill_n(&places(d, first), std::min(run, padded(count) - first),
+                  (2 * offset[d] - steps * node_step_) * half_width);
+    }
+  }
+  const PointSet origin = make_point_set(dimension, 1, [](int /*d*/, int /*i*/) { return 0.0; });
+  const HostBlock values = exact_block(*kernel_.evaluator, origin, PointSet(places, count));
+  for (int i = 0; i < count; ++i) {
+    if (!std::isfinite(values(0, i))) {
+      std::string where;
+      for (int d = 0; d < dimension; ++d) where += text(d == 0 ? "" : ", ", places(d, i));
+      fail(Error::Kind::not_finite, "the kernel is ", values(0, i),
+           " between interpolation nodes, for y - x = (", where, ")");
+    }
+    // Smaller values would lead to subnormal numbers, which stall the processor.
+    samples[i] = std::abs(values(0, i)) < 1e-270 ? 0 : values(0, i);
+  }
+}
+
+Operators::Level Operators::compute(int level) const {
+  const std::vector<Offset> offsets = far_offsets(shape_);
+  const std::size_t count = power_of(shape_.period, shape_.dimension);
+  const std::size_t size = static_cast<std::size_t>(shape_.slabs()) * shape_.bundles() *
+                           shape_.offset_count() * bundle_size;
+  require_memory(static_cast<double>((levels_.size() + 2) * size * sizeof(double)),
+                 text("the transfer operators of order ", shape_.nodes[2]));
+  std::vector<double> samples(offsets.size() * count);
+  for (std::size_t k = 0; k < offsets.size(); ++k) sample(level, offsets[k], &samples[k * count]);
+  if (std::all_of(samples.begin(), samples.end(), [](double value) { return value == 0; })) return {};
+
+  const Vector<double> spectra("farfield::transfer::operators", size);
+  const auto host = Kokkos::create_mirror_view(spectra);
+  const RealTransform transform(shape_);
+  host_for("farfield::transfer::spectra", count_of(offsets), [&](int k) {
+    std::vector<std::complex<double>> spectrum(count);
+    transform(&samples[k * count], spectrum.data());
+    lay_out(shape_, spectrum.data(), &host(shape_.index_of(offsets[k]) * bundle_size));
+  });
+  Kokkos::deep_copy(spectra, host);
+  return {spectra, 1};
+}
+
+}  // namespace farfield::fourier
