@@ -131,15 +131,15 @@ void run(const Workload& workload) {
     }
   }
   const double megabytes = peak_megabytes();
-  std::printf("%-4s %9d %8.2e | %6.0f %6.0f %7.3f | %6.0f %6.2f | %5.3f %6.3f %6.3f %5.3f %6.3f | "
-              "%7.1e %7.1e | %5.0f | %s %d/%d\n",
-              workload.name.c_str(), workload.points, y_per_second * workload.points,
-              best * y_per_second, workload.target, best, report.setup_seconds * y_per_second,
-              report.setup_seconds, best_phases["gather"] + best_phases["scatter"],
-              best_phases["upward"], best_phases["transfer"], best_phases["downward"],
-              best_phases["near_field"], measure_error(workload, points, weights, sums),
-              report.estimated_error, megabytes, farfield::method_name(report.method), report.order,
-              report.leaf_size);
+  std::printf(
+      "%-4s %9d %8.2e | %6.0f %6.0f %7.3f | %6.0f %6.2f | %5.3f %6.3f %6.3f %5.3f %6.3f | "
+      "%7.1e %7.1e | %5.0f | %s %d/%d\n",
+      workload.name.c_str(), workload.points, y_per_second * workload.points, best * y_per_second,
+      workload.target, best, report.setup_seconds * y_per_second, report.setup_seconds,
+      best_phases["gather"] + best_phases["scatter"], best_phases["upward"],
+      best_phases["transfer"], best_phases["downward"], best_phases["near_field"],
+      measure_error(workload, points, weights, sums), report.estimated_error, megabytes,
+      farfield::method_name(report.method), report.order, report.leaf_size);
   std::fflush(stdout);
 }
 
@@ -170,10 +170,11 @@ int main(int argc, char** argv) {
   PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
   PetscCall(farfield::petsc::guard([] {
     const std::vector<Workload> chosen = chosen_workloads();
-    std::puts("                        |        product        |    set-up     |        "
-              "seconds by phase          |      error      |  peak | method\n"
-              "name    points  pairs/s |      Y target seconds |      Y second |  sort upward "
-              "transf  down   near | sampled  set-up |    MB | order/leaf");
+    std::puts(
+        "                        |        product        |    set-up     |        "
+        "seconds by phase          |      error      |  peak | method\n"
+        "name    points  pairs/s |      Y target seconds |      Y second |  sort upward "
+        "transf  down   near | sampled  set-up |    MB | order/leaf");
     for (const Workload& workload : chosen) run(workload);
   }));
   PetscCall(PetscFinalize());

@@ -98,18 +98,20 @@ Status apply() {
     const Table other = targets_name ? io::read_table(*targets_name) : Table();
     const Table& targets = targets_name ? other : sources;
     if (weights.rows != sources.rows) {
-      reject(weights_name, " has ", weights.rows, " rows, and ", points_name, " has ", sources.rows);
+      reject(weights_name, " has ", weights.rows, " rows, and ", points_name, " has ",
+             sources.rows);
     }
     if (targets.columns != sources.columns) {
       reject(*targets_name, " has ", targets.columns, " columns, and ", points_name, " has ",
              sources.columns);
     }
     target_count = targets.rows;
-    call(MatFMMSetPoints(matrix, static_cast<PetscInt>(targets.rows),
-                         static_cast<PetscInt>(sources.rows), static_cast<PetscInt>(sources.columns),
-                         targets.values.data(), sources.values.data()));
+    call(MatFMMSetPoints(
+        matrix, static_cast<PetscInt>(targets.rows), static_cast<PetscInt>(sources.rows),
+        static_cast<PetscInt>(sources.columns), targets.values.data(), sources.values.data()));
   }
-  call(MatFMMSetMonitor(matrix, [&](const Event& event) { progress.follow(event, weights.columns); }));
+  call(MatFMMSetMonitor(matrix,
+                        [&](const Event& event) { progress.follow(event, weights.columns); }));
   call(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the weights and sums too
@@ -120,7 +122,8 @@ Status apply() {
   Report report;
   call(MatFMMGetReport(matrix, &report));
   io::write_table(output, result);
-  if (report_name) io::write_file(*report_name, report_of(matrix, report, weights, result, apply_seconds));
+  if (report_name)
+    io::write_file(*report_name, report_of(matrix, report, weights, result, apply_seconds));
   warn_of_unused_options();
   return report.tolerance_met ? Status::success : Status::missed;
 }

@@ -18,15 +18,15 @@ using Names = std::vector<std::string>;
 const Names short_options{"-kernel", "-length_scale", "-nu", "-power", "-tol", "-method", "-seed"};
 
 /// PETSc reads these at assembly or at its end.
-const Names late_options{"-mat_view",     "-log_view",     "-memory_view", "-malloc_view",
-                         "-malloc_dump",  "-options_left", "-options_view", "-objects_dump",
-                         "-get_total_flops", "-citations", "-nox",         "-nox_warning"};
+const Names late_options{"-mat_view",        "-log_view",     "-memory_view",  "-malloc_view",
+                         "-malloc_dump",     "-options_left", "-options_view", "-objects_dump",
+                         "-get_total_flops", "-citations",    "-nox",          "-nox_warning"};
 
 /// An option that starts so is PETSc's or SLEPc's to judge.
-const Names foreign_prefixes{"bv",   "device", "dm",     "draw",    "ds",  "eps", "fn",  "is",
-                             "ksp",  "log",    "malloc", "mat",     "mfn", "mpi", "omp", "options",
-                             "pc",   "random", "rg",     "sf",      "snes", "st", "sub", "svd",
-                             "tao",  "ts",     "vec",    "viewer"};
+const Names foreign_prefixes{"bv",  "device",  "dm",  "draw",   "ds",  "eps", "fn",
+                             "is",  "ksp",     "log", "malloc", "mat", "mfn", "mpi",
+                             "omp", "options", "pc",  "random", "rg",  "sf",  "snes",
+                             "st",  "sub",     "svd", "tao",    "ts",  "vec", "viewer"};
 
 bool contains(const Names& names, const std::string& name) {
   return std::find(names.begin(), names.end(), name) != names.end();
@@ -107,7 +107,8 @@ void reject_unknown_options(const Names& own) {
     if (contains(known, name.substr(1))) guess = name.substr(1);
     if (!guess.empty()) reject("unknown option ", name, "; did you mean ", guess, "?");
     const std::string prefix = name.substr(1, name.find('_') - 1);
-    if (name.rfind("-mat_fmm", 0) == 0 || name == "-" + prefix || !contains(foreign_prefixes, prefix)) {
+    if (name.rfind("-mat_fmm", 0) == 0 || name == "-" + prefix ||
+        !contains(foreign_prefixes, prefix)) {
       reject("unknown option ", name, "; see farfield --help");
     }
   }

@@ -76,7 +76,8 @@ Status complain(Status status, std::string message) {
 
 Status run_with_petsc(int argc, char** argv, Status (*command)()) {
   std::string message;
-  // Before PETSc starts, since it reads options files as it does. The handler needs no PETSc memory.
+  // Before PETSc starts, since it reads options files as it does. The handler needs no PETSc
+  // memory.
   (void)PetscPushErrorHandler(keep_message, &message);
   if (const PetscErrorCode code = PetscInitialize(&argc, &argv, nullptr, usage)) {
     return complain(status_of(code), message);
@@ -85,7 +86,8 @@ Status run_with_petsc(int argc, char** argv, Status (*command)()) {
   const PetscErrorCode code = petsc::guard([&] {
     PetscMPIInt ranks = 0;
     MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-    if (ranks != 1) fail(Error::Kind::unsupported, "this version runs on one MPI rank, not ", ranks);
+    if (ranks != 1)
+      fail(Error::Kind::unsupported, "this version runs on one MPI rank, not ", ranks);
     check_words(argc, argv);
     status = command();
   });

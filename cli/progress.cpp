@@ -41,8 +41,9 @@ void Progress::follow(const Event& event, std::int64_t columns) {
   } else if (phase == "scatter" && event.done == 1) {
     if (++columns_done_ == columns) show("");
   } else if (event.done < 1) {
-    show(text("multiplying", columns > 1 ? text(" column ", columns_done_ + 1, " of ", columns) : "",
-              ": ", phase, event.done > 0 ? text(" ", static_cast<int>(100 * event.done), "%") : ""));
+    show(text("multiplying",
+              columns > 1 ? text(" column ", columns_done_ + 1, " of ", columns) : "", ": ", phase,
+              event.done > 0 ? text(" ", static_cast<int>(100 * event.done), "%") : ""));
   }
 }
 

@@ -3,6 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$root/build
+# shellcheck disable=SC2034
+werror=${CI:-OFF}
 
 say() { printf 'farfield: %s\n' "$*" >&2; }
 die() {
@@ -36,4 +38,10 @@ need_packages() {
   quietly "${sudo[@]}" apt-get update
   quietly "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+need_dependencies() {
+  need_packages g++ cmake ninja-build make pkg-config dpkg-dev libopenmpi-dev openmpi-bin \
+    libpetsc-real-dev libslepc-real-dev libfftw3-dev libxsimd-dev libboost-dev \
+    libfast-float-dev librandom123-dev nlohmann-json3-dev catch2
 }

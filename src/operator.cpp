@@ -139,8 +139,8 @@ void Operator::apply_transpose(const detail::Input& weights, const detail::Outpu
     return;
   }
   if (!own.backward) {
-    own.backward = set_up(own.settings, own.setup_seconds,
-                          [&] { return own.forward.problem().transposed(); });
+    own.backward =
+        set_up(own.settings, own.setup_seconds, [&] { return own.forward.problem().transposed(); });
   }
   own.backward->apply(weights, result, false, own.settings.monitor);
 }
@@ -165,7 +165,8 @@ void Operator::columns(std::int64_t first, const detail::Output& result) const {
   const auto transposed = problem.kernel.evaluator->transposed();
   for (int c = 0; c < result.columns; ++c) {
     const int source = static_cast<int>(first) + c;
-    const auto column = exact_block(*transposed, problem.sources, {source, source + 1}, problem.targets);
+    const auto column =
+        exact_block(*transposed, problem.sources, {source, source + 1}, problem.targets);
     for (int i = 0; i < problem.targets.count; ++i) {
       if (!std::isfinite(column(0, i))) explain_non_finite_row(problem, i);
     }

@@ -26,7 +26,8 @@ Kernel radial_kernel(Profile profile, KernelTraits traits = {}) {
 ///     template <class Real> KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const;
 template <class Functor, class Real = detail::Pack>
 Kernel functor_kernel(Functor functor, const KernelTraits& traits = {}) {
-  return {"functor", traits.symmetric, [functor, traits](const std::vector<double>& /*length_scales*/) {
+  return {"functor", traits.symmetric,
+          [functor, traits](const std::vector<double>& /*length_scales*/) {
             return detail::BoundKernel{
                 detail::make_evaluator<Real>(detail::General<Functor>{functor, traits.singular}),
                 traits};

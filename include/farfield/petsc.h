@@ -23,11 +23,13 @@ PETSC_EXTERN PetscErrorCode MatCreateFMM(MPI_Comm comm, PetscInt m, PetscInt n, 
 /* New points, as many as the matrix has. */
 PETSC_EXTERN PetscErrorCode MatFMMSetPoints(Mat K, PetscInt m, PetscInt n, PetscInt dim,
                                             const PetscReal targets[], const PetscReal sources[]);
-/* Here and below, pass NULL for a result that is not wanted. Arrays and strings stay the matrix's. */
+/* Here and below, pass NULL for a result that is not wanted. Arrays and strings stay the matrix's.
+ */
 PETSC_EXTERN PetscErrorCode MatFMMGetPoints(Mat K, PetscInt* dim, const PetscReal* targets[],
                                             const PetscReal* sources[]);
 
-/* -mat_fmm_points: one point set from FILE or FILE:COLUMNS. The getter gives "" if there is none. */
+/* -mat_fmm_points: one point set from FILE or FILE:COLUMNS. The getter gives "" if there is none.
+ */
 PETSC_EXTERN PetscErrorCode MatFMMSetPointsFile(Mat K, const char table[]);
 PETSC_EXTERN PetscErrorCode MatFMMGetPointsFile(Mat K, const char* table[]);
 
@@ -39,7 +41,8 @@ PETSC_EXTERN PetscErrorCode MatFMMGetKernel(Mat K, const char* name[]);
 PETSC_EXTERN PetscErrorCode MatFMMSetLengthScale(Mat K, PetscReal scale);
 PETSC_EXTERN PetscErrorCode MatFMMGetLengthScale(Mat K, PetscReal* scale);
 PETSC_EXTERN PetscErrorCode MatFMMSetLengthScales(Mat K, PetscInt count, const PetscReal scales[]);
-PETSC_EXTERN PetscErrorCode MatFMMGetLengthScales(Mat K, PetscInt* count, const PetscReal* scales[]);
+PETSC_EXTERN PetscErrorCode MatFMMGetLengthScales(Mat K, PetscInt* count,
+                                                  const PetscReal* scales[]);
 
 /* -mat_fmm_nu: the smoothness of "matern". */
 PETSC_EXTERN PetscErrorCode MatFMMSetNu(Mat K, PetscReal nu);

@@ -60,8 +60,9 @@ const Operator& operator_of(Mat matrix) {
   if (context.planned) return *context.planned;
   if (!context.sources) reject("the matrix has no points; use -mat_fmm_points or MatFMMSetPoints");
   adopt_sizes(matrix);
-  const Kernel kernel = context.user_kernel ? *context.user_kernel
-                                            : builtin_kernel(context.kernel_name, context.parameters);
+  const Kernel kernel = context.user_kernel
+                            ? *context.user_kernel
+                            : builtin_kernel(context.kernel_name, context.parameters);
   Settings settings = context.settings;
   settings.monitor = [monitor = context.monitor](const Event& event) {
     log_event(event);
@@ -83,8 +84,8 @@ void entries_changed(Mat matrix) {
   const Context& context = context_of(matrix);
   plan_changed(matrix);
   call(context.shell.assemblyend(matrix, MAT_FINAL_ASSEMBLY));
-  declare_symmetry(matrix,
-                   (!context.user_kernel || context.user_kernel->symmetric()) && context.sources && context.targets == context.sources);
+  declare_symmetry(matrix, (!context.user_kernel || context.user_kernel->symmetric()) &&
+                               context.sources && context.targets == context.sources);
 }
 
 }  // namespace farfield::petsc

@@ -18,12 +18,13 @@ void fill_dense(Mat matrix, Mat dense) {
     call(VecSetValue(unit, j, 1, INSERT_VALUES));
     call(VecAssemblyBegin(unit));
     call(VecAssemblyEnd(unit));
-    multiply_around(matrix, false, unit, DenseColumn(dense, j, DenseColumn::write), [&](Vec x, Vec y) {
-      PetscScalar scale = 0;
-      call(VecSum(x, &scale));  // its one entry, after any scaling from the right
-      kernel_matrix.columns(j, WriteVec(y).array());
-      call(VecScale(y, scale));
-    });
+    multiply_around(matrix, false, unit, DenseColumn(dense, j, DenseColumn::write),
+                    [&](Vec x, Vec y) {
+                      PetscScalar scale = 0;
+                      call(VecSum(x, &scale));  // its one entry, after any scaling from the right
+                      kernel_matrix.columns(j, WriteVec(y).array());
+                      call(VecScale(y, scale));
+                    });
   }
   call(MatAssemblyBegin(dense, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(dense, MAT_FINAL_ASSEMBLY));

@@ -64,7 +64,8 @@ PetscErrorCode MatFMMSetPoints(Mat K, PetscInt m, PetscInt n, PetscInt dim,
   return set(K, [&](Context& /*context*/) {
     if (m < 0 || n < 0) reject("there cannot be ", m, " targets and ", n, " sources");
     if (dim < 1) reject("the dimension must be at least 1, not ", dim);
-    if ((m > 0 && targets == nullptr) || (n > 0 && sources == nullptr)) reject("the points are NULL");
+    if ((m > 0 && targets == nullptr) || (n > 0 && sources == nullptr))
+      reject("the points are NULL");
     const bool one_set = m == n && (n == 0 || targets == sources);
     check_point_count(std::int64_t{n} + (one_set ? 0 : m), dim);
     const auto copy = [dim](const PetscReal* points, std::size_t count) {
@@ -193,4 +194,3 @@ PetscErrorCode MatFMMSetPolynomialOffset(Mat K, PetscReal c) {
 PetscErrorCode MatFMMGetPolynomialOffset(Mat K, PetscReal* c) {
   return get(K, [&](const Context& context) { give(c, context.parameters.polynomial_offset); });
 }
-

@@ -47,8 +47,9 @@ Option number(const char* name, const char* setter, const char* help,
     call(get(matrix, &value));
     return std::is_integral_v<Value> && value == PETSC_DECIDE ? "auto" : text(value);
   };
-  return {name, setter, help, show,
-          [=](Mat matrix, const std::string& word) { call(set(matrix, parse<Value>(name, word))); }};
+  return {name, setter, help, show, [=](Mat matrix, const std::string& word) {
+            call(set(matrix, parse<Value>(name, word)));
+          }};
 }
 
 Option word(const char* name, const char* setter, const std::string& help,
@@ -64,13 +65,14 @@ Option word(const char* name, const char* setter, const std::string& help,
 
 Option length_scales() {
   const char* name = "-mat_fmm_length_scale";
-  return {name, "MatFMMSetLengthScales", "Length scale, or one for each dimension with commas",
-          [](Mat matrix) { return format_scales(context_of(matrix).length_scales); },
-          [name](Mat matrix, const std::string& list) {
-            std::vector<double> scales;
-            for (const auto part : io::split(list, ',')) scales.push_back(real_in(name, part));
-            call(MatFMMSetLengthScales(matrix, static_cast<PetscInt>(scales.size()), scales.data()));
-          }};
+  return {
+      name, "MatFMMSetLengthScales", "Length scale, or one for each dimension with commas",
+      [](Mat matrix) { return format_scales(context_of(matrix).length_scales); },
+      [name](Mat matrix, const std::string& list) {
+        std::vector<double> scales;
+        for (const auto part : io::split(list, ',')) scales.push_back(real_in(name, part));
+        call(MatFMMSetLengthScales(matrix, static_cast<PetscInt>(scales.size()), scales.data()));
+      }};
 }
 
 std::vector<Option> options() {

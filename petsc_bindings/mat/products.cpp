@@ -59,7 +59,9 @@ void multiply_block(Mat matrix, bool transpose, Mat in, Mat out) {
       call(VecSet(y, 0));
     });
     apply(matrix, transpose, weights, sums);
-    pass([](const detail::Output& column, Vec /*x*/, Vec y) { copy_column(WriteVec(y).array(), column); });
+    pass([](const detail::Output& column, Vec /*x*/, Vec y) {
+      copy_column(WriteVec(y).array(), column);
+    });
   }
 }
 
@@ -89,7 +91,8 @@ PetscErrorCode product_symbolic(Mat result) {
 
 PetscErrorCode choose_product(Mat result) {
   const MatProductType type = result->product->type;
-  if (type == MATPRODUCT_AB || type == MATPRODUCT_AtB) result->ops->productsymbolic = product_symbolic;
+  if (type == MATPRODUCT_AB || type == MATPRODUCT_AtB)
+    result->ops->productsymbolic = product_symbolic;
   return static_cast<PetscErrorCode>(0);
 }
 
@@ -117,7 +120,8 @@ PetscErrorCode get_diagonal(Mat matrix, Vec diagonal) {
 void compose_block_products(Mat matrix, bool present) {
   for (const char* dense : {"seqdense", "mpidense", "seqdensecuda", "mpidensecuda"}) {
     const std::string name = std::string("MatProductSetFromOptions_fmm_") + dense + "_C";
-    call(PetscObjectComposeFunction(object(matrix), name.c_str(), present ? choose_product : nullptr));
+    call(PetscObjectComposeFunction(object(matrix), name.c_str(),
+                                    present ? choose_product : nullptr));
   }
 }
 

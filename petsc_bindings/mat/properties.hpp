@@ -9,7 +9,11 @@ namespace farfield::petsc {
 template <class Body>
 PetscErrorCode set(Mat matrix, const Body& body, const char* function = __builtin_FUNCTION(),
                    const char* file = __builtin_FILE(), int line = __builtin_LINE()) {
-  return guard([&] { if (is_fmm(matrix)) body(context_of(matrix)); }, function, file, line);
+  return guard(
+      [&] {
+        if (is_fmm(matrix)) body(context_of(matrix));
+      },
+      function, file, line);
 }
 
 template <class Body>

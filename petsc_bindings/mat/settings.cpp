@@ -38,11 +38,13 @@ PetscErrorCode MatFMMGetTolerance(Mat K, PetscReal* tol) {
 }
 
 PetscErrorCode MatFMMSetMethod(Mat K, const char method[]) {
-  return set(K, [&](Context&) { replace(K, &Settings::method, method_named(method ? method : "")); });
+  return set(K,
+             [&](Context&) { replace(K, &Settings::method, method_named(method ? method : "")); });
 }
 
 PetscErrorCode MatFMMGetMethod(Mat K, const char* method[]) {
-  return get(K, [&](const Context& context) { give(method, method_name(context.settings.method)); });
+  return get(K,
+             [&](const Context& context) { give(method, method_name(context.settings.method)); });
 }
 
 PetscErrorCode MatFMMSetOrder(Mat K, PetscInt order) {
@@ -50,7 +52,9 @@ PetscErrorCode MatFMMSetOrder(Mat K, PetscInt order) {
 }
 
 PetscErrorCode MatFMMGetOrder(Mat K, PetscInt* order) {
-  return get(K, [&](const Context& context) { give(order, context.settings.order.value_or(PETSC_DECIDE)); });
+  return get(K, [&](const Context& context) {
+    give(order, context.settings.order.value_or(PETSC_DECIDE));
+  });
 }
 
 PetscErrorCode MatFMMSetLeafSize(Mat K, PetscInt size) {
@@ -58,7 +62,9 @@ PetscErrorCode MatFMMSetLeafSize(Mat K, PetscInt size) {
 }
 
 PetscErrorCode MatFMMGetLeafSize(Mat K, PetscInt* size) {
-  return get(K, [&](const Context& context) { give(size, context.settings.leaf_size.value_or(PETSC_DECIDE)); });
+  return get(K, [&](const Context& context) {
+    give(size, context.settings.leaf_size.value_or(PETSC_DECIDE));
+  });
 }
 
 PetscErrorCode MatFMMSetSeed(Mat K, PetscInt64 seed) {
@@ -70,11 +76,13 @@ PetscErrorCode MatFMMGetSeed(Mat K, PetscInt64* seed) {
 }
 
 PetscErrorCode MatFMMSetErrorIfMissed(Mat K, PetscBool flag) {
-  return set(K, [&](Context&) { replace(K, &Settings::on_miss, flag ? OnMiss::error : OnMiss::warn); });
+  return set(
+      K, [&](Context&) { replace(K, &Settings::on_miss, flag ? OnMiss::error : OnMiss::warn); });
 }
 
 PetscErrorCode MatFMMGetErrorIfMissed(Mat K, PetscBool* flag) {
-  return get(K, [&](const Context& context) { give(flag, context.settings.on_miss == OnMiss::error); });
+  return get(
+      K, [&](const Context& context) { give(flag, context.settings.on_miss == OnMiss::error); });
 }
 
 PetscErrorCode MatFMMSetMonitor(Mat K, std::function<void(const Event&)> monitor) {

@@ -28,8 +28,10 @@ PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, 
   return guard([&] {
     Context& context = context_of(matrix);
     if (context.points_file.empty()) {
-      fail(Error::Kind::unsupported, "the entries of a MATFMM come from its points and kernel; use "
-                                     "MatShift or MatDiagonalSet to change its diagonal");
+      matrix->assembled = PETSC_TRUE;  // PETSc has just cleared it, though nothing changes
+      fail(Error::Kind::unsupported,
+           "the entries of a MATFMM come from its points and kernel; use "
+           "MatShift or MatDiagonalSet to change its diagonal");
     }
     if (std::exchange(context.told_of_ignored_values, true)) return;
     std::fprintf(stderr, "farfield: warning: MatSetValues is ignored; the entries come from %s\n",

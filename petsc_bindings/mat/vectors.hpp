@@ -53,12 +53,14 @@ class DenseColumn {
   enum Mode { read, write };
 
   DenseColumn(Mat matrix, PetscInt index, Mode mode) : matrix_(matrix), index_(index), mode_(mode) {
-    call((mode == read ? MatDenseGetColumnVecRead : MatDenseGetColumnVecWrite)(matrix, index, &vector_));
+    call((mode == read ? MatDenseGetColumnVecRead : MatDenseGetColumnVecWrite)(matrix, index,
+                                                                               &vector_));
   }
   DenseColumn(const DenseColumn&) = delete;
   DenseColumn& operator=(const DenseColumn&) = delete;
   ~DenseColumn() {
-    (void)(mode_ == read ? MatDenseRestoreColumnVecRead : MatDenseRestoreColumnVecWrite)(matrix_, index_, &vector_);
+    (void)(mode_ == read ? MatDenseRestoreColumnVecRead : MatDenseRestoreColumnVecWrite)(
+        matrix_, index_, &vector_);
   }
 
   operator Vec() const { return vector_; }  // implicit, to pass it to PETSc
@@ -77,7 +79,8 @@ inline void multiply_around(Mat matrix, bool transpose, Vec x, Vec y,
                             std::function<void(Vec, Vec)> inner) {
   Context& context = context_of(matrix);
   context.substitute = std::move(inner);
-  const PetscErrorCode code = (transpose ? matrix->ops->multtranspose : matrix->ops->mult)(matrix, x, y);
+  const PetscErrorCode code =
+      (transpose ? matrix->ops->multtranspose : matrix->ops->mult)(matrix, x, y);
   context.substitute = nullptr;
   call(code);
 }

@@ -55,7 +55,8 @@ PetscErrorCode view(Mat matrix, PetscViewer viewer) {
     const Context& context = context_of(matrix);
     std::vector<std::string> lines = describe_plan(context);
     lines.insert(lines.begin(), {describe_points(context), describe_kernel(context)});
-    for (const std::string& line : lines) call(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+    for (const std::string& line : lines)
+      call(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
   });
 }
 

@@ -50,7 +50,7 @@ class Descent {
     return true;
   }
 
-  /// The nodes must be fewer than the points, and have exact coordinates. 
+  /// The nodes must be fewer than the points, and have exact coordinates.
   bool nodes_pay(const Box& box) const {
     if (box.population() <= power_of(count_of(nodes_), tree_.dimension)) return false;
     if (box.coincident) return false;

@@ -15,8 +15,9 @@ std::vector<int> leaves_in_order(const Tree& tree) {
   for (int b = 0; b < count_of(tree.boxes); ++b) {
     if (tree.boxes[b].is_leaf()) leaves.push_back(b);
   }
-  std::sort(leaves.begin(), leaves.end(),
-            [&](int a, int b) { return tree.boxes[a].members.begin < tree.boxes[b].members.begin; });
+  std::sort(leaves.begin(), leaves.end(), [&](int a, int b) {
+    return tree.boxes[a].members.begin < tree.boxes[b].members.begin;
+  });
   return leaves;
 }
 
@@ -43,7 +44,8 @@ struct Layout {
     for (const int point : inside) {
       const int last = count_of(point_of_slot) - 1;
       if (merge && last >= first && !precedes(point_of_slot[last], point)) {
-        if (piles.empty() || piles.back().slot != last) piles.push_back({last, {count_of(copies), 0}});
+        if (piles.empty() || piles.back().slot != last)
+          piles.push_back({last, {count_of(copies), 0}});
         copies.push_back(point);
         piles.back().copies.end = count_of(copies);
       } else {
@@ -60,8 +62,8 @@ struct Layout {
 
 Coordinates copy_coordinates(const Coordinates& from, const Vector<int>& point_of_slot) {
   const int dimension = static_cast<int>(from.extent(0));
-  auto sorted = uninitialized_points("farfield::sorted::coordinates", dimension,
-                                     count_of(point_of_slot));
+  auto sorted =
+      uninitialized_points("farfield::sorted::coordinates", dimension, count_of(point_of_slot));
   for (int d = 0; d < dimension; ++d) {
     Kokkos::parallel_for(
         "farfield::sorted::copy", Kokkos::RangePolicy<Space>(0, point_of_slot.size()),
@@ -117,7 +119,8 @@ SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_mem
   });
 }
 
-SortedPoints sort_points(const Tree& tree, const PointSet& points, const std::vector<int>& members) {
+SortedPoints sort_points(const Tree& tree, const PointSet& points,
+                         const std::vector<int>& members) {
   std::vector<int> point_of(tree.members.size(), -1);
   for (int i = 0; i < count_of(members); ++i) point_of[members[i]] = i;
   return sort_members(tree, points, [&](int member) { return point_of[member]; });

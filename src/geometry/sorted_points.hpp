@@ -38,7 +38,8 @@ SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_mem
 /// The same for some members alone: point i of `points` is the member `members[i]`.
 SortedPoints sort_points(const Tree& tree, const PointSet& points, const std::vector<int>& members);
 
-/// Sorts one value a point into the slots. Returns the first point whose value is not finite, or -1.
+/// Sorts one value a point into the slots. Returns the first point whose value is not finite, or
+/// -1.
 int gather(const Space& space, const SortedPoints& points, const detail::Input& values,
            const Vector<double>& sorted);
 

@@ -18,7 +18,8 @@ double round_up(double value, int bits) {
 bool can_halve(const Tree& tree, const Box& box) {
   for (int d = 0; d < tree.dimension; ++d) {
     const double step = tree.half_width(box.level + 1, d);
-    if (step < 1e-150 || !sum_is_exact(box.centre[d], step) || !sum_is_exact(box.centre[d], -step)) {
+    if (step < 1e-150 || !sum_is_exact(box.centre[d], step) ||
+        !sum_is_exact(box.centre[d], -step)) {
       return false;
     }
   }
@@ -49,8 +50,9 @@ struct TreeBuilder::Split {
 TreeBuilder::TreeBuilder(const PointSet& targets, const PointSet& sources, bool one_set)
     : targets_(targets), sources_(sources), one_set_(one_set) {
   for (auto& buffer : buffers_) {
-    buffer = Kokkos::View<Record*, Kokkos::HostSpace>(Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::tree::records"),
-              sources.count + (one_set ? 0 : targets.count));
+    buffer = Kokkos::View<Record*, Kokkos::HostSpace>(
+        Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::tree::records"),
+        sources.count + (one_set ? 0 : targets.count));
   }
   for (int d = 0; d < sources.dimension(); ++d) {
     low_[d] = HUGE_VAL;
@@ -98,7 +100,8 @@ TreeBuilder::Split TreeBuilder::split(const Tree& tree, const Box& box, int buff
   std::fill(centre.begin() + tree.dimension, centre.end(), HUGE_VAL);
   const auto octant_of = [&centre](const Record& record) {
     int octant = 0;
-    for (int d = 0; d < max_tree_dimension; ++d) octant |= int{record.position[d] >= centre[d]} << d;
+    for (int d = 0; d < max_tree_dimension; ++d)
+      octant |= int{record.position[d] >= centre[d]} << d;
     return octant;
   };
   // Sources come first, and the sort is stable.
@@ -114,7 +117,8 @@ TreeBuilder::Split TreeBuilder::split(const Tree& tree, const Box& box, int buff
     return result;
   }
   std::array<int, max_children> next{};
-  std::exclusive_scan(result.members.begin(), result.members.end(), next.begin(), box.members.begin);
+  std::exclusive_scan(result.members.begin(), result.members.end(), next.begin(),
+                      box.members.begin);
   result.happened = true;
   result.buffer = 1 - buffer;
   Record* sorted = buffers_[result.buffer].data();
@@ -128,15 +132,16 @@ Tree TreeBuilder::build(const Root& root, int leaf_size) {
   tree.leaf_size = leaf_size;
   tree.root_half_width = root.half_width;
   tree.boxes[0].centre = root.centre;
-  Kokkos::parallel_for(
-      "farfield::tree::records", Kokkos::RangePolicy<HostSpace>(0, tree.members.size()), [&](int m) {
-        Record record{{}, m};
-        for (int d = 0; d < tree.dimension; ++d) {
-          record.position[d] =
-              m < sources_.count ? sources_.host(d, m) : targets_.host(d, m - sources_.count);
-        }
-        buffers_[0](m) = record;
-      });
+  Kokkos::parallel_for("farfield::tree::records",
+                       Kokkos::RangePolicy<HostSpace>(0, tree.members.size()), [&](int m) {
+                         Record record{{}, m};
+                         for (int d = 0; d < tree.dimension; ++d) {
+                           record.position[d] = m < sources_.count
+                                                    ? sources_.host(d, m)
+                                                    : targets_.host(d, m - sources_.count);
+                         }
+                         buffers_[0](m) = record;
+                       });
 
   std::vector<int> buffer_of{0};
   for (Range level{0, 1}; level.size() > 0; level = {level.end, count_of(tree.boxes)}) {

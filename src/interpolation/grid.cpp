@@ -1,16 +1,29 @@
 #include "interpolation/grid.hpp"
 
 #include <cmath>
-#include <cstdlib>
 
 #include "geometry/tree.hpp"
 
 namespace farfield {
+namespace {
+
+/// How far the outer nodes lie from the centre, in half widths; from the errors measured for 1/r.
+/// At low orders, nodes a little inside the box halve the error. At high orders, nodes beyond the
+/// box keep its points out of the ends of the grid, where equispaced interpolation magnifies
+/// rounding (Runge's phenomenon). With a span of 1 the error in three dimensions never gets below
+/// 3e-10.
+double span(int order) {
+  constexpr double spans[max_order + 1] = {0,    0,    0.65, 0.82, 0.85, 0.9, 0.93,
+                                           0.95, 0.97, 1,    1.17, 1.2,  1.2, 1.2,
+                                           1.2,  1.25, 1.28, 1.3,  1.35, 1.4, 1.4};
+  return spans[order];
+}
+
+}  // namespace
 
 std::vector<double> equispaced_nodes(int order) {
   if (order == 1) return {0.0};
-  const double span = getenv("SPAN") ? atof(getenv("SPAN")) : 1.0;
-  const double half_step = std::round(1024 * span / (order - 1)) / 1024;
+  const double half_step = std::round(1024 * span(order) / (order - 1)) / 1024;
   std::vector<double> nodes(order);
   for (int j = 0; j < order; ++j) nodes[j] = (2 * j + 1 - order) * half_step;
   return nodes;

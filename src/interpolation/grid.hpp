@@ -9,7 +9,7 @@ namespace farfield {
 
 constexpr int max_order = 20;
 
-/// `order` equispaced nodes across [-1, 1]. They have few significant bits, so that their
+/// `order` equispaced nodes for the box [-1, 1]. They have few significant bits, so that their
 /// coordinates in a box are exact.
 std::vector<double> equispaced_nodes(int order);
 
@@ -24,8 +24,8 @@ struct Grid {
   double nodes[max_order] = {};
   /// 1 / Π (node j - node m), over m ≠ j.
   double normalisers[max_order] = {};
-  /// [direction][half][from][to]: moves values between a box's nodes and those of its lower or upper
-  /// half. Direction 0 is toward the parent, and 1 is its transpose.
+  /// [direction][half][from][to]: moves values between a box's nodes and those of its lower or
+  /// upper half. Direction 0 is toward the parent, and 1 is its transpose.
   Vector<const double> shifts;
 
   KOKKOS_FUNCTION int size() const { return rows * row_length; }

@@ -41,11 +41,12 @@ NodePoints::NodePoints(const Tree& tree, const std::vector<Pair>& pairs, const G
     local_of_cell.push_back(local);
   }
   const int slots = count_of(boxes) * cell_size;
-  coordinates_ = make_point_set(tree.dimension, slots, [&](int d, int slot) {
-                   const Box& box = tree.boxes[boxes[slot / cell_size]];
-                   const int node = slot % cell_size / power_of(grid.order, tree.dimension - 1 - d);
-                   return box.centre[d] + grid.nodes[node % grid.order] * tree.half_width(box.level, d);
-                 }).device;
+  coordinates_ =
+      make_point_set(tree.dimension, slots, [&](int d, int slot) {
+        const Box& box = tree.boxes[boxes[slot / cell_size]];
+        const int node = slot % cell_size / power_of(grid.order, tree.dimension - 1 - d);
+        return box.centre[d] + grid.nodes[node % grid.order] * tree.half_width(box.level, d);
+      }).device;
   multipole_of_cell_ = to_device("farfield::node_points::multipoles", multipole_of_cell);
   local_of_cell_ = to_device("farfield::node_points::locals", local_of_cell);
   weights_ = uninitialized<double>("farfield::node_points::weights", slots);

@@ -17,7 +17,9 @@ class NodePoints {
   const std::vector<Range>& source_cells() const { return source_cells_; }
   const std::vector<Range>& target_cells() const { return target_cells_; }
 
-  detail::Operand operand() const { return {points_of(coordinates_), weights_.data(), sums_.data()}; }
+  detail::Operand operand() const {
+    return {points_of(coordinates_), weights_.data(), sums_.data()};
+  }
 
   /// Sets the weights, and clears the sums.
   void read(const Space& space, const Grid& grid, const Expansions& multipoles) const;

@@ -48,9 +48,9 @@ KOKKOS_INLINE_FUNCTION void evaluate_bases(const Team& team, const Grid& grid, c
   });
 }
 
-KOKKOS_INLINE_FUNCTION void points_to_multipole(const Team& team, const Grid& grid, const Node& node,
-                                                const detail::Operand& sources, double* multipole,
-                                                const Tables& tables) {
+KOKKOS_INLINE_FUNCTION void points_to_multipole(const Team& team, const Grid& grid,
+                                                const Node& node, const detail::Operand& sources,
+                                                double* multipole, const Tables& tables) {
   for (int first = node.slots.begin; first < node.slots.end; first += chunk) {
     const int count = node.slots.end - first < chunk ? node.slots.end - first : chunk;
     evaluate_bases(team, grid, node, sources.points, sources.weights, first, padded(count), tables);

@@ -17,7 +17,8 @@ class Selection {
   bool takes_all() const { return items_.empty(); }
   bool has_names() const;
   /// The chosen columns of a file with `count` of them. `names` is its header, or empty.
-  std::vector<std::int64_t> resolve(std::int64_t count, const std::vector<std::string>& names) const;
+  std::vector<std::int64_t> resolve(std::int64_t count,
+                                    const std::vector<std::string>& names) const;
 
  private:
   std::vector<std::string> items_;

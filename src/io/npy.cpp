@@ -1,4 +1,5 @@
-// NumPy's format: a magic string, a version, a Python dictionary that describes the array, the data.
+// NumPy's format: a magic string, a version, a Python dictionary that describes the array, the
+// data.
 #include <algorithm>
 #include <cmath>
 #include <cstring>
@@ -26,9 +27,9 @@ double convert_half(const char* bytes) {
   const auto bits = static_cast<int>(convert<std::uint16_t>(bytes));
   const int exponent = bits >> 10 & 31;
   const int fraction = bits & 1023;
-  const double size = exponent == 31 ? (fraction == 0 ? HUGE_VAL : NAN)
-                                     : std::ldexp(fraction + (exponent > 0 ? 1024 : 0),
-                                                  std::max(exponent, 1) - 25);
+  const double size =
+      exponent == 31 ? (fraction == 0 ? HUGE_VAL : NAN)
+                     : std::ldexp(fraction + (exponent > 0 ? 1024 : 0), std::max(exponent, 1) - 25);
   return bits >> 15 != 0 ? -size : size;
 }
 
@@ -47,10 +48,12 @@ struct Type {
 
 Type type_named(std::string_view name) {
   const std::pair<std::string_view, Converter> known[] = {
-      {"f8", convert<double>},        {"f4", convert<float>},         {"f2", convert_half},
-      {"i8", convert<std::int64_t>},  {"i4", convert<std::int32_t>},  {"i2", convert<std::int16_t>},
-      {"i1", convert<std::int8_t>},   {"u8", convert<std::uint64_t>}, {"u4", convert<std::uint32_t>},
-      {"u2", convert<std::uint16_t>}, {"u1", convert<std::uint8_t>},  {"b1", convert<std::uint8_t>}};
+      {"f8", convert<double>},        {"f4", convert<float>},
+      {"f2", convert_half},           {"i8", convert<std::int64_t>},
+      {"i4", convert<std::int32_t>},  {"i2", convert<std::int16_t>},
+      {"i1", convert<std::int8_t>},   {"u8", convert<std::uint64_t>},
+      {"u4", convert<std::uint32_t>}, {"u2", convert<std::uint16_t>},
+      {"u1", convert<std::uint8_t>},  {"b1", convert<std::uint8_t>}};
   for (const auto& [code, converter] : known) {
     if (name.size() == 3 && name.substr(1) == code) {
       return {converter, static_cast<std::size_t>(code[1] - '0'),
@@ -91,7 +94,8 @@ std::string_view take_header(std::string_view& bytes) {
   if (bytes[6] < 1 || bytes[6] > 3) reject("its .npy version, ", int{bytes[6]}, ", is unknown");
   const std::size_t start = bytes[6] == 1 ? 10 : 12;
   std::size_t length = 0;
-  for (std::size_t k = start - 1; k >= 8; --k) length = length << 8 | static_cast<unsigned char>(bytes[k]);
+  for (std::size_t k = start - 1; k >= 8; --k)
+    length = length << 8 | static_cast<unsigned char>(bytes[k]);
   if (start + length > bytes.size()) reject("it is cut short in its header");
   const std::string_view header = bytes.substr(start, length);
   bytes.remove_prefix(start + length);
@@ -124,7 +128,8 @@ Table parse_npy(std::string_view bytes, const Selection& selection) {
       const std::int64_t index = by_column ? column * rows + row : row * width + column;
       const double value = type.read(bytes.data() + index * type.size);
       if (!std::isfinite(value)) {
-        fail(Error::Kind::not_finite, "row ", row, ", column ", column, ": ", value, " is not finite");
+        fail(Error::Kind::not_finite, "row ", row, ", column ", column, ": ", value,
+             " is not finite");
       }
       table.values.push_back(value);
     }
@@ -134,10 +139,11 @@ Table parse_npy(std::string_view bytes, const Selection& selection) {
 
 std::string format_npy(const Table& table) {
   const bool vector = table.flat && table.columns == 1;
-  std::string header = text("{'descr': '", little_endian ? '<' : '>',
-                            "f8', 'fortran_order': False, 'shape': (", table.rows, ",",
-                            vector ? "" : text(" ", table.columns), "), }");
-  header.resize((header.size() + 11 + 63) / 64 * 64 - 11, ' ');  // the data start at a multiple of 64
+  std::string header =
+      text("{'descr': '", little_endian ? '<' : '>', "f8', 'fortran_order': False, 'shape': (",
+           table.rows, ",", vector ? "" : text(" ", table.columns), "), }");
+  header.resize((header.size() + 11 + 63) / 64 * 64 - 11,
+                ' ');  // the data start at a multiple of 64
   header += '\n';
   std::string result(npy_magic);
   result += {1, 0, static_cast<char>(header.size()), 0};

@@ -75,7 +75,8 @@ std::string_view Records::read_cell() {
   if (at_ < text_.size() && text_[at_] == '"') {
     do {  // a doubled quote closes and opens again
       closing = text_.find('"', at_ + 1);
-      if (closing == std::string_view::npos) reject("line ", row_line_, ": a quote is never closed");
+      if (closing == std::string_view::npos)
+        reject("line ", row_line_, ": a quote is never closed");
       at_ = closing + 1;
     } while (at_ < text_.size() && text_[at_] == '"');
     line_ += std::count(&text_[first], &text_[closing], '\n');

@@ -19,7 +19,8 @@ std::optional<std::pair<std::int64_t, std::int64_t>> as_range(std::string_view i
 }
 
 std::int64_t find_name(const std::string& name, const std::vector<std::string>& names) {
-  if (names.empty()) reject("there is no header to find the column '", name, "' in; give its index");
+  if (names.empty())
+    reject("there is no header to find the column '", name, "' in; give its index");
   for (const bool exactly : {true, false}) {
     const auto matches = [&](const std::string& other) {
       return exactly ? other == name : lower_case(other) == lower_case(name);

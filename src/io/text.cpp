@@ -34,7 +34,8 @@ void skip_titles(Records& records) {
   if (!is_name(first[0])) return;
   Records ahead = records;
   for (Records header = records; ahead.next(); header = ahead) {
-    if (is_name(ahead.cells()[0]) && (filled(ahead.cells()) == 1 || has_only_names(ahead.cells()))) {
+    if (is_name(ahead.cells()[0]) &&
+        (filled(ahead.cells()) == 1 || has_only_names(ahead.cells()))) {
       continue;
     }
     if (filled(header.cells()) != filled(first)) records = header;
@@ -62,8 +63,9 @@ class TextReader {
     bool more = read_header() ? records_.next() : true;
     for (; more; more = records_.next(), ++table_.rows) read_row();
     if (!doubtful_comma_.empty() && !sure_comma_) {
-      reject(doubtful_comma_, " may have a decimal comma or a thousands separator; save the file "
-                              "with decimal points");
+      reject(doubtful_comma_,
+             " may have a decimal comma or a thousands separator; save the file "
+             "with decimal points");
     }
     table_.columns = static_cast<std::int64_t>(columns_.size());
     table_.flat = table_.columns == 1;
@@ -90,7 +92,9 @@ class TextReader {
     return true;
   }
 
-  std::string row_place() const { return text("row ", table_.rows, " (line ", records_.line(), ")"); }
+  std::string row_place() const {
+    return text("row ", table_.rows, " (line ", records_.line(), ")");
+  }
 
   std::string place(std::int64_t column) const {
     return text(row_place(), ", column ", names_.empty() ? text(column) : quote(names_[column]));

@@ -42,7 +42,9 @@ struct Polynomial {
 
 }  // namespace
 
-BoundKernel multiquadric(const Scales& scales) { return radial(Quadric<1>{}, {1, 12, true}, scales); }
+BoundKernel multiquadric(const Scales& scales) {
+  return radial(Quadric<1>{}, {1, 12, true}, scales);
+}
 
 BoundKernel inverse_multiquadric(const Scales& scales) {
   return radial(Quadric<-1>{}, {1, 11, true}, scales);

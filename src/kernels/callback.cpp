@@ -35,7 +35,8 @@ class HostAccess {
 class HostPoints {
  public:
   HostPoints(const Points& points, std::ptrdiff_t count)
-      : points_(points), host_(points.coordinates, (points.dimension - 1) * points.stride + count) {}
+      : points_(points),
+        host_(points.coordinates, (points.dimension - 1) * points.stride + count) {}
 
   /// The coordinates of a range, point after point.
   void interleave(Range range, std::vector<double>& result) const {
@@ -186,7 +187,8 @@ Kernel callback_kernel(KernelCallback callback, const KernelTraits& traits) {
   const detail::BoundKernel bound{
       std::make_shared<CallbackEvaluator>(std::move(callback), traits, false), traits, false,
       scalar_operations};
-  return {"callback", traits.symmetric, [bound](const std::vector<double>& /*length_scales*/) { return bound; }};
+  return {"callback", traits.symmetric,
+          [bound](const std::vector<double>& /*length_scales*/) { return bound; }};
 }
 
 }  // namespace farfield

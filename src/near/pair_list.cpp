@@ -59,7 +59,8 @@ Range append_columns(const std::vector<Pair>& pairs, Range run, const std::vecto
           ranges.back().size() == detail::columns_per_sweep) {
         ranges.push_back({next, next});
       }
-      ranges.back().end = std::min(padded(cell.end), ranges.back().begin + detail::columns_per_sweep);
+      ranges.back().end =
+          std::min(padded(cell.end), ranges.back().begin + detail::columns_per_sweep);
     }
   }
   return {first, count_of(ranges)};
@@ -83,9 +84,10 @@ PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
     return column_cells[a.second].begin < column_cells[b.second].begin;
   });
   // Few cells give few runs of a colour, unless the runs are short.
-  const auto groups = mirror == 0 ? std::vector<std::vector<Range>>{runs_of(pairs, count_of(pairs))}
-                                  : colour(pairs, runs_of(pairs, 1 + count_of(pairs) / enough_tasks),
-                                           row_cells.size());
+  const auto groups =
+      mirror == 0
+          ? std::vector<std::vector<Range>>{runs_of(pairs, count_of(pairs))}
+          : colour(pairs, runs_of(pairs, 1 + count_of(pairs) / enough_tasks), row_cells.size());
 
   PairList list;
   list.mirror = mirror;

@@ -39,10 +39,13 @@ double direct_cost(const Problem& problem) {
   return pair_cost(problem) * problem.targets.count * problem.sources.count;
 }
 
-double uniform_cost(const Problem& problem, const Tree& tree, const Interactions& lists, int order) {
+double uniform_cost(const Problem& problem, const Tree& tree, const Interactions& lists,
+                    int order) {
   const fourier::Shape shape(tree.dimension, order);
   const int nodes = power_of(order, tree.dimension);
-  const auto distinct = [&](const Box& box, int count) { return box.coincident ? std::min(count, 1) : count; };
+  const auto distinct = [&](const Box& box, int count) {
+    return box.coincident ? std::min(count, 1) : count;
+  };
   const auto block = [&](const Box& rows, const Box& columns) {
     return block_pairs(distinct(rows, rows.targets), distinct(columns, columns.sources));
   };
@@ -69,7 +72,8 @@ double uniform_cost(const Problem& problem, const Tree& tree, const Interactions
       continue;
     }
     int targets = 0;
-    for (int c = box.children.begin; c < box.children.end; ++c) targets += int{tree.boxes[c].targets > 0};
+    for (int c = box.children.begin; c < box.children.end; ++c)
+      targets += int{tree.boxes[c].targets > 0};
     for_each_cousin(tree, lists, b, [&](int cousin, const Offset& /*offset*/) {
       if (tree.boxes[cousin].sources > 0 && tree.boxes[cousin].parent != b) transfers += targets;
     });

@@ -26,7 +26,8 @@ void require_equal(const std::vector<double>& values, double factor,
   double largest = 0;
   for (const double value : values) largest = std::fmax(largest, std::abs(value));
   for (int i = 0; i < probes; ++i) {
-    // Loose, since a kernel may be evaluated to few digits. NaN is left to the check that says where.
+    // Loose, since a kernel may be evaluated to few digits. NaN is left to the check that says
+    // where.
     if (std::abs(others[i] / factor - values[i]) > 1e-4 * largest + 1e-250) {
       reject("the kernel is declared ", trait, ", but k(x, y) = ", values[i], " where ", other_name,
              " = ", others[i]);
@@ -68,7 +69,8 @@ void check_declarations(const detail::BoundKernel& kernel, const HostCoordinates
   }
   if (kernel.radial) return;
   if (traits.symmetric) require_equal(values(x, y), 1, values(y, x), "symmetric", "k(y, x)");
-  if (traits.antisymmetric) require_equal(values(x, y), -1, values(y, x), "antisymmetric", "k(y, x)");
+  if (traits.antisymmetric)
+    require_equal(values(x, y), -1, values(y, x), "antisymmetric", "k(y, x)");
   if (traits.translation_invariant) {
     const auto origin = [](int /*d*/, int /*i*/) { return 0.0; };
     const auto difference = [&](int d, int i) { return y(d, i) - x(d, i); };

@@ -46,17 +46,20 @@ void accumulate(const detail::Block& block, const Coordinates& weights, int firs
         for (Pack& sum : partial) sum = Pack(0.0);
         for (int j = 0; j < block.column_count; j += pack_width) {
           const Pack value = load<Pack>(block.values + i * block.stride + j);
-          for (int v = 0; v < vectors; ++v) partial[v] += value * load<Pack>(&weights(v, first + j));
+          for (int v = 0; v < vectors; ++v)
+            partial[v] += value * load<Pack>(&weights(v, first + j));
           // The constant vector is 0 in the padding.
-          partial[vectors] += value * value * load<Pack>(&weights(normal_vectors, first + j));
+          partial[vectors] += value * value * load<Pack>(&weights(vectors - 1, first + j));
         }
         for (int v = 0; v <= vectors; ++v) sums(v, i) += detail::lane_sum(partial[v]);
       });
 }
 
-HostCoordinates exact_sums(const Problem& problem, const PointSet& rows, const Coordinates& weights) {
+HostCoordinates exact_sums(const Problem& problem, const PointSet& rows,
+                           const Coordinates& weights) {
   constexpr int block_width = runs_on_host ? 256 : 16384;
-  const auto values = uninitialized<double>("farfield::check::block", std::size_t{block_width} * rows.count);
+  const auto values =
+      uninitialized<double>("farfield::check::block", std::size_t{block_width} * rows.count);
   const Coordinates sums("farfield::check::exact", vectors + 1, rows.count);
   for (int first = 0; first < problem.sources.count; first += block_width) {
     const detail::Block block{points_of(rows.device),
@@ -131,7 +134,8 @@ double ErrorCheck::measure(const Tree& tree, const Interactions& lists, const So
   Norm norms[2];
   Norm expected;
   for (int v = 0; v < vectors; ++v) {
-    const Borrowed<const double> weights(weights_.data() + v * weights_.stride(0), weights_.extent(1));
+    const Borrowed<const double> weights(weights_.data() + v * weights_.stride(0),
+                                         weights_.extent(1));
     if (pipeline.apply(Space(), weights, result, {}).sum >= 0) return HUGE_VAL;
     const auto approximate = to_host(result);
     const bool normal = v < normal_vectors;
@@ -148,8 +152,8 @@ double ErrorCheck::measure(const Tree& tree, const Interactions& lists, const So
 }
 
 void explain_non_finite_row(const Problem& problem, int target) {
-  const HostBlock row =
-      exact_block(*problem.kernel.evaluator, problem.targets, {target, target + 1}, problem.sources);
+  const HostBlock row = exact_block(*problem.kernel.evaluator, problem.targets,
+                                    {target, target + 1}, problem.sources);
   for (int source = 0; source < problem.sources.count; ++source) {
     if (std::isfinite(row(0, source))) continue;
     bool coincide = true;

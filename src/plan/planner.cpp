@@ -1,5 +1,6 @@
 #include "plan/planner.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "geometry/tree_builder.hpp"
@@ -13,27 +14,30 @@ namespace {
 /// The check sees a sample of the rows and weights, so a plan aims this far below the tolerance.
 constexpr double safety = 3;
 /// What one more node a dimension divides the error by, for 1/r.
-constexpr double gain_per_order = 5.5;
+constexpr double gain_per_order = 4.5;
 /// To keep the tolerance, a product may cost this many times the first guess, or some seconds.
 constexpr double affordable_factor = 30;
 constexpr double affordable_cost = 2.5e11;
 /// With no more targets or sources than this, a tree is not worth building.
 constexpr int few_points = 128;
 
+/// The lowest order that serves 1/r on points that fill a cube.
 int first_order(double goal) {
-  return static_cast<int>(std::ceil(std::log(0.1 / goal) / std::log(gain_per_order)));
+  constexpr double errors[max_order] = {1,      1,       2e-2,    2e-3,    2.7e-4, 4.1e-5, 7.5e-6,
+                                        1.3e-6, 3e-7,    7e-8,    2e-8,    4e-9,   1.2e-9, 3.2e-10,
+                                        1e-10,  2.8e-11, 7.5e-12, 1.8e-12, 6e-13,  2e-13};
+  return static_cast<int>(
+      std::count_if(errors, errors + max_order, [goal](double e) { return e > goal; }));
 }
-
-/// Past this, equispaced nodes lose more digits to rounding than they gain.
-int highest_useful_order(int dimension) { return dimension == 3 ? 14 : 18; }
 
 Plan direct_plan(const Problem& problem) {
   const Tree tree = block_tree(problem.targets.count, problem.sources.count, problem.one_set);
   const SortedPoints sources = sort_points(tree, problem.sources, 0);
-  return {Pipeline(tree, all_pairs(tree),
-                   problem.one_set ? sources : sort_points(tree, problem.targets, tree.first_target),
-                   sources, nullptr, problem.kernel, problem.mirror()),
-          {}};
+  return {
+      Pipeline(tree, all_pairs(tree),
+               problem.one_set ? sources : sort_points(tree, problem.targets, tree.first_target),
+               sources, nullptr, problem.kernel, problem.mirror()),
+      {}};
 }
 
 /// Why the uniform method cannot serve the problem, or nothing.
@@ -69,8 +73,7 @@ class UniformSearch {
 
   /// Nothing, if the direct sum is the better way to the tolerance.
   std::optional<Candidate> run() {
-    const int order = settings_.order.value_or(
-        std::min(first_order(goal_), highest_useful_order(problem_.dimension())));
+    const int order = settings_.order.value_or(first_order(goal_));
     Candidate first = with_new_tree(order, leaf_size_for(order));
     if (loses_to_direct(first)) return std::nullopt;
     budget_ = std::max(affordable_cost, affordable_factor * first.cost);
@@ -135,8 +138,12 @@ class UniformSearch {
         candidate.tree == best_.tree ? best_.sources : sort_points(tree, problem_.sources, 0);
     candidate.scheme = {Grid(tree.dimension, nodes),
                         std::make_shared<fourier::Operators>(tree, nodes, problem_.kernel)};
-    const double error = check_->measure(tree, candidate.lists, candidate.sources, *candidate.scheme);
-    if (getenv("TRACE")) fprintf(stderr, "order %d leaf %d boxes %d root %g cost %.3g error %.3g\n", candidate.order, tree.leaf_size, count_of(tree.boxes), 2*tree.root_half_width[0], candidate.cost, error);
+    const double error =
+        check_->measure(tree, candidate.lists, candidate.sources, *candidate.scheme);
+    if (getenv("TRACE"))
+      fprintf(stderr, "order %d leaf %d boxes %d root %g cost %.3g error %.3g\n", candidate.order,
+              tree.leaf_size, count_of(tree.boxes), 2 * tree.root_half_width[0], candidate.cost,
+              error);
     candidate.error = error;
     const bool both_pass = error <= goal_ && best_.error <= goal_;
     if (!best_.tree || (both_pass ? candidate.cost < best_.cost : error < best_.error)) {
@@ -157,10 +164,9 @@ class UniformSearch {
 
   /// These two return false once the direct sum is cheaper than the next try.
   bool raise_order() {
-    const int highest = highest_useful_order(problem_.dimension());
     int order = best_.order;
-    for (double error = best_.error; error > goal_ && order < highest;) {
-      order = std::min(highest, order + std::min(3, 1 + orders_to_gain(error / goal_)));
+    for (double error = best_.error; error > goal_ && order < max_order;) {
+      order = std::min(max_order, order + std::min(3, 1 + orders_to_gain(error / goal_)));
       Candidate next = with_order(order);
       if (loses_to_direct(next)) return false;
       const double previous = std::exchange(error, measure(std::move(next)));

@@ -85,7 +85,8 @@ Problem::Problem(const detail::Input& target_points, const detail::Input& source
   }
   kernel = user_kernel.binder_(aspect);
 
-  std::vector<HostCoordinates> sets{read_points(source_points, aspect, one_set ? "point" : "source")};
+  std::vector<HostCoordinates> sets{
+      read_points(source_points, aspect, one_set ? "point" : "source")};
   if (!one_set) sets.push_back(read_points(target_points, aspect, "target"));
   check_declarations(kernel, sets.back(), sets.front(), aspect);
   for (int d = 0; d < dimension; ++d) {

@@ -6,8 +6,9 @@
 
 namespace farfield {
 
-/// One product: gather, upward pass, transfer, downward pass, near field, scatter. Every method runs
-/// through it; `direct` has no far field. It holds its work space, so a product allocates nothing.
+/// One product: gather, upward pass, transfer, downward pass, near field, scatter. Every method
+/// runs through it; `direct` has no far field. It holds its work space, so a product allocates
+/// nothing.
 class Pipeline {
  public:
   /// The first weight, or else the first sum, that is not finite.

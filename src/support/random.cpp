@@ -13,7 +13,9 @@ namespace {
 
 std::array<double, 2> uniform_pair(std::uint64_t seed, std::uint64_t stream, std::uint64_t index) {
   const auto bits = r123::Threefry2x64()({{index, 0}}, {{seed, stream}});
-  const auto unit = [](std::uint64_t word) { return static_cast<double>((word >> 11) + 1) * 0x1p-53; };
+  const auto unit = [](std::uint64_t word) {
+    return static_cast<double>((word >> 11) + 1) * 0x1p-53;
+  };
   return {unit(bits[0]), unit(bits[1])};
 }
 

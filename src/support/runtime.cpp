@@ -59,7 +59,7 @@ void start_mpi() {
 void start_kokkos() {
   if (Kokkos::is_initialized()) return;
   if (runtime().kokkos_ended) reject("Kokkos has been finalized");
-  // Without warnings, since Kokkos would ask every user to set OMP_PROC_BIND.
+    // Without warnings, since Kokkos would ask every user to set OMP_PROC_BIND.
 #if KOKKOS_VERSION >= 30700
   Kokkos::initialize(Kokkos::InitializationSettings().set_disable_warnings(true));
 #else

@@ -26,7 +26,8 @@ struct TeamLoop {
 };
 
 template <class Body>
-void for_each_team(const char* label, const Space& space, int count, int scratch, const Body& body) {
+void for_each_team(const char* label, const Space& space, int count, int scratch,
+                   const Body& body) {
   if (count == 0) return;
   const std::size_t bytes = scratch * sizeof(double) + TeamLoop<Body>::alignment;
   TeamPolicy policy = runs_on_host ? TeamPolicy(space, count, 1) : TeamPolicy(space, count, 64);

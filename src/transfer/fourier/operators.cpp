@@ -70,7 +70,8 @@ void lay_out(const Shape& shape, const std::complex<double>* spectrum, double* f
         const auto value = spectrum[(k[2] * counts[1] + k[1]) * counts[0] + k[0]] *
                            (k[3 - shape.dimension] == 0 ? norm : 2 * norm);
         const int f = k[1] * counts[2] + k[2];
-        double* to = first_bundle + (k[0] * shape.bundles() + f / lanes) * bundle_stride + f % lanes;
+        double* to =
+            first_bundle + (k[0] * shape.bundles() + f / lanes) * bundle_stride + f % lanes;
         to[0] = value.real();
         to[lanes] = value.imag();
       }
@@ -133,7 +134,8 @@ Operators::Level Operators::compute(int level) const {
                  text("the transfer operators of order ", shape_.nodes[2]));
   std::vector<double> samples(offsets.size() * count);
   for (std::size_t k = 0; k < offsets.size(); ++k) sample(level, offsets[k], &samples[k * count]);
-  if (std::all_of(samples.begin(), samples.end(), [](double value) { return value == 0; })) return {};
+  if (std::all_of(samples.begin(), samples.end(), [](double value) { return value == 0; }))
+    return {};
 
   const Vector<double> spectra("farfield::transfer::operators", size);
   const auto host = Kokkos::create_mirror_view(spectra);

@@ -1,5 +1,6 @@
-// Between boxes of one level, the kernel on equispaced nodes is a Toeplitz matrix in each dimension.
-// Embedded in a circulant of 2 order - 1, it is diagonal in Fourier space (Blanchard's thesis, 5.1.2).
+// Between boxes of one level, the kernel on equispaced nodes is a Toeplitz matrix in each
+// dimension. Embedded in a circulant of 2 order - 1, it is diagonal in Fourier space (Blanchard's
+// thesis, 5.1.2).
 #pragma once
 
 #include "geometry/interactions.hpp"
@@ -16,8 +17,8 @@ constexpr int offsets_per_dimension = 7;
 /// The layout of spectra. There are always three axes, of which the leading ones have length 1 in
 /// fewer dimensions. The data are real, so the first real axis keeps half of its frequencies.
 ///
-/// A slab is one frequency of axis 0. Transfers go slab by slab, which keeps the spectra of all boxes
-/// as small as their expansions.
+/// A slab is one frequency of axis 0. Transfers go slab by slab, which keeps the spectra of all
+/// boxes as small as their expansions.
 struct Shape {
   int dimension;
   int period;

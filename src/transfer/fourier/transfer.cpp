@@ -34,7 +34,9 @@ TransferList::TransferList(const Tree& tree, const Interactions& lists, const So
   const auto add_group = [&](int parent, const std::vector<int>& members) {
     const int first_link = count_of(links);
     for_each_cousin(tree, lists, parent, [&](int cousin, const Offset& offset) {
-      const auto is_far = [&](int box) { return !touches(from_octant(offset, tree.boxes[box].octant)); };
+      const auto is_far = [&](int box) {
+        return !touches(from_octant(offset, tree.boxes[box].octant));
+      };
       if (sources.occupied[cousin] && std::any_of(members.begin(), members.end(), is_far)) {
         links.push_back({cousin, shape.index_of(offset)});
       }
@@ -46,10 +48,14 @@ TransferList::TransferList(const Tree& tree, const Interactions& lists, const So
       return;
     }
     const int first_slot = count_of(target_boxes);
-    Group group{level.spectra.data(), level.factor, {first_link, count_of(links)},
-                {first_slot, first_slot + count_of(members)}, {}};
+    Group group{level.spectra.data(),
+                level.factor,
+                {first_link, count_of(links)},
+                {first_slot, first_slot + count_of(members)},
+                {}};
     for (int t = 0; t < count_of(members); ++t) {
-      group.shifts[t] = shape.index_of(from_octant({}, tree.boxes[members[t]].octant)) - shape.index_of({});
+      group.shifts[t] =
+          shape.index_of(from_octant({}, tree.boxes[members[t]].octant)) - shape.index_of({});
       target_boxes.push_back(members[t]);
     }
     groups.push_back(group);

@@ -7,7 +7,8 @@ namespace {
 
 /// Entry (to, from) of the real 2 × 2 matrix that multiplies by exp(-2πi frequency node / period).
 double rotation(const Shape& shape, int frequency, int node, int to, int from) {
-  const long double angle = -2 * std::acos(-1.0L) * (frequency * node % shape.period) / shape.period;
+  const long double angle =
+      -2 * std::acos(-1.0L) * (frequency * node % shape.period) / shape.period;
   return static_cast<double>(to == from ? std::cos(angle) : (to - from) * std::sin(angle));
 }
 
@@ -96,7 +97,8 @@ void Transform::forward(const Space& space, int slab, const Expansions& multipol
       "farfield::transfer::forward", space, count_of(to.expansion_of_slot), at.size,
       KOKKOS_LAMBDA(const Team& team, int slot, double* scratch) {
         const int* nodes = shape.nodes;
-        const double* multipole = values + std::size_t(to.expansion_of_slot(slot)) * nodes[0] * at.plane;
+        const double* multipole =
+            values + std::size_t(to.expansion_of_slot(slot)) * nodes[0] * at.plane;
         const int both = 2 * at.frequency_row;
         multiply(team, 2, at.plane, nodes[0], {axis0, nodes[0], 1}, {multipole, at.plane},
                  {scratch, at.plane}, Store::set);

@@ -1,0 +1,79 @@
+find_package(Catch2 2 REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+set(FARFIELD_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "The reference data sets")
+
+add_library(test_support STATIC support/catch_main.cpp support/reference.cpp)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX)
+set_source_files_properties(support/catch_main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+# The time goes into the library and the reference sums, so the tests themselves are not optimised.
+function(add_catch_program name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE test_support)
+  target_compile_options(${name} PRIVATE -Og)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
+
+function(add_tagged_tests program)
+  foreach(tag ${ARGN})
+    add_test(NAME ${tag} COMMAND ${program} --warn NoTests [${tag}])
+  endforeach()
+endfunction()
+
+add_catch_program(core_tests support/main.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
+  core/kernels.cpp core/points.cpp core/user_kernels.cpp core/views.cpp io/tables.cpp)
+target_link_libraries(core_tests PRIVATE farfield_core)
+target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
+set_source_files_properties(core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2)
+add_tagged_tests(core_tests accuracy errors io kernels points user views)
+
+if(FARFIELD_WITH_PETSC)
+  pkg_check_modules(SLEPC REQUIRED IMPORTED_TARGET slepc)
+  add_catch_program(petsc_tests petsc/main.cpp petsc/fixture.cpp petsc/operations.cpp
+    petsc/options.cpp petsc/solvers.cpp)
+  target_link_libraries(petsc_tests PRIVATE farfield_petsc PkgConfig::SLEPC)
+  target_include_directories(petsc_tests PRIVATE ${PROJECT_SOURCE_DIR}/petsc_bindings)
+  add_tagged_tests(petsc_tests petsc)
+
+  add_executable(plain_petsc programs/plain_petsc.c)
+  target_link_libraries(plain_petsc PRIVATE PkgConfig::FARFIELD_PETSC MPI::MPI_C)
+  add_executable(lifetime programs/lifetime.cpp)
+  target_link_libraries(lifetime PRIVATE farfield_petsc)
+  target_include_directories(lifetime PRIVATE ${PROJECT_SOURCE_DIR}/petsc_bindings)
+  set_target_properties(plain_petsc lifetime PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  foreach(order library_starts_all petsc_starts_mpi program_starts_all kokkos_ends_first)
+    add_test(NAME lifetime.${order} COMMAND lifetime ${order})
+  endforeach()
+  # Where the library starts Kokkos, no warning of it may show.
+  set_tests_properties(lifetime.library_starts_all lifetime.petsc_starts_mpi
+    PROPERTIES FAIL_REGULAR_EXPRESSION ".")
+
+  find_package(nlohmann_json 3 REQUIRED)
+  add_catch_program(cli_tests support/main.cpp cli/apply.cpp)
+  target_link_libraries(cli_tests PRIVATE nlohmann_json::nlohmann_json)
+  target_compile_definitions(cli_tests PRIVATE
+    FARFIELD_COMMAND="'$<TARGET_FILE:farfield>'"
+    FARFIELD_LIBRARY="'$<TARGET_LINKER_FILE:farfield_petsc>'"
+    PLAIN_PETSC_PROGRAM="'$<TARGET_FILE:plain_petsc>'"
+    FARFIELD_SHARED_DATA="${FARFIELD_SHARED_DATA}")
+  add_dependencies(cli_tests farfield plain_petsc)
+  add_tagged_tests(cli_tests cli shared)
+  set_tests_properties(shared PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
+
+  add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_SOURCE_DIR}
+    ${PROJECT_BINARY_DIR} ${CMAKE_INSTALL_LIBDIR})
+endif()
+
+if(FARFIELD_EXAMPLES)
+  add_test(NAME example.core_only COMMAND core_only)
+  if(FARFIELD_WITH_PETSC)
+    add_test(NAME example.demo COMMAND demo -n 50000)
+    add_test(NAME example.ksp_solve COMMAND ksp_solve)
+    add_test(NAME example.user_kernel COMMAND user_kernel)
+  endif()
+endif()
+
+get_property(tests DIRECTORY PROPERTY TESTS)
+set_tests_properties(${tests} PROPERTIES TIMEOUT 600)

@@ -1,0 +1,193 @@
+// The command line, run as a user runs it.
+#include <sys/wait.h>
+
+#include <catch2/catch.hpp>
+#include <cstring>
+#include <iomanip>
+#include <nlohmann/json.hpp>
+#include <numeric>
+#include <sstream>
+
+#include "support/reference.hpp"
+#include "support/scratch.hpp"
+
+using namespace test;
+using Catch::Contains;
+
+namespace {
+
+std::string csv(const Values& values, int columns, const std::string& header = "") {
+  std::ostringstream text;
+  text << header << std::setprecision(17);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    text << values[k] << ((k + 1) % columns ? ',' : '\n');
+  return text.str();
+}
+
+Values numbers_in(std::string text) {
+  std::replace(text.begin(), text.end(), ',', ' ');
+  std::istringstream stream(text);
+  return {std::istream_iterator<double>(stream), {}};
+}
+
+/// A folder with 3,000 points in x.csv and their weights in w.csv.
+struct Shell : Scratch {
+  Shell() {
+    write("x.csv", csv(points.coordinates, 3, "x,y,z\n"));
+    write("w.csv", csv(weights, 1));
+  }
+
+  int run(const std::string& arguments, const std::string& program = FARFIELD_COMMAND) {
+    const int status = std::system(
+        ("cd '" + path() + "' && " + program + " " + arguments + " >out 2>err").c_str());
+    out = read(path("out"));
+    err = read(path("err"));
+    return WEXITSTATUS(status);
+  }
+  int apply(const std::string& more) {
+    return run("apply -points x.csv -weights w.csv -o u.csv " + more);
+  }
+  Values result() const { return numbers_in(read(path("u.csv"))); }
+
+  Cloud points = cube(3000);
+  Values weights = normal_values(3000, 1);
+  std::string out;
+  std::string err;
+};
+
+}  // namespace
+
+TEST_CASE_METHOD(Shell, "apply multiplies, and reports", "[cli]") {
+  REQUIRE(apply("-kernel matern -nu 0.5 -length_scale 0.5,1,2 -tol 1e-4 -method uniform -report "
+                "r.json") == 0);
+  CHECK(out + err == "");
+  const Values exact =
+      exact_product(entry_of({"exponential", {0.5, 1, 2}}, 3), points, points, weights);
+  CHECK(relative_error(result(), exact) <= 1e-4);
+  const auto report = nlohmann::json::parse(read(path("r.json")));
+  CHECK(report.at("method") == "uniform");
+  CHECK(report.at("estimated_error").get<double>() == Approx(5e-5).margin(4.99e-5));
+  CHECK(report.at("setup_seconds").get<double>() > 0);
+  CHECK(report.at("apply_seconds").get<double>() > 0);
+}
+
+TEST_CASE_METHOD(Shell, "apply takes targets, columns, several right-hand sides and .npy",
+                 "[cli]") {
+  const Cloud targets = cube(7, 3, 2);
+  write("t.csv", csv(targets.coordinates, 3));
+  REQUIRE(run("apply -points x.csv -targets t.csv -weights x.csv:z,0 -o u.npy -kernel laplace") ==
+          0);
+  const std::string bytes = read(path("u.npy"));
+  REQUIRE_THAT(bytes, Contains("'shape': (7, 2)"));
+  REQUIRE(bytes.size() == 128 + 14 * sizeof(double));
+  for (const int column : {0, 1}) {
+    Values own(3000);
+    Values got(7);
+    for (int j = 0; j < 3000; ++j) own[j] = points[j][column == 0 ? 2 : 0];
+    for (int i = 0; i < 7; ++i) std::memcpy(&got[i], &bytes[128 + 8 * (2 * i + column)], 8);
+    CHECK(relative_error(got, exact_product(entry_of({"laplace"}, 3), targets, points, own)) <
+          1e-13);
+  }
+}
+
+TEST_CASE_METHOD(Shell, "the bits do not depend on the number of threads", "[cli]") {
+  std::vector<std::string> results;
+  for (const std::string threads : {"1", "3"}) {
+    REQUIRE(run("apply -points x.csv -weights w.csv -o u.csv -kernel laplace -mat_fmm_leaf_size 20",
+                "OMP_NUM_THREADS=" + threads + " " FARFIELD_COMMAND) == 0);
+    results.push_back(read(path("u.csv")));
+  }
+  CHECK((results[0] == results[1]));
+}
+
+TEST_CASE_METHOD(Shell, "bad usage or input is one line and status 2, and nothing is lost",
+                 "[cli]") {
+  write("u.csv", "precious\n");
+  write("short.csv", "1\n2\n");
+  write("bad.csv", "1,2,3\n4,five,6\n");
+  const std::pair<const char*, const char*> cases[] = {
+      {"-kernal laplace", "did you mean -kernel?"},
+      {"-mat_fmm_tolerance 1e-3", "did you mean -mat_fmm_tol?"},
+      {"--tol 1e-3", "did you mean -tol?"},
+      {"-order 4", "did you mean -mat_fmm_order?"},
+      {"-frobnicate", "unknown option -frobnicate"},
+      {"-kernel gauss", "did you mean 'gaussian'?"},
+      {"-tol 0", "tolerance must be"},
+      {"-tol small", "takes a number, not 'small'"},
+      {"-length_scale 1 2", "'2' belongs to no option"},
+      {"-length_scale 1,2", "2 length scales"},
+      {"-report", "-report needs a value"},
+      {"-report absent/r.json", "cannot write"},
+      {"-options_file absent.txt", "absent.txt"},
+      {"-weights short.csv", "short.csv has 2 rows, and x.csv has 3000"},
+      {"-targets short.csv", "short.csv has 1 columns"},
+      {"-targets bad.csv", "bad.csv: row 1 (line 2), column 1: 'five' is not a number"},
+      {"-points absent.csv", "absent.csv: No such file"}};
+  for (const auto& [arguments, message] : cases) {
+    CAPTURE(arguments);
+    CHECK(apply(arguments) == 2);
+    CHECK_THAT(err, Contains(message));
+    CHECK(std::count(err.begin(), err.end(), '\n') == 1);
+    CHECK(out.empty());
+  }
+  CHECK(read(path("u.csv")) == "precious\n");
+  CHECK(run("") == 2);
+  CHECK(run("aply") == 2);
+  CHECK_THAT(err, Contains("did you mean 'apply'?"));
+  CHECK(run("apply -points x.csv -o u.csv") == 2);
+  CHECK_THAT(err, Contains("-weights is missing"));
+}
+
+TEST_CASE_METHOD(Shell, "a missed tolerance is status 3, and a failed write status 1", "[cli]") {
+  CHECK(apply("-kernel laplace -mat_fmm_order 2 -report r.json") == 3);
+  CHECK_THAT(err, Contains("the error reached is"));
+  CHECK(result().size() == 3000);
+  CHECK(nlohmann::json::parse(read(path("r.json"))).at("estimated_error").get<double>() > 1e-6);
+  CHECK(apply("-o /dev/full") == 1);
+  CHECK_THAT(err, Contains("No space left"));
+}
+
+TEST_CASE_METHOD(Shell, "help, version and PETSc's own options", "[cli]") {
+  CHECK(run("--help") == 0);
+  CHECK_THAT(out, Contains("farfield apply -points"));
+  CHECK(run("--version") == 0);
+  CHECK_THAT(out, Catch::Matches("farfield \\d+\\.\\d+\\.\\d+\n"));
+  CHECK(run("apply -help") == 0);
+  CHECK_THAT(out, Contains("-mat_fmm_leaf_size") && Contains("MatFMMSetTolerance"));
+  CHECK(apply("-method uniform -mat_view -log_view -ksp_type cg") == 0);
+  CHECK_THAT(out, Contains("method uniform, order") && Contains("estimated error") &&
+                      Contains("MatFMMNearField") && !Contains("seqdense"));
+  CHECK(err == "farfield: warning: -ksp_type had no effect\n");
+}
+
+TEST_CASE_METHOD(Shell, "an unchanged PETSc program loads MATFMM with -dll_append", "[cli]") {
+  const std::string options = "-dll_append " FARFIELD_LIBRARY
+                              " -mat_type fmm -mat_fmm_points x.csv -mat_fmm_kernel cauchy -n ";
+  REQUIRE(run(options + "3000", PLAIN_PETSC_PROGRAM) == 0);
+  CHECK_THAT(err, Contains("MatSetValues is ignored"));
+  const Values exact = exact_product(entry_of({"cauchy"}, 3), points, points, Values(3000, 1.0));
+  CHECK(std::stod(out) == Approx(std::accumulate(exact.begin(), exact.end(), 0.0)).epsilon(1e-6));
+  CHECK(run(options + "10", PLAIN_PETSC_PROGRAM) != 0);
+  CHECK_THAT(err, Contains("10 rows, and there are 3000 points"));
+}
+
+TEST_CASE_METHOD(Shell, "the bunny's potential matches the reference", "[shared]") {
+  const std::string data = FARFIELD_SHARED_DATA;
+  if (!std::filesystem::exists(data + "/bunny.csv")) {
+    WARN("SKIPPED: there is no " << data << "/bunny.csv");
+    return;
+  }
+  Values sines(35947);
+  for (std::size_t j = 0; j < sines.size(); ++j) sines[j] = std::sin(j);
+  write("w.csv", csv(sines, 1));
+  const Values exact = numbers_in(read(data + "/expected/bunny_laplace.txt"));
+  for (const std::string tolerance : {"1e-3", "1e-6", "1e-9"}) {
+    REQUIRE(apply("-points '" + data + "/bunny.csv' -kernel laplace -report r.json -tol " +
+                  tolerance) == 0);
+    const Values all = result();
+    Values rows;
+    for (std::size_t i = 0; i < all.size(); i += 36) rows.push_back(all[i]);
+    CHECK(relative_error(rows, exact) <= std::stod(tolerance));
+    CHECK(nlohmann::json::parse(read(path("r.json"))).at("method") != "direct");
+  }
+}

@@ -1,0 +1,76 @@
+#include "core/fixture.hpp"
+
+using namespace test;
+
+TEST_CASE("NaN or infinity in points or weights is an error that says where", "[errors]") {
+  const double bad = GENERATE(NAN, HUGE_VAL, -HUGE_VAL);
+  const Cloud good = cube(2000) + cube(1000).moved({0});
+  Cloud spoilt = good;
+  spoilt[17][2] = bad;
+  CHECK_THROWS_WITH(Matrix(spoilt, spoilt, {"laplace"}), Contains("coordinate 2 of point 17"));
+  CHECK_THROWS_WITH(Matrix(spoilt, good, {"laplace"}), Contains("coordinate 2 of target 17"));
+  CHECK_THROWS_WITH(Matrix(good, spoilt, {"laplace"}), Contains("coordinate 2 of source 17"));
+
+  const Matrix K(good, good, {"laplace"}, with(GENERATE(Method::direct, Method::uniform)));
+  for (const int row : {42, 2500}) {  // the second is one of many copies
+    Values weights(2UL * 3000, 1.0);
+    weights[3000 + row] = bad;
+    CHECK_THROWS_WITH(K * weights, Contains("weight " + std::to_string(row) + " of column 1"));
+  }
+  CHECK(K.error() <= 1e-6);
+}
+
+TEST_CASE("an overflow is an error", "[errors]") {
+  const Cloud points = cube(10);
+  CHECK_THROWS_WITH(Matrix(points, points, {"gaussian"}) * Values(10, 1e308),
+                    Contains("overflows"));
+  const Cloud huge = points.moved({1e200});
+  CHECK_THROWS_WITH(Matrix(huge, huge, {"laplace"}), Contains("past the limit"));
+}
+
+TEST_CASE("settings and kernels out of range are refused", "[errors]") {
+  const Cloud points = cube(10);
+  const auto build = [&](const Formula& f, const Settings& s = {}) {
+    Matrix(points, points, kernel_of(f), s);
+  };
+  for (const double tolerance : {0.0, -1.0, 1e-13, 0.5, std::nan("")}) {
+    CHECK_THROWS_WITH(build({"laplace"}, with(Method::automatic, tolerance)),
+                      Contains("tolerance"));
+  }
+  for (const int order : {0, -2, 21}) {
+    Settings settings;
+    settings.order = order;
+    CHECK_THROWS_WITH(build({"laplace"}, settings), Contains("order must be from 1 to 20"));
+  }
+  CHECK_THROWS_WITH(build({"laplace"}, with(Method::uniform, 1e-6, 0)), Contains("leaf size"));
+  for (const double scale : {0.0, -1.0, HUGE_VAL, std::nan("")}) {
+    CHECK_THROWS_WITH(build({"gaussian", {scale}}), Contains("length scale"));
+  }
+  CHECK_THROWS_WITH(build({"gaussian", {1, 2}}), Contains("2 length scales"));
+  CHECK_THROWS_WITH(build({"matern", {1}, 0}), Contains("nu"));
+  CHECK_THROWS_WITH(build({"polynomial", {1}, 1, 2.5}), Contains("whole number"));
+  CHECK_THROWS_WITH(build({"gausian"}), Contains("did you mean 'gaussian'"));
+  CHECK_THROWS_WITH(Matrix(cube(5, 2), points, {"laplace"}), Contains("2 coordinates"));
+  const Cloud high = cube(10, 4);
+  CHECK_THROWS_WITH(Matrix(high, high, {"laplace"}, with(Method::uniform)), Contains("not 4"));
+}
+
+TEST_CASE("arrays of the wrong shape are refused", "[errors]") {
+  const Matrix K(cube(4), cube(6), {"laplace"});
+  Values data(12);
+  using View = HostView<double**>;
+  CHECK_THROWS_WITH(K->apply(View(data.data(), 4, 1), View(data.data(), 4, 1)),
+                    Contains("4 rows, for 6"));
+  CHECK_THROWS_WITH(K->apply(View(data.data(), 6, 1), View(data.data(), 6, 1)),
+                    Contains("6 rows, for 4"));
+  CHECK_THROWS_WITH(K->apply(View(data.data(), 6, 2), View(data.data(), 4, 1)),
+                    Contains("2 columns"));
+}
+
+TEST_CASE("a size past memory is refused before anything is read or allocated", "[errors]") {
+  const double only = 0;
+  const HostView<const double**> claimed(&only, 400'000'000'000, 3);
+  CHECK_THROWS_WITH(
+      farfield::Operator(MPI_COMM_WORLD, claimed, farfield::builtin_kernel("laplace")),
+      Contains("GB of memory"));
+}

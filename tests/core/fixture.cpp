@@ -1,0 +1,73 @@
+#include "core/fixture.hpp"
+
+namespace test {
+namespace {
+
+auto view_of(const Cloud& cloud) {
+  return Kokkos::View<const double**, Kokkos::LayoutRight, Kokkos::HostSpace,
+                      Kokkos::MemoryUnmanaged>(cloud.coordinates.data(), cloud.size(),
+                                               cloud.dimension);
+}
+
+Settings counting(Settings settings, const std::shared_ptr<double>& flops) {
+  settings.monitor = [flops](const farfield::Event& event) { *flops += event.flops; };
+  return settings;
+}
+
+}  // namespace
+
+Settings with(Method method, double tolerance, std::optional<int> leaf_size) {
+  Settings settings;
+  settings.method = method;
+  settings.tolerance = tolerance;
+  settings.leaf_size = leaf_size;
+  return settings;
+}
+
+farfield::Kernel kernel_of(const Formula& f) {
+  return farfield::builtin_kernel(f.name, {f.nu, f.power, f.scale, f.offset})
+      .with_length_scales(f.length_scales);
+}
+
+Matrix::Matrix(const Cloud& targets, const Cloud& sources, const farfield::Kernel& kernel,
+               Settings settings)
+    : targets_(targets),
+      sources_(sources),
+      operator_(MPI_COMM_WORLD, view_of(targets), view_of(sources), kernel,
+                counting(std::move(settings), flops_)) {}
+
+Matrix::Matrix(const Cloud& targets, const Cloud& sources, const Formula& formula,
+               const Settings& settings)
+    : Matrix(targets, sources, kernel_of(formula), settings) {
+  entry_ = entry_of(formula, sources.dimension);
+}
+
+Values Matrix::multiply(const Values& weights, bool transpose) const {
+  const std::size_t in = (transpose ? targets_ : sources_).size();
+  const std::size_t out = (transpose ? sources_ : targets_).size();
+  const std::size_t columns = in == 0 ? 1 : weights.size() / in;
+  Values result(out * columns, NAN);
+  const HostView<const double**> x(weights.data(), in, columns);
+  const HostView<double**> y(result.data(), out, columns);
+  transpose ? operator_.apply_transpose(x, y) : operator_.apply(x, y);
+  return result;
+}
+
+double Matrix::error(const Entry& entry, int rows) const {
+  return promised_error([&](const Values& w) { return *this * w; }, entry, targets_, sources_,
+                        rows);
+}
+
+double Matrix::transposed_error(const Entry& entry) const {
+  return promised_error([&](const Values& w) { return transposed_times(w); },
+                        [&](const double* x, const double* y) { return entry(y, x); }, sources_,
+                        targets_);
+}
+
+double Matrix::flops() const {
+  *flops_ = 0;
+  multiply(Values(sources_.size(), 1.0), false);
+  return *flops_;
+}
+
+}  // namespace test

@@ -1,0 +1,55 @@
+// farfield::Operator on the tests' plain vectors.
+#pragma once
+
+#include <catch2/catch.hpp>
+
+#include "farfield/operator.hpp"
+#include "support/reference.hpp"
+
+namespace test {
+
+using Catch::Contains;
+using farfield::Method;
+using farfield::Settings;
+
+Settings with(Method method, double tolerance = 1e-6, std::optional<int> leaf_size = std::nullopt);
+
+farfield::Kernel kernel_of(const Formula& formula);
+
+class Matrix {
+ public:
+  /// The same cloud twice gives the matrix on one point set.
+  Matrix(const Cloud& targets, const Cloud& sources, const farfield::Kernel& kernel,
+         Settings settings = {});
+  Matrix(const Cloud& targets, const Cloud& sources, const Formula& formula,
+         const Settings& settings = {});
+
+  /// `weights` may hold several columns, one after another.
+  Values operator*(const Values& weights) const { return multiply(weights, false); }
+  Values transposed_times(const Values& weights) const { return multiply(weights, true); }
+
+  /// As the accuracy promise measures it.
+  double error(const Entry& entry, int rows = 300) const;
+  double error(int rows = 300) const { return error(entry_, rows); }
+  double transposed_error(const Entry& entry) const;
+
+  /// Of one product. Tests of cost count these, and never time.
+  double flops() const;
+
+  const farfield::Operator* operator->() const { return &operator_; }
+
+ private:
+  Values multiply(const Values& weights, bool transpose) const;
+
+  Cloud targets_;
+  Cloud sources_;
+  Entry entry_;
+  std::shared_ptr<double> flops_ = std::make_shared<double>();
+  farfield::Operator operator_;
+};
+
+template <class Value>
+using HostView =
+    Kokkos::View<Value, Kokkos::LayoutLeft, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
+
+}  // namespace test

@@ -1,0 +1,47 @@
+#include "core/fixture.hpp"
+
+using namespace test;
+
+TEST_CASE("500 right-hand sides", "[views]") {
+  const int n = 1500;
+  const Cloud points = cube(n, 2);
+  const Formula formula{"exponential"};
+  const Values weights = normal_values(500UL * n, 1);
+  const Values sums = Matrix(points, points, formula, with(Method::uniform)) * weights;
+  const std::vector<int> rows{0, 700, n - 1};
+  std::vector<Values> columns;
+  Values got;
+  for (int c = 0; c < 500; ++c) {
+    columns.emplace_back(&weights[c * n], &weights[c * n] + n);
+    for (const int row : rows) got.push_back(sums[c * n + row]);
+  }
+  Values wanted;
+  for (const Values& column : exact_rows(entry_of(formula, 2), points, points, rows, columns)) {
+    wanted.insert(wanted.end(), column.begin(), column.end());
+  }
+  CHECK(relative_error(got, wanted) <= 1e-6);
+}
+
+TEST_CASE("Views of any layout serve, and the result may overwrite the weights", "[views]") {
+  farfield::initialize();
+  const int n = 300;
+  const Cloud cloud = cube(n, 2);
+  const Values weights = normal_values(n, 1);
+  const Kokkos::View<double**, Kokkos::LayoutLeft, Kokkos::HostSpace> points("points", n, 2);
+  const Kokkos::View<double**, Kokkos::LayoutRight, Kokkos::HostSpace> table("table", n, 3);
+  for (int i = 0; i < n; ++i) {
+    points(i, 0) = cloud[i][0];
+    points(i, 1) = cloud[i][1];
+    table(i, 1) = weights[i];
+  }
+  const farfield::Operator K(MPI_COMM_WORLD, points, farfield::builtin_kernel("cauchy"));
+  Kokkos::deep_copy(points, 0.0);  // they were copied
+  const auto middle = Kokkos::subview(table, Kokkos::ALL, 1);
+  K.apply(middle, middle);
+  Values got(n);
+  for (int i = 0; i < n; ++i) {
+    got[i] = table(i, 1);
+    CHECK((table(i, 0) == 0 && table(i, 2) == 0));
+  }
+  CHECK(relative_error(got, exact_product(entry_of({"cauchy"}, 2), cloud, cloud, weights)) < 1e-13);
+}

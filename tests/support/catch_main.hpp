@@ -1,0 +1,7 @@
+#pragma once
+
+namespace test {
+
+int run_catch(int argc, char** argv);
+
+}  // namespace test

@@ -1,0 +1,3 @@
+#include "support/catch_main.hpp"
+
+int main(int argc, char** argv) { return test::run_catch(argc, argv); }
