@@ -1,26 +1,39 @@
 #include "workloads.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <random>
+
+#include "support/random.hpp"
 
 namespace {
 
-using Generator = std::mt19937_64;
+using Vector = std::vector<double>;
 
-std::vector<double> direction(int dimension, Generator& generator,
-                              const std::vector<std::vector<double>>& orthogonal_to = {}) {
-  std::normal_distribution<double> normal;
-  std::vector<double> v(dimension);
-  for (double& value : v) value = normal(generator);
-  for (const auto& other : orthogonal_to) {
-    const double overlap = std::inner_product(v.begin(), v.end(), other.begin(), 0.0);
-    for (int d = 0; d < dimension; ++d) v[d] -= overlap * other[d];
+constexpr std::uint64_t seed = 7;
+
+Vector normal_draws(std::uint64_t stream, std::int64_t first, std::int64_t count) {
+  Vector values(count);
+  farfield::fill_normal(seed, stream, first, values.data(), static_cast<int>(count));
+  return values;
+}
+
+void normalise(double* v, int dimension) {
+  const double norm = std::sqrt(std::inner_product(v, v + dimension, v, 0.0));
+  for (int d = 0; d < dimension; ++d) v[d] /= norm;
+}
+
+std::vector<Vector> orthonormal_axes(int count, int dimension) {
+  std::vector<Vector> axes;
+  for (int k = 0; k < count; ++k) {
+    Vector v = normal_draws(2, std::int64_t{k} * dimension, dimension);
+    for (const Vector& other : axes) {
+      const double overlap = std::inner_product(v.begin(), v.end(), other.begin(), 0.0);
+      for (int d = 0; d < dimension; ++d) v[d] -= overlap * other[d];
+    }
+    normalise(v.data(), dimension);
+    axes.push_back(v);
   }
-  const double norm = std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0));
-  for (double& value : v) value /= norm;
-  return v;
+  return axes;
 }
 
 }  // namespace
@@ -34,6 +47,7 @@ const std::vector<Workload>& workloads() {
       {"W3", "gaussian", 0.1, 1e-6, Cloud::cube, 3, 1'000'000, 1, 600, true},
       {"W4a", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 1, 4000, true},
       {"W4b", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 16, 16000, true},
+      {"C1", "laplace", 1, 1e-6, Cloud::clusters, 3, 1'000'000, 1, 0, true},
       {"W5", "gaussian", 0.25, 1e-3, Cloud::cube, 3, 100'000'000, 1, 0, false},
       {"W6a", "gaussian", 0.5, 1e-3, Cloud::cube, 5, 1'000'000, 1, 8000, false},
       {"W6b", "gaussian", 0.5, 1e-3, Cloud::cube, 7, 1'000'000, 1, 40000, false},
@@ -42,24 +56,33 @@ const std::vector<Workload>& workloads() {
   return all;
 }
 
-std::vector<double> make_points(const Workload& workload) {
+Vector make_points(const Workload& workload, farfield::Slice slice) {
   const int dimension = workload.dimension;
-  Generator generator(7);
-  std::uniform_real_distribution<double> uniform;
-  std::vector<std::vector<double>> axes;
-  while (workload.cloud == Cloud::rotated_cube && axes.size() < 6) {
-    axes.push_back(direction(dimension, generator, axes));
-  }
-  std::vector<double> points(static_cast<std::size_t>(workload.points) * dimension);
-  for (auto point = points.begin(); point != points.end(); point += dimension) {
-    if (workload.cloud == Cloud::cube) {
-      std::generate_n(point, dimension, [&] { return uniform(generator); });
-    } else if (workload.cloud == Cloud::sphere) {
-      std::copy_n(direction(dimension, generator).begin(), dimension, point);
-    }
-    for (const auto& axis : axes) {
-      const double along = uniform(generator);
-      for (int d = 0; d < dimension; ++d) point[d] += along * axis[d];
+  const auto uniform = [](std::int64_t index) { return farfield::random_uniform(seed, 0, index); };
+  const auto axes = orthonormal_axes(workload.cloud == Cloud::rotated_cube ? 6 : 0, dimension);
+  Vector points = normal_draws(1, slice.begin * dimension, slice.size() * dimension);
+  for (std::int64_t i = slice.begin; i < slice.end; ++i) {
+    double* point = &points[(i - slice.begin) * dimension];
+    const std::int64_t cluster = i % 10;
+    switch (workload.cloud) {
+      case Cloud::cube:
+        for (int d = 0; d < dimension; ++d) point[d] = uniform(i * dimension + d);
+        break;
+      case Cloud::sphere:
+        normalise(point, dimension);
+        break;
+      case Cloud::rotated_cube:
+        std::fill_n(point, dimension, 0.0);
+        for (int k = 0; k < 6; ++k) {
+          for (int d = 0; d < dimension; ++d) point[d] += uniform(6 * i + k) * axes[k][d];
+        }
+        break;
+      case Cloud::clusters:  // ten normal clouds in the unit cube, of deviations 0.2, 0.1, ...
+                             // 0.0004
+        for (int d = 0; d < dimension; ++d) {
+          point[d] = uniform(cluster * dimension + d) +
+                     std::ldexp(0.2, -static_cast<int>(cluster)) * point[d];
+        }
     }
   }
   return points;

@@ -3,7 +3,9 @@
 #include <string>
 #include <vector>
 
-enum class Cloud { cube, sphere, rotated_cube };
+#include "distributed/communicator.hpp"
+
+enum class Cloud { cube, sphere, rotated_cube, clusters };
 
 struct Workload {
   std::string name;
@@ -12,15 +14,15 @@ struct Workload {
   double tolerance;
   Cloud cloud;
   int dimension;
-  int points;
+  std::int64_t points;
   int columns;
   /// The Y that it should stay within, or 0 where the target is not given in Y.
   double target;
-  /// The others take hours, or more memory than most machines have, at their full size.
+  /// Of the others, most take hours, or more memory than most machines have, at their full size.
   bool by_default;
 };
 
 const std::vector<Workload>& workloads();
 
-/// Seeded, and point after point.
-std::vector<double> make_points(const Workload& workload);
+/// Some of the points, point after point. They are the same on any number of ranks.
+std::vector<double> make_points(const Workload& workload, farfield::Slice slice);

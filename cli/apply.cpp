@@ -28,13 +28,14 @@ std::vector<double> transposed(const double* values, std::int64_t rows, std::int
 }
 
 Table multiply(Mat matrix, const Table& weights, std::int64_t target_count) {
-  require_memory(48.0 * static_cast<double>(target_count) * static_cast<double>(weights.columns),
-                 "the result");
   std::vector<double> by_column = transposed(weights.values.data(), weights.rows, weights.columns);
   OwnedMat in;
   OwnedMat out;
-  call(MatCreateSeqDense(PETSC_COMM_WORLD, static_cast<PetscInt>(weights.rows),
-                         static_cast<PetscInt>(weights.columns), by_column.data(), in.out()));
+  call(MatCreateDense(PETSC_COMM_WORLD, static_cast<PetscInt>(weights.rows), PETSC_DECIDE,
+                      PETSC_DETERMINE, static_cast<PetscInt>(weights.columns), by_column.data(),
+                      in.out()));
+  call(MatAssemblyBegin(in, MAT_FINAL_ASSEMBLY));
+  call(MatAssemblyEnd(in, MAT_FINAL_ASSEMBLY));
   call(MatMatMult(matrix, in, MAT_INITIAL_MATRIX, PETSC_DEFAULT, out.out()));
   const double* sums = nullptr;
   call(MatDenseGetArrayRead(out, &sums));
@@ -44,8 +45,11 @@ Table multiply(Mat matrix, const Table& weights, std::int64_t target_count) {
   return result;
 }
 
-std::string report_of(Mat matrix, const Report& report, const Table& weights, const Table& result,
+std::string report_of(Mat matrix, const Report& report, std::int64_t columns,
                       double apply_seconds) {
+  PetscInt targets = 0;
+  PetscInt sources = 0;
+  call(MatGetSize(matrix, &targets, &sources));
   const char* kernel = nullptr;
   double tolerance = 0;
   call(MatFMMGetKernel(matrix, &kernel));
@@ -57,9 +61,10 @@ std::string report_of(Mat matrix, const Report& report, const Table& weights, co
                               {"tolerance", tolerance},
                               {"tolerance_met", report.tolerance_met},
                               {"kernel", kernel},
-                              {"targets", result.rows},
-                              {"sources", weights.rows},
-                              {"columns", weights.columns}};
+                              {"targets", targets},
+                              {"sources", sources},
+                              {"columns", columns},
+                              {"ranks", report.ranks}};
   if (report.method != Method::direct) {
     json["order"] = report.order;
     json["leaf_size"] = report.leaf_size;
@@ -67,9 +72,53 @@ std::string report_of(Mat matrix, const Report& report, const Table& weights, co
   return json.dump(2) + "\n";
 }
 
+struct Files {
+  std::string points = required_value("-points");
+  std::string weights = required_value("-weights");
+  std::string output = required_value("-o");
+  std::optional<std::string> targets = optional_value("-targets");
+  std::optional<std::string> report = optional_value("-report");
+};
+
+/// Gives the matrix this rank's slice of the points, and returns that of the weights.
+Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
+  Table weights;
+  Table sources;
+  Table other;
+  const Table& targets = files.targets ? other : sources;
+  comm.collectively([&] {
+    io::check_table_output(files.output);
+    if (files.report) io::check_writable(*files.report);
+    if (files.report == files.output) reject("-o and -report both name ", files.output);
+    const auto read = [&](const std::string& name, Table& table) {
+      table = io::read_table(name, io::even_rows(comm));
+      comm.checkpoint();  // so that the error is the same on any number of ranks
+    };
+    read(files.points, sources);
+    read(files.weights, weights);
+    if (files.targets) read(*files.targets, other);
+    if (weights.total_rows != sources.total_rows) {
+      reject(files.weights, " has ", weights.total_rows, " rows, and ", files.points, " has ",
+             sources.total_rows);
+    }
+    if (targets.columns != sources.columns) {
+      reject(*files.targets, " has ", targets.columns, " columns, and ", files.points, " has ",
+             sources.columns);
+    }
+    require_memory(48.0 * static_cast<double>(targets.rows) * static_cast<double>(weights.columns),
+                   "the result");
+    check_point_count(std::max(targets.rows, sources.rows), sources.columns);
+  });
+  call(MatFMMSetPoints(matrix, static_cast<PetscInt>(targets.rows),
+                       static_cast<PetscInt>(sources.rows), static_cast<PetscInt>(sources.columns),
+                       targets.values.data(), sources.values.data()));
+  return weights;
+}
+
 }  // namespace
 
 Status apply() {
+  const Communicator comm(PETSC_COMM_WORLD);
   OwnedMat matrix;
   call(MatFMMInitializePackage());
   call(MatCreate(PETSC_COMM_WORLD, matrix.out()));
@@ -80,51 +129,30 @@ Status apply() {
   call(MatSetFromOptions(matrix));
   if (is_given("-help")) return Status::success;
   reject_unknown_options({"-points", "-targets", "-weights", "-o", "-report"});
-  const std::string points_name = required_value("-points");
-  const std::string weights_name = required_value("-weights");
-  const std::string output = required_value("-o");
-  const auto targets_name = optional_value("-targets");
-  const auto report_name = optional_value("-report");
-  io::check_table_output(output);
-  if (report_name) io::check_writable(*report_name);
-  if (report_name == output) reject("-o and -report both name ", output);
+  const Files files;
 
-  Progress progress;
+  Progress progress(comm.rank() == 0);
   progress.show("reading the tables");
-  const Table weights = io::read_table(weights_name);
-  std::int64_t target_count = 0;
-  {
-    const Table sources = io::read_table(points_name);
-    const Table other = targets_name ? io::read_table(*targets_name) : Table();
-    const Table& targets = targets_name ? other : sources;
-    if (weights.rows != sources.rows) {
-      reject(weights_name, " has ", weights.rows, " rows, and ", points_name, " has ",
-             sources.rows);
-    }
-    if (targets.columns != sources.columns) {
-      reject(*targets_name, " has ", targets.columns, " columns, and ", points_name, " has ",
-             sources.columns);
-    }
-    target_count = targets.rows;
-    call(MatFMMSetPoints(
-        matrix, static_cast<PetscInt>(targets.rows), static_cast<PetscInt>(sources.rows),
-        static_cast<PetscInt>(sources.columns), targets.values.data(), sources.values.data()));
-  }
+  const Table weights = read_input(comm, files, matrix);
   call(MatFMMSetMonitor(matrix,
                         [&](const Event& event) { progress.follow(event, weights.columns); }));
   call(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the weights and sums too
 
+  PetscInt target_count = 0;
+  call(MatGetLocalSize(matrix, &target_count, nullptr));
   const Stopwatch watch;
   const Table result = multiply(matrix, weights, target_count);
   const double apply_seconds = watch.seconds();
   Report report;
   call(MatFMMGetReport(matrix, &report));
-  io::write_table(output, result);
-  if (report_name)
-    io::write_file(*report_name, report_of(matrix, report, weights, result, apply_seconds));
-  warn_of_unused_options();
+  io::write_table(files.output, result, comm);
+  if (files.report) {
+    const std::string json = report_of(matrix, report, weights.columns, apply_seconds);
+    io::write_file(*files.report, comm.rank() == 0 ? json : "", comm);
+  }
+  if (comm.rank() == 0) warn_of_unused_options();
   return report.tolerance_met ? Status::success : Status::missed;
 }
 

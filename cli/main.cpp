@@ -34,6 +34,7 @@ robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
   -report FILE       writes the method, the error and the times as JSON
   --help, --version
 
+It runs on any number of ranks, under mpiexec.
 PETSc's options pass through, such as -mat_view and -log_view.
 `farfield apply -help` lists them.
 
@@ -84,15 +85,13 @@ Status run_with_petsc(int argc, char** argv, Status (*command)()) {
   }
   Status status = Status::success;
   const PetscErrorCode code = petsc::guard([&] {
-    PetscMPIInt ranks = 0;
-    MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-    if (ranks != 1)
-      fail(Error::Kind::unsupported, "this version runs on one MPI rank, not ", ranks);
     check_words(argc, argv);
     status = command();
   });
   if (code != 0) {
-    status = complain(status_of(code), message);
+    PetscMPIInt rank = 0;
+    MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+    status = rank == 0 ? complain(status_of(code), message) : status_of(code);
     (void)PetscOptionsSetValue(nullptr, "-options_left", "0");
   }
   if (PetscFinalize() != 0 && code == 0) return complain(Status::failure, message);

@@ -13,8 +13,9 @@ namespace farfield::cli {
 
 constexpr const char* erase_line = "\r\033[K";
 
-Progress::Progress() {
-  if (isatty(STDERR_FILENO) != 0) painter_ = std::thread([this] { draw_until_stopped(); });
+Progress::Progress(bool visible) {
+  if (visible && isatty(STDERR_FILENO) != 0)
+    painter_ = std::thread([this] { draw_until_stopped(); });
 }
 
 Progress::~Progress() {

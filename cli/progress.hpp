@@ -12,7 +12,7 @@ namespace farfield::cli {
 /// A status line on standard error, if that is a terminal and the work has taken a second.
 class Progress {
  public:
-  Progress();
+  explicit Progress(bool visible);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();

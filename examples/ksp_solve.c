@@ -1,4 +1,5 @@
 /* Smooths a function on scattered points: solves (K + I) w = y with a stock KSP.
+   Each rank has 10,000 points of its own.
    Try -mat_fmm_kernel gaussian -ksp_type gmres -ksp_monitor -mat_view -log_view. */
 #include <farfield/petsc.h>
 #include <petscksp.h>

@@ -21,6 +21,8 @@ PetscErrorCode code_of(Error::Kind kind) {
       return PETSC_ERR_NOT_CONVERGED;
     case Error::Kind::kernel_failed:
       return PETSC_ERR_USER;
+    case Error::Kind::failed:
+      break;
   }
   return PETSC_ERR_LIB;
 }

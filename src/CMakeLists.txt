@@ -5,9 +5,19 @@ add_library(farfield_core SHARED
   kernels/builtin.cpp
   kernels/callback.cpp
   kernels/matern_table.cpp
+  distributed/communicator.cpp
+  distributed/domain.cpp
+  distributed/essential_tree.cpp
+  distributed/exchange.cpp
+  distributed/ghosts.cpp
+  distributed/partition.cpp
+  distributed/share.cpp
+  distributed/threads.cpp
   geometry/interactions.cpp
+  geometry/roots.cpp
   geometry/sorted_points.cpp
-  geometry/tree_builder.cpp
+  geometry/sorter.cpp
+  geometry/tree.cpp
   interpolation/expansions.cpp
   interpolation/grid.cpp
   interpolation/node_points.cpp
@@ -25,11 +35,16 @@ add_library(farfield_core SHARED
   plan/cost.cpp
   plan/declarations.cpp
   plan/error_check.cpp
+  plan/faults.cpp
   plan/planner.cpp
   plan/problem.cpp
+  plan/sample.cpp
+  plan/search.cpp
   plan/settings.cpp
   product/far_field.cpp
+  product/near_field.cpp
   product/pipeline.cpp
+  product/ring.cpp
   support/memory.cpp
   support/random.cpp
   support/runtime.cpp

@@ -1,9 +1,10 @@
 #include "farfield/operator.hpp"
 
+#include <algorithm>
 #include <cstdio>
 
 #include "near/entries.hpp"
-#include "plan/error_check.hpp"
+#include "plan/faults.hpp"
 #include "plan/planner.hpp"
 #include "plan/settings.hpp"
 #include "support/fail.hpp"
@@ -18,10 +19,32 @@ void require_rows(const char* what, std::int64_t rows, std::int64_t expected, co
   if (rows != expected) reject(what, " ", rows, " rows, for ", expected, " ", of);
 }
 
+void require_same(const Communicator& comm, std::int64_t value, const char* what) {
+  if (comm.reduced(value, MPI_MAX) != value) reject("the ranks differ in their ", what);
+}
+
+/// What all ranks must agree on.
+std::int64_t fingerprint(const Kernel& kernel, const Settings& settings) {
+  std::string all =
+      text(kernel.name(), ' ', settings.tolerance, ' ', method_name(settings.method), ' ',
+           settings.order.value_or(0), ' ', settings.leaf_size.value_or(0), ' ', settings.seed);
+  for (const double scale : kernel.length_scales()) all += text(' ', std::hexfloat, scale);
+  return static_cast<std::int64_t>(std::hash<std::string>()(all));
+}
+
 void negate(const detail::Output& column) {
   Kokkos::parallel_for(
       "farfield::negate", Kokkos::RangePolicy<Space>(0, column.rows),
       KOKKOS_LAMBDA(int i) { column.data[i * column.row_stride] *= -1; });
+}
+
+/// Checks exact entries, one for each target, and copies them to the caller.
+void deliver_entries(const Problem& problem, const double* entries, const detail::Output& column) {
+  const double* end = entries + column.rows;
+  const double* bad =
+      std::find_if(entries, end, [](double entry) { return !std::isfinite(entry); });
+  explain_non_finite_row(problem, bad == end ? -1 : static_cast<int>(bad - entries));
+  write_column(entries, column);
 }
 
 /// The matrix or its transpose, planned.
@@ -40,15 +63,17 @@ class Direction {
     if (weights.columns != result.columns) {
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     }
+    require_same(problem_.comm, weights.columns, "number of columns");
     for (std::int64_t c = 0; c < weights.columns; ++c) {
-      const detail::Output sums = result_stage_.output(result.column(c));
-      const auto faults =
-          plan_.pipeline.apply(Space(), weight_stage_.input(weights.column(c)), sums, monitor);
-      if (faults.weight >= 0) {
-        fail(Error::Kind::not_finite, "weight ", faults.weight,
+      const detail::Input column = weight_stage_.input(weights.column(c));
+      if (const int bad = first_non_finite(column); bad >= 0) {
+        fail(Error::Kind::not_finite, "weight ",
+             problem_.sources.offsets[problem_.comm.rank()] + bad,
              weights.columns > 1 ? text(" of column ", c) : "", " is NaN or infinite");
       }
-      if (faults.sum >= 0) explain_non_finite_row(problem_, faults.sum);
+      const detail::Output sums = result_stage_.output(result.column(c));
+      plan_.pipeline.apply(Space(), column, sums, monitor);
+      explain_non_finite_row(problem_, first_non_finite(sums));
       if (negated) negate(sums);
       result_stage_.flush(result.column(c));
     }
@@ -75,7 +100,8 @@ Direction set_up(const Settings& settings, double& seconds, const Pose& pose) {
   if (!direction.report().tolerance_met && settings.on_miss != OnMiss::report) {
     const std::string message = describe_miss(settings, direction.report());
     if (settings.on_miss == OnMiss::error) throw Error(Error::Kind::tolerance_missed, message);
-    std::fprintf(stderr, "farfield: warning: %s\n", message.c_str());
+    if (direction.problem().comm.rank() == 0)
+      std::fprintf(stderr, "farfield: warning: %s\n", message.c_str());
   }
   return direction;
 }
@@ -84,6 +110,7 @@ Direction set_up(const Settings& settings, double& seconds, const Pose& pose) {
 
 class Operator::State {
  public:
+  Communicator comm;
   Settings settings;
   Direction forward;
   std::optional<Direction> backward;
@@ -96,17 +123,17 @@ Operator::Operator(MPI_Comm comm, const detail::Input& points, const Kernel& ker
 
 Operator::Operator(MPI_Comm comm, const detail::Input& targets, const detail::Input& sources,
                    const Kernel& kernel, const Settings& settings) {
-  initialize();
-  int ranks = 0;
-  MPI_Comm_size(comm, &ranks);
-  if (ranks != 1) {
-    fail(Error::Kind::unsupported, "this version runs on one MPI rank, not ", ranks);
-  }
-  check_settings(settings);
-  double seconds = 0;
-  Direction forward = set_up(settings, seconds, [&] { return Problem(targets, sources, kernel); });
-  state_ = std::make_shared<std::unique_ptr<State>>(
-      std::make_unique<State>(State{settings, std::move(forward), {}, seconds}));
+  initialize(comm);
+  const Communicator ranks(comm);
+  ranks.collectively([&] {
+    check_settings(settings);
+    require_same(ranks, fingerprint(kernel, settings), "kernel, length scales or settings");
+    double seconds = 0;
+    Direction forward =
+        set_up(settings, seconds, [&] { return Problem(ranks, targets, sources, kernel); });
+    state_ = std::make_shared<std::unique_ptr<State>>(
+        std::make_unique<State>(State{ranks, settings, std::move(forward), {}, seconds}));
+  });
   release_before_kokkos_ends(state_, [holder = state_.get()] { holder->reset(); });
 }
 
@@ -129,49 +156,59 @@ Report Operator::report() const {
 }
 
 void Operator::apply(const detail::Input& weights, const detail::Output& result) const {
-  state().forward.apply(weights, result, false, state().settings.monitor);
+  State& own = state();
+  own.comm.collectively([&] { own.forward.apply(weights, result, false, own.settings.monitor); });
 }
 
 void Operator::apply_transpose(const detail::Input& weights, const detail::Output& result) const {
   State& own = state();
-  if (const double mirror = own.forward.problem().mirror(); mirror != 0) {
-    own.forward.apply(weights, result, mirror < 0, own.settings.monitor);
-    return;
+  const double mirror = own.forward.problem().mirror();
+  if (mirror == 0 && !own.backward) {
+    // Kept only if every rank has it.
+    std::optional<Direction> planned;
+    own.comm.collectively([&] {
+      planned = set_up(own.settings, own.setup_seconds,
+                       [&] { return own.forward.problem().transposed(); });
+    });
+    own.backward = std::move(planned);
   }
-  if (!own.backward) {
-    own.backward =
-        set_up(own.settings, own.setup_seconds, [&] { return own.forward.problem().transposed(); });
-  }
-  own.backward->apply(weights, result, false, own.settings.monitor);
+  Direction& direction = mirror == 0 ? *own.backward : own.forward;
+  own.comm.collectively(
+      [&] { direction.apply(weights, result, mirror < 0, own.settings.monitor); });
 }
 
 void Operator::diagonal(const detail::Output& result) const {
   const Problem& problem = state().forward.problem();
-  require_rows("the result has", result.rows, std::min(target_count(), source_count()), "entries");
-  if (result.columns != 1) reject("the diagonal is one column, not ", result.columns);
-  const auto values = exact_diagonal(*problem.kernel.evaluator, problem.targets, problem.sources);
-  for (int i = 0; i < count_of(values); ++i) {
-    if (!std::isfinite(values[i])) explain_non_finite_row(problem, i);
-  }
-  write_column(values.data(), result);
+  problem.comm.collectively([&] {
+    const std::int64_t first = problem.targets.offsets[problem.comm.rank()];
+    const Slice own{first, std::clamp(problem.sources.total(), first, first + target_count())};
+    require_rows("the result has", result.rows, own.size(), "entries");
+    if (result.columns != 1) reject("the diagonal is one column, not ", result.columns);
+    const PointSet sources =
+        problem.one_set ? PointSet(problem.sources) : fetch_points(problem.comm, problem.sources, own);
+    deliver_entries(problem,
+                    exact_diagonal(*problem.kernel.evaluator, problem.targets, sources).data(),
+                    result);
+  });
 }
 
 void Operator::columns(std::int64_t first, const detail::Output& result) const {
   const Problem& problem = state().forward.problem();
-  require_rows("the result has", result.rows, target_count(), "targets");
-  if (first < 0 || first + result.columns > source_count()) {
-    reject("there are no ", result.columns, " columns from ", first, " on, of ", source_count());
-  }
-  const auto transposed = problem.kernel.evaluator->transposed();
-  for (int c = 0; c < result.columns; ++c) {
-    const int source = static_cast<int>(first) + c;
-    const auto column =
-        exact_block(*transposed, problem.sources, {source, source + 1}, problem.targets);
-    for (int i = 0; i < problem.targets.count; ++i) {
-      if (!std::isfinite(column(0, i))) explain_non_finite_row(problem, i);
+  problem.comm.collectively([&] {
+    require_rows("the result has", result.rows, target_count(), "targets");
+    require_same(problem.comm, result.columns, "number of columns");
+    if (first < 0 || first + result.columns > problem.sources.total()) {
+      reject("there are no ", result.columns, " columns from ", first, " on, of ",
+             problem.sources.total());
     }
-    write_column(column.data(), result.column(c));
-  }
+    const auto transposed = problem.kernel.evaluator->transposed();
+    for (std::int64_t c = 0; c < result.columns; ++c) {
+      const PointSet source =
+          fetch_points(problem.comm, problem.sources, {first + c, first + c + 1});
+      deliver_entries(problem, exact_block(*transposed, source, problem.targets).data(),
+                      result.column(c));
+    }
+  });
 }
 
 }  // namespace farfield

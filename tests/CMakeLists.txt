@@ -2,9 +2,9 @@ find_package(Catch2 2 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 set(FARFIELD_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "The reference data sets")
 
-add_library(test_support STATIC support/catch_main.cpp support/reference.cpp)
+add_library(test_support STATIC support/catch_main.cpp support/ranks.cpp support/reference.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX)
+target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX MPI::MPI_CXX)
 set_source_files_properties(support/catch_main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # The time goes into the library and the reference sums, so the tests themselves are not optimised.
@@ -21,21 +21,35 @@ function(add_tagged_tests program)
   endforeach()
 endfunction()
 
-add_catch_program(core_tests support/main.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
+# A rank that fails alone stops at once, and a hang ends in the time-out.
+function(add_test_on_ranks name ranks program tags)
+  add_test(NAME ${name}.on_${ranks}_ranks ${ARGN}
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}>
+            --warn NoTests --abort ${tags})
+endfunction()
+
+add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
   core/kernels.cpp core/points.cpp core/user_kernels.cpp core/views.cpp io/tables.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 set_source_files_properties(core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2)
-add_tagged_tests(core_tests accuracy errors io kernels points user views)
+add_tagged_tests(core_tests accuracy errors io kernels points ranks user views)
+foreach(ranks 2 3 5)
+  add_test_on_ranks(core ${ranks} core_tests "[ranks],[errors],[views]")
+  add_test_on_ranks(numerics ${ranks} core_tests "[accuracy],[kernels],[points],[user]" CONFIGURATIONS full)
+endforeach()
 
 if(FARFIELD_WITH_PETSC)
   pkg_check_modules(SLEPC REQUIRED IMPORTED_TARGET slepc)
   add_catch_program(petsc_tests petsc/main.cpp petsc/fixture.cpp petsc/operations.cpp
-    petsc/options.cpp petsc/solvers.cpp)
+    petsc/options.cpp petsc/ranks.cpp petsc/solvers.cpp)
   target_link_libraries(petsc_tests PRIVATE farfield_petsc PkgConfig::SLEPC)
   target_include_directories(petsc_tests PRIVATE ${PROJECT_SOURCE_DIR}/petsc_bindings)
   add_tagged_tests(petsc_tests petsc)
+  foreach(ranks 2 3 5)
+    add_test_on_ranks(petsc ${ranks} petsc_tests [petsc])
+  endforeach()
 
   add_executable(plain_petsc programs/plain_petsc.c)
   target_link_libraries(plain_petsc PRIVATE PkgConfig::FARFIELD_PETSC MPI::MPI_C)
@@ -51,10 +65,11 @@ if(FARFIELD_WITH_PETSC)
     PROPERTIES FAIL_REGULAR_EXPRESSION ".")
 
   find_package(nlohmann_json 3 REQUIRED)
-  add_catch_program(cli_tests support/main.cpp cli/apply.cpp)
+  add_catch_program(cli_tests cli/main.cpp cli/apply.cpp)
   target_link_libraries(cli_tests PRIVATE nlohmann_json::nlohmann_json)
   target_compile_definitions(cli_tests PRIVATE
     FARFIELD_COMMAND="'$<TARGET_FILE:farfield>'"
+    MPIEXEC="'${MPIEXEC_EXECUTABLE}' ${MPIEXEC_NUMPROC_FLAG} "
     FARFIELD_LIBRARY="'$<TARGET_LINKER_FILE:farfield_petsc>'"
     PLAIN_PETSC_PROGRAM="'$<TARGET_FILE:plain_petsc>'"
     FARFIELD_SHARED_DATA="${FARFIELD_SHARED_DATA}")
@@ -71,9 +86,15 @@ if(FARFIELD_EXAMPLES)
   if(FARFIELD_WITH_PETSC)
     add_test(NAME example.demo COMMAND demo -n 50000)
     add_test(NAME example.ksp_solve COMMAND ksp_solve)
+    add_test(NAME example.ksp_solve.on_2_ranks
+      COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:ksp_solve>)
     add_test(NAME example.user_kernel COMMAND user_kernel)
   endif()
 endif()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
-set_tests_properties(${tests} PROPERTIES TIMEOUT 600)
+# Open MPI wants leave to run as root and with more ranks than cores. Its own lines on a failed run
+# would mix with the messages under test.
+set(open_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1)
+set_tests_properties(${tests} PROPERTIES TIMEOUT 600 ENVIRONMENT "${open_mpi}")

@@ -15,6 +15,7 @@ class Error : public std::runtime_error {
     out_of_memory,     ///< refused before the allocation
     tolerance_missed,  ///< only with OnMiss::error
     kernel_failed,     ///< a callback reported a failure
+    failed,            ///< anything else, such as a failed write or another rank's exception
   };
 
   Error(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}

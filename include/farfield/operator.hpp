@@ -14,14 +14,18 @@
 namespace farfield {
 
 /// Starts Kokkos and MPI unless they are running, and ends those that it started when the program
-/// exits. An Operator does this by itself; call it first only to allocate Views.
-void initialize();
+/// exits. The ranks of a node divide its cores among their threads. An Operator does this by
+/// itself; call it first, on all ranks of `comm`, only to allocate Views.
+void initialize(MPI_Comm comm = MPI_COMM_SELF);
 
 /// The matrix K(i, j) = kernel(target i, source j).
 ///
 /// Each array argument is a Kokkos View of doubles, of rank 1 or 2, in any layout, on the host or
-/// the device. A row is a point. Rows keep the caller's order. Copies of an Operator share one plan
-/// and its work space, so use them from one thread at a time.
+/// the device. A row is a point, and each rank gives its own. Rows keep the caller's order and
+/// layout, and global indices count them rank after rank. Constructors, products and entries are
+/// collective, and an error on one rank is thrown on all.
+///
+/// Copies of an Operator share one plan and its work space, so use them from one thread at a time.
 class Operator {
  public:
   /// The square matrix on one point set. Copies the points, builds the plan and checks its error.
@@ -30,6 +34,7 @@ class Operator {
   Operator(MPI_Comm comm, const detail::Input& targets, const detail::Input& sources,
            const Kernel& kernel, const Settings& settings = {});
 
+  /// On this rank.
   std::int64_t target_count() const;
   std::int64_t source_count() const;
   /// What set-up chose and measured. A first transposed product may raise the error in it.
@@ -40,9 +45,9 @@ class Operator {
   /// result = Kᵀ weights. Unless K is symmetric or antisymmetric, the first call builds a plan.
   void apply_transpose(const detail::Input& weights, const detail::Output& result) const;
 
-  /// The exact K(i, i), for as many i as there are targets and sources.
+  /// The exact K(i, i), for those of this rank's targets i for which there is a source i.
   void diagonal(const detail::Output& result) const;
-  /// The exact columns of K from `first` on, as many as `result` has.
+  /// The exact columns of K from the global index `first` on, as many as `result` has.
   void columns(std::int64_t first, const detail::Output& result) const;
 
  private:

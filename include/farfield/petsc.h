@@ -2,7 +2,8 @@
 
    A setter takes effect at the next assembly or product. One that changes the entries (points,
    kernel, its parameters) also drops the shifts and scalings, as writing a dense matrix anew would.
-   As is usual in PETSc, setters do nothing on a matrix of another type. */
+   Setters are collective: an error on one rank is returned on all. As is usual in PETSc, setters do
+   nothing on a matrix of another type. */
 #pragma once
 
 #include <petscmat.h>
@@ -15,7 +16,8 @@
 PETSC_EXTERN PetscErrorCode MatFMMInitializePackage(void);
 
 /* m and n count this rank's targets and sources. Their coordinates come point after point, and are
-   copied. The same array and count twice give the square matrix on one point set. */
+   copied. The same array and count twice, on every rank, give the square matrix on one point set.
+ */
 PETSC_EXTERN PetscErrorCode MatCreateFMM(MPI_Comm comm, PetscInt m, PetscInt n, PetscInt dim,
                                          const PetscReal targets[], const PetscReal sources[],
                                          Mat* K);

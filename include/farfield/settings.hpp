@@ -21,7 +21,8 @@ enum class OnMiss {
 
 /// Tells a monitor how far a phase has come.
 struct Event {
-  /// "setup", or of a product: "gather", "upward", "transfer", "near_field", "downward", "scatter".
+  /// "setup", or of a product: "gather", "upward", "transfer", "downward", "near_field", "scatter",
+  /// and "exchange" for waits on other ranks. A phase may come several times in one product.
   const char* phase;
   /// Exactly 0 at the start of the phase and 1 at its end, even if it fails. Long phases send
   /// fractions in between.
@@ -30,6 +31,7 @@ struct Event {
   double flops;
 };
 
+/// All ranks give the same.
 struct Settings {
   /// The relative error of a product in the 2-norm, from 1e-12 to 1e-2.
   double tolerance = 1e-6;
@@ -41,6 +43,7 @@ struct Settings {
   /// Fixes the rows and weights of the error check.
   std::uint64_t seed = 0;
   OnMiss on_miss = OnMiss::warn;
+  /// Is told of the phases on this rank. It must not throw.
   std::function<void(const Event&)> monitor;
 };
 
@@ -56,6 +59,21 @@ struct Report {
   int leaf_size = 0;
   int levels = 0;
   std::int64_t boxes = 0;
+
+  /// What the busiest rank sends in a product with one column.
+  struct Traffic {
+    std::int64_t bytes = 0;
+    std::int64_t messages = 0;
+  };
+
+  int ranks = 1;
+  /// The flops of the busiest rank over the mean.
+  double imbalance = 1;
+  /// The most boxes that a rank knows of, its own and others'.
+  std::int64_t most_boxes_held = 0;
+  Traffic neighbour_traffic;
+  /// Between the caller's layout and the library's.
+  Traffic layout_traffic;
 };
 
 /// "auto", "direct" or "uniform".

@@ -1,5 +1,7 @@
 #include "mat/context.hpp"
 
+#include <limits>
+
 #include "mat/logging.hpp"
 #include "support/fail.hpp"
 
@@ -42,16 +44,29 @@ Context& context_of(Mat matrix) {
 void adopt_sizes(Mat matrix) {
   const Context& context = context_of(matrix);
   if (!context.sources) return;
-  const auto adopt = [](PetscLayout layout, PetscInt count, const char* what) {
-    const PetscInt size = layout->n >= 0 ? layout->n : layout->N;
-    if (size >= 0 && size != count) {
-      reject("the matrix has ", size, " ", what, ", and there are ", count, " points for them");
+  const auto check = [&](PetscLayout layout, std::int64_t count, const char* what) {
+    const std::int64_t total = context.comm.reduced(count, MPI_SUM);
+    if (total > std::numeric_limits<PetscInt>::max()) {
+      reject(total, " ", what, " need a PETSc with 64-bit indices");
     }
-    layout->n = count;
-    call(PetscLayoutSetUp(layout));
+    if (layout->N >= 0 && layout->N != total) {
+      reject("the matrix has ", layout->N, " ", what, ", and there are ", total,
+             " points for them");
+    }
+    if (layout->n >= 0 && layout->n != count) {
+      reject("the matrix has ", layout->n, " local ", what, ", and there are ", count,
+             " points for them");
+    }
   };
-  adopt(matrix->rmap, context.target_count(), "rows");
-  adopt(matrix->cmap, context.source_count(), "columns");
+  context.comm.collectively([&] {
+    check(matrix->rmap, context.target_count(), "rows");
+    check(matrix->cmap, context.source_count(), "columns");
+    context.comm.checkpoint();
+  });
+  matrix->rmap->n = context.target_count();
+  matrix->cmap->n = context.source_count();
+  call(PetscLayoutSetUp(matrix->rmap));
+  call(PetscLayoutSetUp(matrix->cmap));
   matrix->preallocated = PETSC_TRUE;
 }
 
@@ -60,9 +75,10 @@ const Operator& operator_of(Mat matrix) {
   if (context.planned) return *context.planned;
   if (!context.sources) reject("the matrix has no points; use -mat_fmm_points or MatFMMSetPoints");
   adopt_sizes(matrix);
-  const Kernel kernel = context.user_kernel
-                            ? *context.user_kernel
-                            : builtin_kernel(context.kernel_name, context.parameters);
+  std::optional<Kernel> kernel = context.user_kernel;
+  context.comm.collectively([&] {
+    if (!kernel) kernel = builtin_kernel(context.kernel_name, context.parameters);
+  });
   Settings settings = context.settings;
   settings.monitor = [monitor = context.monitor](const Event& event) {
     log_event(event);
@@ -71,7 +87,7 @@ const Operator& operator_of(Mat matrix) {
   context.planned.emplace(PetscObjectComm(object(matrix)),
                           as_input(*context.targets, context.dimension),
                           as_input(*context.sources, context.dimension),
-                          kernel.with_length_scales(context.length_scales), settings);
+                          kernel->with_length_scales(context.length_scales), settings);
   return *context.planned;
 }
 

@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "distributed/communicator.hpp"
 #include "errors.hpp"
 #include "farfield/operator.hpp"
 #include "farfield/petsc.hpp"
@@ -16,6 +17,9 @@ namespace farfield::petsc {
 using PointArray = std::shared_ptr<const std::vector<double>>;
 
 struct Context {
+  /// For setters, which fail on all ranks or on none.
+  Communicator comm;
+
   // What the entries are.
   PetscInt dimension = 0;
   PointArray targets;
@@ -51,7 +55,7 @@ Context& context_of(Mat matrix);
 /// Plans the matrix unless it is planned.
 const Operator& operator_of(Mat matrix);
 
-/// Takes the sizes from the points, or checks them against those.
+/// Takes the sizes from the points, or checks them against those. Collective.
 void adopt_sizes(Mat matrix);
 
 void plan_changed(Mat matrix);

@@ -36,8 +36,10 @@ PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result) {
   return guard([&] {
     PetscLayout rows = matrix->rmap;
     PetscLayout columns = matrix->cmap;
-    require_memory(8.0 * static_cast<double>(rows->n) * static_cast<double>(columns->N),
-                   text("a dense matrix of ", rows->N, " by ", columns->N));
+    context_of(matrix).comm.collectively([&] {
+      require_memory(8.0 * static_cast<double>(rows->n) * static_cast<double>(columns->N),
+                     text("a dense matrix of ", rows->N, " by ", columns->N));
+    });
     OwnedMat dense;
     call(MatCreateDense(PetscObjectComm(object(matrix)), rows->n, columns->n, rows->N, columns->N,
                         nullptr, dense.out()));

@@ -2,8 +2,8 @@
 #include "io/table.hpp"
 #include "kernels/builtin.hpp"
 #include "mat/properties.hpp"
-#include "plan/problem.hpp"
 #include "support/fail.hpp"
+#include "support/memory.hpp"
 
 using namespace farfield;
 using namespace farfield::petsc;
@@ -26,6 +26,18 @@ void replace_points(Mat matrix, PetscInt dimension, PointArray targets, PointArr
     throw;
   }
   entries_changed(matrix);
+}
+
+/// The rows of a table that this rank's part of the matrix takes.
+io::RowChoice rows_for(Mat matrix) {
+  const Communicator& comm = context_of(matrix).comm;
+  if (comm.size() == 1 || comm.any(matrix->rmap->n < 0)) return io::even_rows(comm);
+  const auto offsets = comm.offsets(matrix->rmap->n);
+  return [offsets, rank = comm.rank()](std::int64_t rows) {
+    if (rows != offsets.back())
+      reject("the matrix has ", offsets.back(), " rows, and there are ", rows, " points for them");
+    return Slice{offsets[rank], offsets[rank + 1]};
+  };
 }
 
 void replace_kernel(Mat matrix, const std::string& name, std::optional<Kernel> user_kernel) {
@@ -61,12 +73,12 @@ KernelTraits traits_of(PetscInt flags, PetscReal degree) {
 
 PetscErrorCode MatFMMSetPoints(Mat K, PetscInt m, PetscInt n, PetscInt dim,
                                const PetscReal targets[], const PetscReal sources[]) {
-  return set(K, [&](Context& /*context*/) {
+  return set(K, [&](const Context& context) {
     if (m < 0 || n < 0) reject("there cannot be ", m, " targets and ", n, " sources");
     if (dim < 1) reject("the dimension must be at least 1, not ", dim);
     if ((m > 0 && targets == nullptr) || (n > 0 && sources == nullptr))
       reject("the points are NULL");
-    const bool one_set = m == n && (n == 0 || targets == sources);
+    const bool one_set = !context.comm.any(m != n || (n > 0 && targets != sources));
     check_point_count(std::int64_t{n} + (one_set ? 0 : m), dim);
     const auto copy = [dim](const PetscReal* points, std::size_t count) {
       return std::make_shared<const std::vector<double>>(points, points + count * dim);
@@ -88,8 +100,8 @@ PetscErrorCode MatFMMGetPoints(Mat K, PetscInt* dim, const PetscReal* targets[],
 PetscErrorCode MatFMMSetPointsFile(Mat K, const char table[]) {
   return set(K, [&](const Context& context) {
     if (table == nullptr || *table == '\0') reject("the table of points has no name");
-    io::Table read = io::read_table(table);
-    if (context.points_file == table && *context.sources == read.values) return;
+    io::Table read = io::read_table(table, rows_for(K));
+    if (!context.comm.any(context.points_file != table || *context.sources != read.values)) return;
     const auto points = std::make_shared<const std::vector<double>>(std::move(read.values));
     replace_points(K, static_cast<PetscInt>(read.columns), points, points, table);
   });

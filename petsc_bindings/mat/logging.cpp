@@ -17,7 +17,7 @@ LoggedPhase phases[] = {
     {"setup", "MatFMMSetUp", 0},       {"gather", "MatFMMGather", 0},
     {"upward", "MatFMMUpward", 0},     {"transfer", "MatFMMTransfer", 0},
     {"downward", "MatFMMDownward", 0}, {"near_field", "MatFMMNearField", 0},
-    {"scatter", "MatFMMScatter", 0},
+    {"scatter", "MatFMMScatter", 0},   {"exchange", "MatFMMExchange", 0},
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include "kernels/builtin.hpp"
 #include "mat/operations.hpp"
 #include "mat/option_names.hpp"
+#include "mat/properties.hpp"
 #include "plan/settings.hpp"
 #include "support/fail.hpp"
 #include "support/spelling.hpp"
@@ -140,7 +141,7 @@ std::vector<std::string> mat_option_names() {
 }
 
 PetscErrorCode set_from_options(Mat matrix, OptionItems PetscOptionsObject) {
-  return guard([&] { call(read_options(matrix, PetscOptionsObject)); });
+  return set(matrix, [&](Context& /*context*/) { call(read_options(matrix, PetscOptionsObject)); });
 }
 
 }  // namespace farfield::petsc

@@ -112,7 +112,8 @@ PetscErrorCode get_diagonal(Mat matrix, Vec diagonal) {
     const WriteVec access(diagonal);
     detail::Output entries = access.array();
     // The vector may be as long as the rows of a tall matrix.
-    entries.rows = std::min<std::int64_t>(entries.rows, matrix->cmap->n);
+    entries.rows =
+        std::clamp<std::int64_t>(matrix->cmap->N - matrix->rmap->rstart, 0, entries.rows);
     operator_of(matrix).diagonal(entries);
   });
 }

@@ -33,7 +33,7 @@ PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, 
            "the entries of a MATFMM come from its points and kernel; use "
            "MatShift or MatDiagonalSet to change its diagonal");
     }
-    if (std::exchange(context.told_of_ignored_values, true)) return;
+    if (std::exchange(context.told_of_ignored_values, true) || context.comm.rank() != 0) return;
     std::fprintf(stderr, "farfield: warning: MatSetValues is ignored; the entries come from %s\n",
                  context.points_file.c_str());
   });
@@ -103,6 +103,7 @@ PetscErrorCode create(Mat matrix) {
   return guard([&] {
     call(MatSetType(matrix, MATSHELL));
     auto context = std::make_unique<Context>();
+    context->comm = Communicator(PetscObjectComm(object(matrix)));
     context->shell = *matrix->ops;
     call(MatShellSetContext(matrix, context.release()));
     call(MatShellSetOperation(matrix, MATOP_DESTROY, erased(destroy)));

@@ -6,12 +6,12 @@
 namespace farfield::petsc {
 namespace {
 
-std::string describe_points(const Context& context) {
+std::string describe_points(Mat matrix, const Context& context) {
   if (!context.sources) return "no points yet";
   const std::string space =
       text(" in ", context.dimension, context.dimension == 1 ? " dimension" : " dimensions");
-  if (context.targets == context.sources) return text(context.source_count(), " points", space);
-  return text(context.target_count(), " targets and ", context.source_count(), " sources", space);
+  if (context.targets == context.sources) return text(matrix->cmap->N, " points", space);
+  return text(matrix->rmap->N, " targets and ", matrix->cmap->N, " sources", space);
 }
 
 std::string describe_kernel(const Context& context) {
@@ -35,11 +35,24 @@ std::vector<std::string> describe_plan(const Context& context) {
     method += text(", order ", report.order, ", leaf size ", report.leaf_size, ", ", report.boxes,
                    " boxes in ", report.levels, " levels");
   }
-  return {method,
-          text(tolerance, report.tolerance_met ? "" : " MISSED", std::setprecision(2),
-               ", estimated error ", report.estimated_error),
-          text("set-up took ", std::setprecision(3), report.setup_seconds, " s on ",
-               detail::Space::name(), ", concurrency ", detail::Space().concurrency())};
+  using Space = Kokkos::DefaultExecutionSpace;
+  const auto describe = [](const Report::Traffic& traffic) {
+    return text(traffic.bytes, " bytes in ", traffic.messages, " messages");
+  };
+  std::vector<std::string> lines{
+      method,
+      text(tolerance, report.tolerance_met ? "" : " MISSED", std::setprecision(2),
+           ", estimated error ", report.estimated_error),
+      text("set-up took ", std::setprecision(3), report.setup_seconds, " s"),
+      text("ranks ", report.ranks, ", each on ", Space::name(), " with concurrency ",
+           Space().concurrency())};
+  if (report.ranks == 1) return lines;
+  lines.insert(lines.end(), {text("load balance: the busiest rank does ", std::setprecision(3),
+                                  report.imbalance, " times the mean work"),
+                             "in a product a rank sends at most " +
+                                 describe(report.neighbour_traffic) + " to neighbours",
+                             "  and " + describe(report.layout_traffic) + " to change the layout"});
+  return lines;
 }
 
 }  // namespace
@@ -54,7 +67,7 @@ PetscErrorCode view(Mat matrix, PetscViewer viewer) {
     }
     const Context& context = context_of(matrix);
     std::vector<std::string> lines = describe_plan(context);
-    lines.insert(lines.begin(), {describe_points(context), describe_kernel(context)});
+    lines.insert(lines.begin(), {describe_points(matrix, context), describe_kernel(context)});
     for (const std::string& line : lines)
       call(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
   });

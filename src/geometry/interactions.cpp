@@ -3,25 +3,6 @@
 namespace farfield {
 namespace {
 
-void find_neighbours(const Tree& tree, Interactions& lists) {
-  const std::size_t directions = power_of(3, tree.dimension);
-  lists.neighbours.assign(tree.boxes.size() * directions, -1);
-  lists.neighbours[directions / 2] = 0;
-  for (int parent = 0; parent < count_of(tree.boxes); ++parent) {
-    const Range children = tree.boxes[parent].children;
-    if (children.size() == 0) continue;
-    for_each_cousin(tree, lists, parent, [&](int cousin, const Offset& from_lowest) {
-      for (int child = children.begin; child < children.end; ++child) {
-        const Offset offset = from_octant(from_lowest, tree.boxes[child].octant);
-        if (!touches(offset)) continue;
-        int k = 0;
-        for (int d = tree.dimension - 1; d >= 0; --d) k = 3 * k + offset[d] + 1;
-        lists.neighbours[child * directions + k] = cousin;
-      }
-    });
-  }
-}
-
 /// Pairs one leaf with what lies inside a neighbour.
 class Descent {
  public:
@@ -30,8 +11,9 @@ class Descent {
 
   void visit(int leaf, int index, const Offset& direction, bool touching) {
     const Box& box = tree_.boxes[index];
+    if (!tree_.owns(leaf) && (tree_.rank < box.ranks.begin || tree_.rank >= box.ranks.end)) return;
     if (!touching && nodes_pay(box)) {
-      lists_.node_pairs.push_back({leaf, index});
+      if (tree_.owns(leaf) || tree_.owns(index)) lists_.node_pairs.push_back({leaf, index});
     } else if (box.is_leaf()) {
       lists_.leaf_pairs.push_back({leaf, index});
     } else {
@@ -70,17 +52,44 @@ class Descent {
 
 }  // namespace
 
+std::vector<int> find_neighbours(const Tree& tree) {
+  const int directions = power_of(3, tree.dimension);
+  std::vector<int> neighbours(tree.boxes.size() * directions, -1);
+  neighbours[directions / 2] = 0;
+  for (std::size_t b = 1; b < tree.boxes.size(); ++b) {
+    const Box& box = tree.boxes[b];
+    for (int k = 0; k < directions; ++k) {
+      // The place, from -1 to 2 along the parent, as a neighbour of the parent and an octant of
+      // that.
+      const Offset direction = direction_of(k, tree.dimension);
+      int uncle = 0;
+      int octant = 0;
+      for (int d = tree.dimension - 1; d >= 0; --d) {
+        const int place = (box.octant >> d & 1) + direction[d];
+        uncle = 3 * uncle + (place + 2) / 2;
+        octant = 2 * octant + (place & 1);
+      }
+      uncle = neighbours[static_cast<std::size_t>(box.parent) * directions + uncle];
+      if (uncle < 0) continue;
+      neighbours[b * directions + k] =
+          tree.boxes[uncle].is_leaf() ? uncle : tree.child_of(uncle, octant);
+    }
+  }
+  return neighbours;
+}
+
 Interactions find_interactions(const Tree& tree, const std::vector<double>& nodes) {
   Interactions lists;
-  find_neighbours(tree, lists);
+  lists.neighbours = find_neighbours(tree);
   Descent descent(tree, nodes, lists);
   const int directions = power_of(3, tree.dimension);
   for (int leaf = 0; leaf < count_of(tree.boxes); ++leaf) {
     if (!tree.boxes[leaf].is_leaf()) continue;
     for (int k = 0; k < directions; ++k) {
       const int other = lists.neighbours[static_cast<std::size_t>(leaf) * directions + k];
-      // Of two leaves of one level, the lower takes the pair.
-      if (other < 0 || (tree.boxes[other].is_leaf() && k <= directions / 2)) continue;
+      // The larger of two leaves takes their pair, and of two of one level the lower.
+      if (other < 0 || tree.boxes[other].level != tree.boxes[leaf].level) continue;
+      if (tree.boxes[other].is_leaf() && k <= directions / 2) continue;
       descent.visit(leaf, other, direction_of(k, tree.dimension), true);
     }
   }

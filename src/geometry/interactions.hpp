@@ -15,16 +15,26 @@ struct Pair {
 /// A box's place relative to another of its level, in widths.
 using Offset = std::array<int, max_tree_dimension>;
 
-/// The lists make no difference between targets and sources, which keeps the matrix symmetric.
+/// The lists make no difference between targets and sources, which keeps the matrix symmetric. They
+/// hold the pairs of which this rank owns at least one box.
 struct Interactions {
   /// Two different leaves whose points act on each other directly. A leaf also acts on itself.
   std::vector<Pair> leaf_pairs;
   /// A leaf and a smaller box that it does not touch. The leaf's points and the box's interpolation
   /// nodes act on each other directly (multipole to particle, M2P, and particle to local, P2L).
   std::vector<Pair> node_pairs;
-  /// For each box, the 3^d boxes of its level around it and itself; -1 where there is none.
+  /// As `find_neighbours` gives them.
   std::vector<int> neighbours;
 };
+
+/// For each box, the 3^d places of its size around it and its own. Each holds the box there, or
+/// else the larger leaf that covers it, or else -1.
+std::vector<int> find_neighbours(const Tree& tree);
+
+inline std::vector<Pair> reversed(std::vector<Pair> pairs) {
+  for (Pair& pair : pairs) std::swap(pair.first, pair.second);
+  return pairs;
+}
 
 /// `nodes` are the interpolation nodes of one dimension, in half widths from the centre.
 Interactions find_interactions(const Tree& tree, const std::vector<double>& nodes);

@@ -1,28 +1,16 @@
 #include "geometry/sorted_points.hpp"
 
 #include <algorithm>
-#include <cfloat>
 #include <climits>
+#include <map>
 
 #include "support/fail.hpp"
 
 namespace farfield {
 namespace {
 
-/// The leaves along the space-filling curve.
-std::vector<int> leaves_in_order(const Tree& tree) {
-  std::vector<int> leaves;
-  for (int b = 0; b < count_of(tree.boxes); ++b) {
-    if (tree.boxes[b].is_leaf()) leaves.push_back(b);
-  }
-  std::sort(leaves.begin(), leaves.end(), [&](int a, int b) {
-    return tree.boxes[a].members.begin < tree.boxes[b].members.begin;
-  });
-  return leaves;
-}
-
 /// Hands out the slots, leaf after leaf.
-struct Layout {
+struct SlotList {
   const PointSet& points;
   std::vector<int> slot_of_point = std::vector<int>(points.count);
   std::vector<int> point_of_slot = {};
@@ -75,23 +63,20 @@ Coordinates copy_coordinates(const Coordinates& from, const Vector<int>& point_o
   return sorted;
 }
 
-/// `point_of(member)` is negative for the members that are not among the points.
-template <class PointOf>
-SortedPoints sort_members(const Tree& tree, const PointSet& points, const PointOf& point_of) {
+/// `find(leaf, inside)` lists the points in a leaf.
+template <class Find>
+SortedPoints sort_leaves(const Tree& tree, const PointSet& points, const Find& find) {
   SortedPoints result;
   result.slots.resize(tree.boxes.size());
   result.occupied.resize(tree.boxes.size());
-  Layout layout{points};
+  SlotList layout{points};
   layout.point_of_slot.reserve(points.count + lanes * tree.boxes.size());
   std::vector<int> inside;
-  for (const int leaf : leaves_in_order(tree)) {
-    const Box& box = tree.boxes[leaf];
+  for (const int leaf : tree.own_leaves()) {
     inside.clear();
-    for (int m = box.members.begin; m < box.members.end; ++m) {
-      if (const int point = point_of(tree.members[m]); point >= 0) inside.push_back(point);
-    }
+    find(leaf, inside);
     if (inside.empty()) continue;
-    result.slots[leaf] = layout.add_leaf(inside, box.population() > tree.leaf_size);
+    result.slots[leaf] = layout.add_leaf(inside, tree.boxes[leaf].population() > tree.leaf_size);
     for (int b = leaf; b >= 0 && !result.occupied[b]; b = tree.boxes[b].parent) {
       result.occupied[b] = true;
     }
@@ -104,71 +89,60 @@ SortedPoints sort_members(const Tree& tree, const PointSet& points, const PointO
   return result;
 }
 
-KOKKOS_FORCEINLINE_FUNCTION double checked(double value, int point, int& first_bad) {
-  if (!(std::abs(value) <= DBL_MAX) && point < first_bad) first_bad = point;
-  return value;
-}
-
-int or_none(int first_bad) { return first_bad == INT_MAX ? -1 : first_bad; }
-
 }  // namespace
 
 SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member) {
-  return sort_members(tree, points, [&](int member) {
-    return member - first_member < points.count ? member - first_member : -1;
+  return sort_leaves(tree, points, [&](int leaf, std::vector<int>& inside) {
+    const Range members = tree.boxes[leaf].members;
+    for (int m = members.begin; m < members.end; ++m) {
+      const int point = tree.members[m] - first_member;
+      if (point >= 0 && point < points.count) inside.push_back(point);
+    }
   });
 }
 
-SortedPoints sort_points(const Tree& tree, const PointSet& points,
-                         const std::vector<int>& members) {
-  std::vector<int> point_of(tree.members.size(), -1);
-  for (int i = 0; i < count_of(members); ++i) point_of[members[i]] = i;
-  return sort_members(tree, points, [&](int member) { return point_of[member]; });
+SortedPoints sort_by_position(const Tree& tree, const PointSet& points) {
+  std::map<int, std::vector<int>> by_leaf;
+  for (int i = 0; i < points.count; ++i) by_leaf[tree.leaf_at(position_of(points, i))].push_back(i);
+  return sort_leaves(tree, points, [&](int leaf, std::vector<int>& inside) {
+    if (const auto found = by_leaf.find(leaf); found != by_leaf.end()) inside = found->second;
+  });
 }
 
-int gather(const Space& space, const SortedPoints& points, const detail::Input& values,
-           const Vector<double>& sorted) {
+void gather(const Space& space, const SortedPoints& points, const detail::Input& values,
+            const Vector<double>& sorted) {
   const auto point_of_slot = points.point_of_slot;
   const auto piles = points.piles;
   const auto copies = points.copies;
-  int bad_point = INT_MAX;
-  int bad_copy = INT_MAX;
-  Kokkos::parallel_reduce(
-      "farfield::gather", Kokkos::RangePolicy<Space>(space, 0, point_of_slot.size()),
-      KOKKOS_LAMBDA(int slot, int& bad) {
+  Kokkos::parallel_for(
+      "farfield::gather", Kokkos::RangePolicy<Space>(space, 0, points.slot_count()),
+      KOKKOS_LAMBDA(int slot) {
         const int point = point_of_slot(slot);
-        sorted(slot) = point < 0 ? 0 : checked(values.data[point * values.row_stride], point, bad);
-      },
-      Kokkos::Min<int>(bad_point));
-  if (piles.size() == 0) return or_none(bad_point);
-  Kokkos::parallel_reduce(
-      "farfield::gather::piles", Kokkos::RangePolicy<Space>(space, 0, piles.size()),
-      KOKKOS_LAMBDA(int k, int& bad) {
+        sorted(slot) = point < 0 ? 0 : values.data[point * values.row_stride];
+      });
+  Kokkos::parallel_for(
+      "farfield::gather::piles", Kokkos::RangePolicy<Space>(space, 0, count_of(piles)),
+      KOKKOS_LAMBDA(int k) {
         double sum = sorted(piles(k).slot);
         double lost = 0;  // Kahan's summation, since a pile may hold millions
         for (int c = piles(k).copies.begin; c < piles(k).copies.end; ++c) {
-          const double term = checked(values.data[copies(c) * values.row_stride], copies(c), bad);
-          const double next = sum + (term - lost);
-          lost = (next - sum) - (term - lost);
+          const double term = values.data[copies(c) * values.row_stride] - lost;
+          const double next = sum + term;
+          lost = (next - sum) - term;
           sum = next;
         }
         sorted(piles(k).slot) = sum;
-      },
-      Kokkos::Min<int>(bad_copy));
-  return or_none(std::min(bad_point, bad_copy));
+      });
 }
 
-int scatter(const Space& space, const SortedPoints& points, const Vector<double>& sorted,
-            const detail::Output& values) {
+void scatter(const Space& space, const SortedPoints& points, const Vector<double>& sorted,
+             const detail::Output& values) {
   const auto slot_of_point = points.slot_of_point;
-  int bad_point = INT_MAX;
-  Kokkos::parallel_reduce(
-      "farfield::scatter", Kokkos::RangePolicy<Space>(space, 0, slot_of_point.size()),
-      KOKKOS_LAMBDA(int point, int& bad) {
-        values.data[point * values.row_stride] = checked(sorted(slot_of_point(point)), point, bad);
-      },
-      Kokkos::Min<int>(bad_point));
-  return or_none(bad_point);
+  Kokkos::parallel_for(
+      "farfield::scatter", Kokkos::RangePolicy<Space>(space, 0, points.point_count()),
+      KOKKOS_LAMBDA(int point) {
+        values.data[point * values.row_stride] = sorted(slot_of_point(point));
+      });
 }
 
 }  // namespace farfield

@@ -29,22 +29,22 @@ struct SortedPoints {
   Vector<Pile> piles;
   Vector<int> copies;
 
+  int point_count() const { return count_of(slot_of_point); }
   int slot_count() const { return count_of(point_of_slot); }
 };
 
 /// All of `points`, whose point i is the tree's member `first_member + i`.
 SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member);
 
-/// The same for some members alone: point i of `points` is the member `members[i]`.
-SortedPoints sort_points(const Tree& tree, const PointSet& points, const std::vector<int>& members);
+/// The same for other points, each of which lies in a leaf of this rank's.
+SortedPoints sort_by_position(const Tree& tree, const PointSet& points);
 
-/// Sorts one value a point into the slots. Returns the first point whose value is not finite, or
-/// -1.
-int gather(const Space& space, const SortedPoints& points, const detail::Input& values,
-           const Vector<double>& sorted);
+/// Sorts one value a point into the slots.
+void gather(const Space& space, const SortedPoints& points, const detail::Input& values,
+            const Vector<double>& sorted);
 
-/// The reverse of `gather`, with the same return value.
-int scatter(const Space& space, const SortedPoints& points, const Vector<double>& sorted,
-            const detail::Output& values);
+/// The reverse of `gather`.
+void scatter(const Space& space, const SortedPoints& points, const Vector<double>& sorted,
+             const detail::Output& values);
 
 }  // namespace farfield

@@ -1,18 +1,35 @@
 #include "interpolation/expansions.hpp"
 
+#include <algorithm>
+#include <numeric>
+
 #include "support/fail.hpp"
 #include "support/memory.hpp"
 
 namespace farfield {
+namespace {
+
+/// In each level the boxes with points come first, so that those of one parent are consecutive.
+std::vector<int> by_level(const Tree& tree, const SortedPoints& points) {
+  std::vector<int> boxes(tree.boxes.size());
+  std::iota(boxes.begin(), boxes.end(), 0);
+  const auto key = [&](int b) { return 2 * tree.boxes[b].level + int{!points.occupied[b]}; };
+  std::stable_sort(boxes.begin(), boxes.end(), [&](int a, int b) { return key(a) < key(b); });
+  return boxes;
+}
+
+}  // namespace
 
 Expansions::Expansions(const Tree& tree, const SortedPoints& points, const std::vector<bool>& used,
-                       const Grid& grid)
+                       const std::vector<bool>& held, const Grid& grid)
     : index_of_box(tree.boxes.size(), -1), levels(tree.levels()) {
   std::vector<Node> list;
-  for (int b = 0; b < count_of(tree.boxes); ++b) {
+  for (const int b : by_level(tree, points)) {
     const Box& box = tree.boxes[b];
-    const int parent = box.parent < 0 ? -1 : index_of_box[box.parent];
-    if (!points.occupied[b] || (!used[b] && parent < 0)) continue;
+    // Only boxes with points here are linked, since the passes are for those points alone.
+    const bool linked = points.occupied[b] && box.parent >= 0;
+    const int parent = linked ? index_of_box[box.parent] : -1;
+    if (!held[b] && parent < 0 && !(points.occupied[b] && used[b])) continue;
     const int index = index_of_box[b] = count_of(list);
     const auto extend = [index](Range& range) {
       range = {range.size() == 0 ? index : range.begin, index + 1};

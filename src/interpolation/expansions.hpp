@@ -18,8 +18,10 @@ struct Expansions {
     Range slots;
   };
 
+  /// `used` boxes take part on some rank. The `held` ones get an expansion here even without
+  /// points.
   Expansions(const Tree& tree, const SortedPoints& points, const std::vector<bool>& used,
-             const Grid& grid);
+             const std::vector<bool>& held, const Grid& grid);
 
   /// -1 for a box that has none.
   std::vector<int> index_of_box;

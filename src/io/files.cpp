@@ -1,6 +1,7 @@
 #include "io/files.hpp"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,7 +11,6 @@
 #include <system_error>
 
 #include "support/fail.hpp"
-#include "support/memory.hpp"
 
 namespace farfield::io {
 namespace {
@@ -53,21 +53,58 @@ fs::path destination(const std::string& path) {
   return failed ? fs::absolute(path) : resolved;
 }
 
+[[noreturn]] void fail_to_write(const std::string& path) {
+  fail(Error::Kind::failed, path, ": cannot write: ", std::strerror(errno));
+}
+
+void write_stream(const std::string& path, std::string_view bytes, const Communicator& comm) {
+  const Descriptor stream(comm.rank() == 0 ? open(path.c_str(), O_WRONLY | O_APPEND) : -1);
+  if (comm.rank() == 0 && (stream.get() < 0 || !write_all(stream.get(), bytes)))
+    fail_to_write(path);
+  for (int sender = 1; sender < comm.size(); ++sender) {
+    ByRank<char> outgoing(comm.size());
+    if (sender == comm.rank()) outgoing[0].assign(bytes.begin(), bytes.end());
+    const std::vector<char> part = comm.deliver(outgoing)[sender];
+    if (!write_all(stream.get(), {part.data(), part.size()})) fail_to_write(path);
+  }
+}
+
+/// The first rank makes the file `partial`, and all fill it.
+void write_parts(const std::string& path, const fs::path& partial, std::string_view bytes,
+                 const Communicator& comm) {
+  const bool first = comm.rank() == 0;
+  const Descriptor created(first ? open(partial.c_str(), O_WRONLY | O_CREAT | O_EXCL, 0666) : -1);
+  if (first && created.get() < 0) fail_to_write(path);
+  const std::int64_t offset = comm.offsets(static_cast<std::int64_t>(bytes.size()))[comm.rank()];
+  const Descriptor file(open(partial.c_str(), O_WRONLY));
+  if (file.get() < 0 || lseek(file.get(), offset, SEEK_SET) < 0 || !write_all(file.get(), bytes) ||
+      fsync(file.get()) != 0) {
+    fail_to_write(path);
+  }
+  comm.checkpoint();
+}
+
 }  // namespace
 
-std::string read_file(const std::string& path) {
+FileContents::FileContents(const std::string& path) {
   const Descriptor file(open(path.c_str(), O_RDONLY));
   struct stat status {};
   if (file.get() < 0 || fstat(file.get(), &status) != 0) reject(std::strerror(errno));
-  require_memory(2.0 * static_cast<double>(status.st_size), "reading it");
-  std::string bytes;
-  bytes.reserve(status.st_size);
+  const auto size = static_cast<std::size_t>(status.st_size);
+  if (void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
+      start != MAP_FAILED) {
+    mapped_ = {static_cast<const char*>(start), size};
+    return;
+  }
   char buffer[1 << 16];
   for (ssize_t count = 0; (count = read(file.get(), buffer, sizeof buffer)) != 0;) {
     if (count < 0 && errno != EINTR) reject(std::strerror(errno));
-    if (count > 0) bytes.append(buffer, count);
+    if (count > 0) copied_.append(buffer, count);
   }
-  return bytes;
+}
+
+FileContents::~FileContents() {
+  if (!mapped_.empty()) munmap(const_cast<char*>(mapped_.data()), mapped_.size());
 }
 
 void check_writable(const std::string& path) {
@@ -81,27 +118,23 @@ void check_writable(const std::string& path) {
   }
 }
 
-void write_file(const std::string& path, std::string_view bytes) {
-  const auto failure = [&](int code) {
-    return std::system_error(code, std::generic_category(), path + ": cannot write");
-  };
-  if (is_stream(path)) {
-    const Descriptor stream(open(path.c_str(), O_WRONLY | O_APPEND));
-    if (stream.get() < 0 || !write_all(stream.get(), bytes)) throw failure(errno);
-    return;
-  }
-  const fs::path target = destination(path);
-  const fs::path partial = target.parent_path() / text(".farfield-", getpid(), ".partial");
-  unlink(partial.c_str());
-  const Descriptor file(open(partial.c_str(), O_WRONLY | O_CREAT | O_EXCL, 0666));
-  if (file.get() < 0) throw failure(errno);
-  if (struct stat old{}; stat(target.c_str(), &old) == 0) fchmod(file.get(), old.st_mode);
-  if (!write_all(file.get(), bytes) || fsync(file.get()) != 0 ||
-      rename(partial.c_str(), target.c_str()) != 0) {
-    const int code = errno;
-    unlink(partial.c_str());
-    throw failure(code);
-  }
+void write_file(const std::string& path, std::string_view bytes, const Communicator& comm) {
+  comm.collectively([&] {
+    if (comm.any(is_stream(path))) return write_stream(path, bytes, comm);
+    const fs::path target = destination(path);
+    const int process = comm.reduced(comm.rank() == 0 ? int{getpid()} : 0, MPI_MAX);
+    const fs::path partial = target.parent_path() / text(".farfield-", process, ".partial");
+    try {
+      if (comm.rank() == 0) unlink(partial.c_str());
+      write_parts(path, partial, bytes, comm);
+      if (comm.rank() != 0) return;
+      if (struct stat old{}; stat(target.c_str(), &old) == 0) chmod(partial.c_str(), old.st_mode);
+      if (rename(partial.c_str(), target.c_str()) != 0) fail_to_write(path);
+    } catch (...) {
+      if (comm.rank() == 0) unlink(partial.c_str());
+      throw;
+    }
+  });
 }
 
 }  // namespace farfield::io

@@ -25,11 +25,11 @@ class Selection {
 };
 
 // Errors from these lack the file's name, which `read_table` adds.
-Table parse_text(std::string bytes, const Selection& selection);
-Table parse_npy(std::string_view bytes, const Selection& selection);
+Table parse_text(std::string_view bytes, const Selection& selection, const RowChoice& choice);
+Table parse_npy(std::string_view bytes, const Selection& selection, const RowChoice& choice);
 
 std::string format_text(const Table& table, char delimiter);
-std::string format_npy(const Table& table);
+std::string npy_header(const Table& table, std::int64_t total_rows);
 
 constexpr std::string_view npy_magic = "\x93NUMPY";
 

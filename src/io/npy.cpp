@@ -104,7 +104,7 @@ std::string_view take_header(std::string_view& bytes) {
 
 }  // namespace
 
-Table parse_npy(std::string_view bytes, const Selection& selection) {
+Table parse_npy(std::string_view bytes, const Selection& selection, const RowChoice& choice) {
   const std::string_view header = take_header(bytes);
   const std::string_view description = entry(header, "descr");
   const Type type = type_named(
@@ -118,12 +118,14 @@ Table parse_npy(std::string_view bytes, const Selection& selection) {
   if (rows > held / width) {
     reject("its header claims ", rows, " by ", width, " values, and it holds ", held);
   }
-  require_memory(8.0 * static_cast<double>(rows + 1) * static_cast<double>(width), "its values");
+  const Slice kept = choice ? choice(rows) : Slice{0, rows};
+  require_memory(8.0 * static_cast<double>(kept.size() + 1) * static_cast<double>(width),
+                 "its values");
 
   const std::vector<std::int64_t> columns = selection.resolve(width, {});
-  Table table{rows, static_cast<std::int64_t>(columns.size()), {}, shape.size() == 1};
-  table.values.reserve(rows * columns.size());
-  for (std::int64_t row = 0; row < rows; ++row) {
+  Table table{kept.size(), static_cast<std::int64_t>(columns.size()), {}, shape.size() == 1, rows};
+  table.values.reserve(kept.size() * columns.size());
+  for (std::int64_t row = kept.begin; row < kept.end; ++row) {
     for (const std::int64_t column : columns) {
       const std::int64_t index = by_column ? column * rows + row : row * width + column;
       const double value = type.read(bytes.data() + index * type.size);
@@ -137,20 +139,17 @@ Table parse_npy(std::string_view bytes, const Selection& selection) {
   return table;
 }
 
-std::string format_npy(const Table& table) {
+std::string npy_header(const Table& table, std::int64_t total_rows) {
   const bool vector = table.flat && table.columns == 1;
   std::string header =
       text("{'descr': '", little_endian ? '<' : '>', "f8', 'fortran_order': False, 'shape': (",
-           table.rows, ",", vector ? "" : text(" ", table.columns), "), }");
+           total_rows, ",", vector ? "" : text(" ", table.columns), "), }");
   header.resize((header.size() + 11 + 63) / 64 * 64 - 11,
                 ' ');  // the data start at a multiple of 64
   header += '\n';
   std::string result(npy_magic);
   result += {1, 0, static_cast<char>(header.size()), 0};
-  result += header;
-  result.append(reinterpret_cast<const char*>(table.values.data()),
-                table.values.size() * sizeof(double));
-  return result;
+  return result + header;
 }
 
 }  // namespace farfield::io

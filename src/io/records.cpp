@@ -3,7 +3,6 @@
 #include <iconv.h>
 
 #include <algorithm>
-#include <optional>
 
 #include "io/numbers.hpp"
 #include "support/fail.hpp"
@@ -11,44 +10,51 @@
 namespace farfield::io {
 namespace {
 
-std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
+/// Whether the bytes are valid in the encoding. Any `result` gets them as UTF-8.
+bool to_utf8(std::string_view bytes, const char* encoding, std::string* result) {
   iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string result(3 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = result.data();
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return false;
+  char* in = const_cast<char*>(bytes.data());
   std::size_t in_left = bytes.size();
-  std::size_t out_left = result.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
+  for (std::size_t before = 0; in_left != 0 && in_left != before;) {
+    before = in_left;
+    char buffer[1 << 14];
+    char* out = buffer;
+    std::size_t out_left = sizeof buffer;
+    iconv(converter, &in, &in_left, &out, &out_left);
+    if (result != nullptr) result->append(buffer, out);
+  }
   iconv_close(converter);
-  if (in_left > 0) return std::nullopt;
-  result.resize(result.size() - out_left);
-  return result;
+  return in_left == 0;
 }
 
-bool starts_with(const std::string& bytes, std::string_view prefix) {
-  return bytes.compare(0, prefix.size(), prefix) == 0;
+bool starts_with(std::string_view bytes, std::string_view prefix) {
+  return bytes.substr(0, prefix.size()) == prefix;
+}
+
+/// Null for UTF-8.
+const char* encoding_of(std::string_view bytes) {
+  const bool pairs = bytes.size() >= 2 && bytes.size() % 2 == 0;
+  if (starts_with(bytes, "\xFF\xFE") || (pairs && bytes[0] != 0 && bytes[1] == 0))
+    return "UTF-16LE";
+  if (starts_with(bytes, "\xFE\xFF") || (pairs && bytes[0] == 0 && bytes[1] != 0))
+    return "UTF-16BE";
+  const bool ascii =
+      std::none_of(bytes.begin(), bytes.end(), [](char c) { return (c & 0x80) != 0; });
+  // Another code page would change names in the header, and never a number.
+  return ascii || to_utf8(bytes, "UTF-8", nullptr) ? nullptr : "WINDOWS-1252";
 }
 
 }  // namespace
 
-std::string decode(std::string bytes) {
+std::string_view decode(std::string_view bytes, std::string& converted) {
   if (starts_with(bytes, "\x1F\x8B")) reject("it is compressed with gzip; unpack it first");
-  const bool two_bytes = bytes.size() >= 2 && bytes.size() % 2 == 0;
-  std::optional<std::string> decoded;
-  if (starts_with(bytes, "\xFF\xFE") || (two_bytes && bytes[0] != 0 && bytes[1] == 0)) {
-    decoded = to_utf8(bytes, "UTF-16LE");
-  } else if (starts_with(bytes, "\xFE\xFF") || (two_bytes && bytes[0] == 0 && bytes[1] != 0)) {
-    decoded = to_utf8(bytes, "UTF-16BE");
-  } else if (std::any_of(bytes.begin(), bytes.end(), [](char c) { return (c & 0x80) != 0; }) &&
-             !to_utf8(bytes, "UTF-8")) {
-    // Another code page would change names in the header, and never a number.
-    decoded = to_utf8(bytes, "WINDOWS-1252");
+  if (const char* encoding = encoding_of(bytes); encoding && to_utf8(bytes, encoding, &converted)) {
+    bytes = converted;
   }
-  if (decoded) bytes = std::move(*decoded);
-  if (bytes.find('\0') != std::string::npos) reject("it is neither text nor .npy");
-  if (starts_with(bytes, "\xEF\xBB\xBF")) bytes.erase(0, 3);
-  if (!bytes.empty() && bytes.back() == '\x1A') bytes.pop_back();  // the end mark of DOS
+  if (bytes.find('\0') != std::string_view::npos) reject("it is neither text nor .npy");
+  if (starts_with(bytes, "\xEF\xBB\xBF")) bytes.remove_prefix(3);
+  if (!bytes.empty() && bytes.back() == '\x1A') bytes.remove_suffix(1);  // the end mark of DOS
   return bytes;
 }
 

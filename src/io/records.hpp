@@ -8,8 +8,9 @@
 
 namespace farfield::io {
 
-/// The text as UTF-8 without a byte-order mark. It may come as UTF-16, or as Windows-1252.
-std::string decode(std::string bytes);
+/// The text as UTF-8 without a byte-order mark. If it comes as UTF-16 or as Windows-1252, the
+/// result lies in `converted`.
+std::string_view decode(std::string_view bytes, std::string& converted);
 
 /// Reads rows that end in LF, CR LF or CR. It skips empty rows and those that start with `#`.
 class Records {

@@ -38,18 +38,24 @@ std::size_t end_of_path(const std::string& argument) {
 
 }  // namespace
 
-Table read_table(const std::string& argument) {
+RowChoice even_rows(const Communicator& comm) {
+  if (comm.size() == 1) return {};
+  return [comm](std::int64_t rows) { return even_slice(rows, comm.rank(), comm.size()); };
+}
+
+Table read_table(const std::string& argument, const RowChoice& choice) {
   const std::size_t colon = end_of_path(argument);
   const std::string path = argument.substr(0, colon);
   reject_other_formats(path);
   try {
     const Selection selection =
         colon == std::string::npos ? Selection() : Selection(argument.substr(colon + 1));
-    std::string bytes = read_file(path);
+    const FileContents file(path);
+    const std::string_view bytes = file.bytes();
     if (extension_of(path) == ".npy" || bytes.compare(0, npy_magic.size(), npy_magic) == 0) {
-      return parse_npy(bytes, selection);
+      return parse_npy(bytes, selection, choice);
     }
-    return parse_text(std::move(bytes), selection);
+    return parse_text(bytes, selection, choice);
   } catch (const Error& error) {
     fail(error.kind(), path, ": ", error.what());
   }
@@ -60,11 +66,21 @@ void check_table_output(const std::string& path) {
   check_writable(path);
 }
 
-void write_table(const std::string& path, const Table& table) {
-  check_table_output(path);
-  const std::string extension = extension_of(path);
-  const char delimiter = extension == ".csv" ? ',' : (extension == ".tsv" ? '\t' : ' ');
-  write_file(path, extension == ".npy" ? format_npy(table) : format_text(table, delimiter));
+void write_table(const std::string& path, const Table& table, const Communicator& comm) {
+  comm.collectively([&] {
+    check_table_output(path);
+    const std::string extension = extension_of(path);
+    if (extension != ".npy") {
+      const char delimiter = extension == ".csv" ? ',' : (extension == ".tsv" ? '\t' : ' ');
+      write_file(path, format_text(table, delimiter), comm);
+      return;
+    }
+    const std::int64_t rows = comm.reduced(table.rows, MPI_SUM);
+    std::string bytes = comm.rank() == 0 ? npy_header(table, rows) : "";
+    bytes.append(reinterpret_cast<const char*>(table.values.data()),
+                 table.values.size() * sizeof(double));
+    write_file(path, bytes, comm);
+  });
 }
 
 }  // namespace farfield::io

@@ -5,8 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "distributed/communicator.hpp"
+
 namespace farfield::io {
 
+/// Some rows of a table.
 struct Table {
   std::int64_t rows = 0;
   std::int64_t columns = 0;
@@ -14,15 +17,25 @@ struct Table {
   std::vector<double> values;
   /// One column that a `.npy` file holds as a vector, not as a matrix.
   bool flat = false;
+  /// In the whole file. Set by `read_table`.
+  std::int64_t total_rows = 0;
 };
 
+/// Given the number of rows, says which to keep. An empty one keeps all.
+using RowChoice = std::function<Slice(std::int64_t)>;
+
+/// This rank's share of the rows.
+RowChoice even_rows(const Communicator& comm);
+
 /// Reads `FILE` or `FILE:COLUMNS`. Every value is finite; an error names the file, row and cause.
-Table read_table(const std::string& argument);
+/// Of a `.npy` file only the chosen rows are read. Text is scanned whole.
+Table read_table(const std::string& argument, const RowChoice& choice = {});
 
 /// Throws what `write_table` would for the path alone, so that it can be known before long work.
 void check_table_output(const std::string& path);
 
-/// Writes every digit, in the format of the extension, and replaces the file only once it is whole.
-void write_table(const std::string& path, const Table& table);
+/// Writes all ranks' rows, rank after rank, with every digit and in the format of the extension. It
+/// replaces the file only once it is whole. Collective.
+void write_table(const std::string& path, const Table& table, const Communicator& comm = {});
 
 }  // namespace farfield::io

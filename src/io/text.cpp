@@ -53,15 +53,15 @@ std::string quote(std::string_view cell) {
 
 class TextReader {
  public:
-  TextReader(std::string_view content, char delimiter, const Selection& selection)
-      : records_(content, delimiter), delimiter_(delimiter), selection_(selection) {}
+  TextReader(std::string_view content, char delimiter, const Selection& selection, Slice kept)
+      : records_(content, delimiter), delimiter_(delimiter), selection_(selection), kept_(kept) {}
 
   Table read() {
     if (!records_.next()) reject("it has no rows");
     skip_titles(records_);
     width_ = records_.cells().size();
     bool more = read_header() ? records_.next() : true;
-    for (; more; more = records_.next(), ++table_.rows) read_row();
+    for (; more; more = records_.next(), ++table_.total_rows) read_row();
     if (!doubtful_comma_.empty() && !sure_comma_) {
       reject(doubtful_comma_,
              " may have a decimal comma or a thousands separator; save the file "
@@ -93,7 +93,7 @@ class TextReader {
   }
 
   std::string row_place() const {
-    return text("row ", table_.rows, " (line ", records_.line(), ")");
+    return text("row ", table_.total_rows, " (line ", records_.line(), ")");
   }
 
   std::string place(std::int64_t column) const {
@@ -111,7 +111,12 @@ class TextReader {
       reject(row_place(), " has ", cells.size(), cells.size() == 1 ? " cell" : " cells",
              ", and the first row has ", selection_.takes_all() ? last + 1 : width_);
     }
-    for (const std::int64_t column : columns_) table_.values.push_back(read_number(column));
+    const bool keep = kept_.begin <= table_.total_rows && table_.total_rows < kept_.end;
+    for (const std::int64_t column : columns_) {
+      const double value = read_number(column);
+      if (keep) table_.values.push_back(value);
+    }
+    table_.rows += int{keep};
   }
 
   double read_number(std::int64_t column) {
@@ -122,7 +127,7 @@ class TextReader {
     const auto value = parse_real(cell, has_comma ? ',' : '.');
     if (!value) {
       reject(place(column), ": ", quote(cell), " is not a number",
-             table_.rows == 0 && selection_.takes_all() && width_ > 1
+             table_.total_rows == 0 && selection_.takes_all() && width_ > 1
                  ? "; choose the columns with FILE:COLUMNS"
                  : "");
     }
@@ -144,6 +149,7 @@ class TextReader {
   Records records_;
   char delimiter_;
   const Selection& selection_;
+  Slice kept_;
   std::size_t width_ = 0;
   std::vector<std::string> names_;
   std::vector<std::int64_t> columns_;
@@ -156,16 +162,16 @@ class TextReader {
 
 }  // namespace
 
-Table parse_text(std::string bytes, const Selection& selection) {
-  std::string content = decode(std::move(bytes));
-  char delimiter = 0;
-  if (content.size() > 4 && content.compare(0, 4, "sep=") == 0) {  // as Excel declares it
-    delimiter = content[4];
-    content[0] = '#';
-  } else {
-    delimiter = find_delimiter(content);
-  }
-  return TextReader(content, delimiter, selection).read();
+Table parse_text(std::string_view bytes, const Selection& selection, const RowChoice& choice) {
+  std::string converted;
+  std::string_view content = decode(bytes, converted);
+  const bool declared = content.size() > 4 && content.substr(0, 4) == "sep=";  // as Excel has it
+  const char delimiter = declared ? content[4] : find_delimiter(content);
+  if (declared) content.remove_prefix(5);
+  const auto read = [&](Slice kept) {
+    return TextReader(content, delimiter, selection, kept).read();
+  };
+  return read(choice ? choice(read({}).total_rows) : Slice{0, INT64_MAX});
 }
 
 std::string format_text(const Table& table, char delimiter) {

@@ -4,13 +4,13 @@
 
 namespace farfield {
 
-HostBlock exact_block(const detail::Evaluator& kernel, const PointSet& rows, Range row_range,
+HostBlock exact_block(const detail::Evaluator& kernel, const PointSet& rows,
                       const PointSet& columns) {
   const int stride = padded(columns.count);
-  const auto block = uninitialized_points("farfield::near::block", row_range.size(), stride);
+  const auto block = uninitialized_points("farfield::near::block", rows.count, stride);
   if (block.size() > 0) {
-    kernel.fill(Space(), {points_of(rows.device, row_range.begin), row_range.size(),
-                          points_of(columns.device), columns.count, block.data(), stride});
+    kernel.fill(Space(), {points_of(rows.device), rows.count, points_of(columns.device),
+                          columns.count, block.data(), stride});
   }
   return to_host(block);
 }
@@ -36,8 +36,10 @@ std::vector<double> exact_diagonal(const detail::Evaluator& kernel, const PointS
           weights(j) = j % lanes == lane ? 1 : 0;
           sums(j) = 0;
         });
-    add_sums(Space(), kernel, list, {points_of(rows.device), nullptr, sums.data()},
-             {points_of(columns.device), weights.data(), nullptr});
+    for (const Range round : list.rounds) {
+      kernel.add_sums(Space(), list.job(round, {points_of(rows.device), nullptr, sums.data()},
+                                        {points_of(columns.device), weights.data(), nullptr}));
+    }
     const auto host = to_host(sums);
     for (int i = lane; i < count; i += lanes) result[i] = host(i);
   }

@@ -7,14 +7,9 @@ namespace farfield {
 
 using HostBlock = Kokkos::View<double**, Kokkos::LayoutRight, Kokkos::HostSpace>;
 
-/// block(i, j) = k(row i, column j), for some of the rows.
-HostBlock exact_block(const detail::Evaluator& kernel, const PointSet& rows, Range row_range,
+/// block(i, j) = k(row i, column j)
+HostBlock exact_block(const detail::Evaluator& kernel, const PointSet& rows,
                       const PointSet& columns);
-
-inline HostBlock exact_block(const detail::Evaluator& kernel, const PointSet& rows,
-                             const PointSet& columns) {
-  return exact_block(kernel, rows, {0, rows.count}, columns);
-}
 
 /// k(row i, column i), for as many i as there are of both.
 std::vector<double> exact_diagonal(const detail::Evaluator& kernel, const PointSet& rows,

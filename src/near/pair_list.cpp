@@ -72,8 +72,6 @@ PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
                   const std::vector<Range>& column_cells, double mirror) {
   constexpr int rows_per_task = 128;
   constexpr int enough_tasks = 4096;
-  // About a second. Rounds end there, so that long sums can show progress.
-  constexpr double values_per_round = runs_on_host ? 2e9 : 1e13;
 
   const auto is_empty = [&](Pair pair) {
     return row_cells[pair.first].size() == 0 || column_cells[pair.second].size() == 0;
@@ -89,7 +87,16 @@ PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
           ? std::vector<std::vector<Range>>{runs_of(pairs, count_of(pairs))}
           : colour(pairs, runs_of(pairs, 1 + count_of(pairs) / enough_tasks), row_cells.size());
 
+  // Between rounds a product shows progress and moves its messages on. So there are several, of at
+  // most about a second.
+  const auto values_of = [&](Pair pair) {
+    return static_cast<double>(row_cells[pair.first].size()) * column_cells[pair.second].size();
+  };
   PairList list;
+  for (const Pair pair : pairs) list.values += values_of(pair);
+  const double values_per_round =
+      std::clamp(list.values / 16, runs_on_host ? 2e7 : 1e10, runs_on_host ? 2e9 : 1e12);
+  double values = 0;
   list.mirror = mirror;
   std::vector<Task> tasks;
   std::vector<Range> ranges;
@@ -98,33 +105,21 @@ PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
     for (const Range run : group) {
       const Range rows = row_cells[pairs[run.begin].first];
       const Range columns = append_columns(pairs, run, column_cells, ranges);
-      if (list.values >= round_end) {
+      if (values >= round_end) {
         list.rounds.push_back({count_of(tasks), 0});
-        round_end = mirror == 0 ? list.values + values_per_round : HUGE_VAL;
+        round_end = mirror == 0 ? values + values_per_round : HUGE_VAL;
       }
       const int step = mirror == 0 ? rows_per_task : rows.size();
       for (int row = rows.begin; row < rows.end; row += step) {
         tasks.push_back({{row, std::min(rows.end, row + step)}, columns});
       }
       list.rounds.back().end = count_of(tasks);
-      for (int k = run.begin; k < run.end; ++k) {
-        list.values += static_cast<double>(rows.size()) * column_cells[pairs[k].second].size();
-      }
+      for (int k = run.begin; k < run.end; ++k) values += values_of(pairs[k]);
     }
   }
   list.tasks = to_device("farfield::near::tasks", tasks);
   list.ranges = to_device("farfield::near::ranges", ranges);
   return list;
-}
-
-void add_sums(const Space& space, const detail::Evaluator& kernel, const PairList& list,
-              const detail::Operand& rows, const detail::Operand& columns,
-              const std::function<void(double)>& progress) {
-  for (const Range round : list.rounds) {
-    kernel.add_sums(space, {rows, columns, list.tasks.data() + round.begin, round.size(),
-                            list.ranges.data(), count_of(list.ranges), list.mirror});
-    if (progress) progress(static_cast<double>(round.end) / count_of(list.tasks));
-  }
 }
 
 }  // namespace farfield

@@ -2,7 +2,6 @@
 // The schedule does not depend on the number of threads, and so neither do the bits of a product.
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "geometry/interactions.hpp"
@@ -18,6 +17,12 @@ struct PairList {
   /// Kernel values computed.
   double values = 0;
 
+  detail::PairSums job(Range round, const detail::Operand& rows,
+                       const detail::Operand& columns) const {
+    return {rows,         columns,       tasks.data() + round.begin,
+            round.size(), ranges.data(), count_of(ranges),
+            mirror};
+  }
   double flops(double operations) const { return values * (operations + (mirror == 0 ? 2 : 4)); }
 };
 
@@ -25,10 +30,5 @@ struct PairList {
 /// other than 0 the second also takes from the first.
 PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
                   const std::vector<Range>& column_cells, double mirror);
-
-/// Runs the list, and calls `progress` with the fraction done after each round.
-void add_sums(const Space& space, const detail::Evaluator& kernel, const PairList& list,
-              const detail::Operand& rows, const detail::Operand& columns,
-              const std::function<void(double)>& progress = {});
 
 }  // namespace farfield

@@ -29,59 +29,61 @@ double expansion_cost(const fourier::Shape& shape) {
   return dense_weight * (shift + fourier::Transform::flops(shape)) + 4000.0 * shape.slabs();
 }
 
-double block_pairs(int rows, int columns) {
-  return columns == 0 ? 0 : rows * (padded(columns) + block_overhead);
+double block_pairs(double rows, double columns) {
+  return columns == 0 ? 0 : rows * (std::ceil(columns / lanes) * lanes + block_overhead);
+}
+
+/// Copies of one point share a slot.
+double distinct(const Box& box, std::int64_t count) {
+  return static_cast<double>(box.coincident ? std::min<std::int64_t>(count, 1) : count);
 }
 
 }  // namespace
 
 double direct_cost(const Problem& problem) {
-  return pair_cost(problem) * problem.targets.count * problem.sources.count;
+  return pair_cost(problem) * static_cast<double>(problem.targets.total()) *
+         static_cast<double>(problem.sources.total());
 }
 
-double uniform_cost(const Problem& problem, const Tree& tree, const Interactions& lists,
-                    int order) {
+std::vector<double> uniform_costs(const Problem& problem, const Tree& tree,
+                                  const Interactions& lists, int order, Seams seams) {
   const fourier::Shape shape(tree.dimension, order);
   const int nodes = power_of(order, tree.dimension);
-  const auto distinct = [&](const Box& box, int count) {
-    return box.coincident ? std::min(count, 1) : count;
+  const auto targets = [&](int b) { return distinct(tree.boxes[b], tree.boxes[b].targets); };
+  const auto sources = [&](int b) { return distinct(tree.boxes[b], tree.boxes[b].sources); };
+  std::vector<double> costs(tree.boxes.size());
+  const auto add_block = [&](int to, int from, double rows, double columns) {
+    const bool one_way = to == from || (seams == Seams::counted && !tree.owns(from));
+    costs[to] +=
+        block_pairs(rows, columns) * (one_way ? problem.kernel.operations + 2 : pair_cost(problem));
   };
-  const auto block = [&](const Box& rows, const Box& columns) {
-    return block_pairs(distinct(rows, rows.targets), distinct(columns, columns.sources));
-  };
-
-  double pairs = 0;
-  for (const Pair pair : lists.leaf_pairs) {
-    const Box& a = tree.boxes[pair.first];
-    const Box& b = tree.boxes[pair.second];
-    pairs += block(a, b) + block(b, a);
+  for (const auto [a, b] : lists.leaf_pairs) {
+    add_block(a, b, targets(a), sources(b));
+    add_block(b, a, targets(b), sources(a));
   }
-  for (const Pair pair : lists.node_pairs) {
-    const Box& leaf = tree.boxes[pair.first];
-    const Box& box = tree.boxes[pair.second];
-    if (box.sources > 0) pairs += block_pairs(distinct(leaf, leaf.targets), nodes);
-    if (box.targets > 0) pairs += block_pairs(nodes, distinct(leaf, leaf.sources));
+  for (const auto [leaf, box] : lists.node_pairs) {
+    add_block(leaf, box, targets(leaf), sources(box) > 0 ? nodes : 0);
+    add_block(box, leaf, targets(box) > 0 ? nodes : 0, sources(leaf));
   }
-  double transfers = 0;
-  double expansions = 0;
+  const double point_cost = dense_weight * 2 * nodes / order * padded(order) + 200;
   for (int b = 0; b < count_of(tree.boxes); ++b) {
     const Box& box = tree.boxes[b];
-    expansions += int{box.targets > 0} + int{box.sources > 0};
+    costs[b] += (int{box.targets > 0} + int{box.sources > 0}) * expansion_cost(shape);
     if (box.is_leaf()) {
-      pairs += block(box, box) * (problem.kernel.operations + 2) / pair_cost(problem);
+      add_block(b, b, targets(b), sources(b));
+      costs[b] += (targets(b) + sources(b)) * point_cost;
       continue;
     }
-    int targets = 0;
-    for (int c = box.children.begin; c < box.children.end; ++c)
-      targets += int{tree.boxes[c].targets > 0};
+    int cousins = 0;
     for_each_cousin(tree, lists, b, [&](int cousin, const Offset& /*offset*/) {
-      if (tree.boxes[cousin].sources > 0 && tree.boxes[cousin].parent != b) transfers += targets;
+      cousins += int{tree.boxes[cousin].sources > 0 && tree.boxes[cousin].parent != b};
     });
+    for (int child = box.children.begin; child < box.children.end; ++child) {
+      if (tree.boxes[child].targets > 0) costs[child] += cousins * transfer_cost(shape);
+    }
   }
-  const double points = problem.targets.count + problem.sources.count;
-  return pairs * pair_cost(problem) + transfers * transfer_cost(shape) +
-         expansions * expansion_cost(shape) +
-         points * (dense_weight * 2 * nodes / order * padded(order) + 200);
+  for (int b = 0; b < count_of(costs); ++b) costs[b] = tree.owns(b) ? costs[b] : 0;
+  return costs;
 }
 
 int balanced_leaf_size(const Problem& problem, int order) {

@@ -2,39 +2,14 @@
 
 #include <cmath>
 
-#include "near/entries.hpp"
-#include "support/fail.hpp"
+#include "plan/faults.hpp"
 #include "support/random.hpp"
 
 namespace farfield {
 namespace {
 
-constexpr int sample_size = 512;
 constexpr int normal_vectors = 3;
 constexpr int vectors = normal_vectors + 1;
-
-/// The share of the sample that each target of a leaf should get. A few rows can hold most of the
-/// error or of the norm, so this is a mixture: all targets alike; all levels alike, which finds the
-/// outliers; and by the sources in the leaf, which finds where a short kernel acts at all.
-std::vector<double> leaf_shares(const Tree& tree) {
-  std::vector<double> in_level(tree.levels());
-  double pairs = 0;
-  for (const Box& box : tree.boxes) {
-    if (!box.is_leaf()) continue;
-    in_level[box.level] += box.targets;
-    pairs += static_cast<double>(box.targets) * box.sources;
-  }
-  const auto levels = static_cast<double>(
-      std::count_if(in_level.begin(), in_level.end(), [](double count) { return count > 0; }));
-  std::vector<double> shares(tree.boxes.size());
-  for (std::size_t b = 0; b < shares.size(); ++b) {
-    const Box& box = tree.boxes[b];
-    if (!box.is_leaf() || box.targets == 0) continue;
-    shares[b] = 0.55 / tree.boxes[0].targets + 0.3 / (levels * in_level[box.level]) +
-                0.15 * (pairs > 0 ? box.sources / pairs : 1.0 / tree.boxes[0].targets);
-  }
-  return shares;
-}
 
 /// Adds block × weights, and the squares of the block, to each row's sums.
 void accumulate(const detail::Block& block, const Coordinates& weights, int first,
@@ -55,8 +30,9 @@ void accumulate(const detail::Block& block, const Coordinates& weights, int firs
       });
 }
 
-HostCoordinates exact_sums(const Problem& problem, const PointSet& rows,
-                           const Coordinates& weights) {
+/// Each rank sums over the sources that the caller has there.
+std::vector<double> exact_sums(const Problem& problem, const PointSet& rows,
+                               const Coordinates& weights) {
   constexpr int block_width = runs_on_host ? 256 : 16384;
   const auto values =
       uninitialized<double>("farfield::check::block", std::size_t{block_width} * rows.count);
@@ -71,7 +47,10 @@ HostCoordinates exact_sums(const Problem& problem, const PointSet& rows,
     problem.kernel.evaluator->fill(Space(), block);
     accumulate(block, weights, first, sums);
   }
-  return to_host(sums);
+  const auto host = to_host(sums);
+  std::vector<double> result(host.data(), host.data() + host.size());
+  problem.comm.reduce(result, MPI_SUM);
+  return result;
 }
 
 /// A 2-norm that neither overflows nor underflows.
@@ -89,84 +68,76 @@ class Norm {
 
 }  // namespace
 
-ErrorCheck::ErrorCheck(const Problem& problem, const Tree& tree, std::uint64_t seed)
-    : problem_(problem) {
-  // Systematic sampling along the tree, with Horvitz and Thompson's weights.
-  const std::vector<double> shares = leaf_shares(tree);
-  double credit = random_uniform(seed, normal_vectors, 0);
-  for (std::size_t b = 0; b < shares.size(); ++b) {
-    if (shares[b] == 0) continue;
-    const double chance =
-        problem.targets.count <= sample_size ? 1 : std::min(1.0, sample_size * shares[b]);
-    const Box& box = tree.boxes[b];
-    for (int m = box.members.end - box.targets; m < box.members.end; ++m) {
-      credit += chance;
-      if (credit < 1) continue;
-      credit -= 1;
-      rows_.push_back(tree.members[m] - tree.first_target);
-      multiplicities_.push_back(1 / chance);
-    }
-  }
-  points_ = make_point_set(problem.dimension(), count_of(rows_),
-                           [&](int d, int i) { return problem.targets.host(d, rows_[i]); });
-
+ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain, std::uint64_t seed)
+    : problem_(problem), sample_(draw_sample(problem.comm, domain, seed)) {
   const int count = problem.sources.count;
   weights_ = Coordinates("farfield::check::weights", vectors, padded(count));
   const auto host = Kokkos::create_mirror_view(weights_);
-  for (int v = 0; v < normal_vectors; ++v) fill_normal(seed, v, &host(v, 0), count);
-  std::fill_n(&host(normal_vectors, 0), count, 1.0);
+  const auto row = [&](int v) { return host.data() + v * host.stride(0); };
+  for (int v = 0; v < normal_vectors; ++v) {
+    fill_normal(seed, v, problem.sources.offsets[problem.comm.rank()], row(v), count);
+  }
+  std::fill_n(row(normal_vectors), count, 1.0);
   Kokkos::deep_copy(weights_, host);
 
-  exact_ = exact_sums(problem, points_, weights_);
-  for (int i = 0; i < points_.count; ++i) {
-    if (!std::isfinite(exact_(normal_vectors, i))) explain_non_finite_row(problem, rows_[i]);
+  const PointSet& rows = sample_.points;
+  exact_ = exact_sums(problem, rows, weights_);
+  for (int i = 0; i < rows.count; ++i) {
+    if (std::isfinite(exact_[normal_vectors * rows.count + i])) continue;
+    const auto coordinate = [&](int d, int /*only*/) { return rows.host(d, i); };
+    explain_non_finite_row(problem, make_point_set(rows.dimension(), 1, coordinate), -1);
   }
 }
 
-double ErrorCheck::measure(const Tree& tree, const Interactions& lists, const SortedPoints& sources,
-                           const Scheme& scheme) const {
-  std::vector<int> members = rows_;
-  for (int& member : members) member += tree.first_target;
-  const Pipeline pipeline(tree, lists, sort_points(tree, points_, members), sources, &scheme,
-                          problem_.kernel, 0);
-  const Vector<double> result("farfield::check::result", points_.count);
-  Norm errors[2];
-  Norm norms[2];
-  Norm expected;
+std::vector<double> ErrorCheck::approximate(const Domain& domain, const Interactions& lists,
+                                            const SortedPoints& sources,
+                                            const Scheme& scheme) const {
+  const Tree& tree = domain.tree;
+  const PointSet& rows = sample_.points;
+  std::vector<int> own;
+  for (int i = 0; i < rows.count; ++i) {
+    const int leaf = tree.leaf_at(position_of(rows, i));
+    if (leaf >= 0 && tree.owns(leaf)) own.push_back(i);
+  }
+  const SortedPoints targets =
+      sort_by_position(tree, make_point_set(tree.dimension, count_of(own),
+                                            [&](int d, int k) { return rows.host(d, own[k]); }));
+  const Pipeline pipeline({problem_.comm, tree, lists, targets, sources, problem_.kernel, 0},
+                          &scheme, {nullptr, domain.sources.route.get()});
+  const Vector<double> result("farfield::check::result", own.size());
+  std::vector<double> sums(std::size_t{vectors} * rows.count);
   for (int v = 0; v < vectors; ++v) {
     const Borrowed<const double> weights(weights_.data() + v * weights_.stride(0),
                                          weights_.extent(1));
-    if (pipeline.apply(Space(), weights, result, {}).sum >= 0) return HUGE_VAL;
-    const auto approximate = to_host(result);
-    const bool normal = v < normal_vectors;
-    for (int i = 0; i < points_.count; ++i) {
-      errors[normal].add(approximate(i) - exact_(v, i), multiplicities_[i]);
-      norms[normal].add(exact_(v, i), multiplicities_[i]);
-      if (normal) expected.add(std::sqrt(exact_(vectors, i)), multiplicities_[i]);
-    }
+    pipeline.apply(Space(), weights, result, {});
+    const auto host = to_host(result);
+    for (std::size_t k = 0; k < own.size(); ++k) sums[v * rows.count + own[k]] = host(k);
+  }
+  problem_.comm.reduce(sums, MPI_SUM);
+  return sums;
+}
+
+double ErrorCheck::measure(const Domain& domain, const Interactions& lists,
+                           const SortedPoints& sources, const Scheme& scheme) const {
+  const std::vector<double> sums = approximate(domain, lists, sources, scheme);
+  const int count = sample_.points.count;
+  Norm errors[2];
+  Norm norms[2];
+  Norm expected;
+  for (int k = 0; k < vectors * count; ++k) {
+    const bool normal = k / count < normal_vectors;
+    const double multiplicity = sample_.multiplicities[k % count];
+    errors[normal].add(sums[k] - exact_[k], multiplicity);
+    norms[normal].add(exact_[k], multiplicity);
+    if (normal) expected.add(std::sqrt(exact_[vectors * count + k % count]), multiplicity);
   }
   // For a smooth kernel, ‖Kw‖ swings widely from one normal w to the next. Its mean square is the
   // sum of the squared entries, which serves unless those left the range of a double.
   const bool known = expected.value() > 1e-140 && expected.value() < HUGE_VAL;
-  return std::max(errors[0].over(norms[0]), errors[1].over(known ? expected : norms[1]));
-}
-
-void explain_non_finite_row(const Problem& problem, int target) {
-  const HostBlock row = exact_block(*problem.kernel.evaluator, problem.targets,
-                                    {target, target + 1}, problem.sources);
-  for (int source = 0; source < problem.sources.count; ++source) {
-    if (std::isfinite(row(0, source))) continue;
-    bool coincide = true;
-    for (int d = 0; d < problem.dimension(); ++d) {
-      coincide = coincide && problem.targets.host(d, target) == problem.sources.host(d, source);
-    }
-    fail(Error::Kind::not_finite, "the kernel is ", std::isnan(row(0, source)) ? "NaN" : "infinite",
-         " for target ", problem.exchanged ? source : target, " and source ",
-         problem.exchanged ? target : source,
-         coincide ? ", which coincide; declare it singular if that entry should be 0" : "");
-  }
-  fail(Error::Kind::not_finite, "entry ", target,
-       " of the product is not finite: the sum overflows, or the kernel fails between its points");
+  const double constant = errors[0].over(norms[0]);
+  const double normal = errors[1].over(known ? expected : norms[1]);
+  return problem_.comm.reduced(
+      std::isnan(constant + normal) ? HUGE_VAL : std::max(constant, normal), MPI_MAX);
 }
 
 }  // namespace farfield

@@ -15,7 +15,7 @@ namespace {
 constexpr double largest_coordinate = 1e150;
 
 HostCoordinates read_points(const detail::Input& input, const std::vector<double>& scales,
-                            const char* role) {
+                            const char* role, std::int64_t first) {
   const int count = static_cast<int>(input.rows);
   HostCoordinates result(Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::points"),
                          input.columns, padded(count));
@@ -26,9 +26,11 @@ HostCoordinates read_points(const detail::Input& input, const std::vector<double
     for (int i = 0; i < count; ++i) {
       if (std::abs(row[i]) <= limit) continue;
       if (!std::isfinite(row[i])) {
-        fail(Error::Kind::not_finite, "coordinate ", d, " of ", role, " ", i, " is ", row[i]);
+        fail(Error::Kind::not_finite, "coordinate ", d, " of ", role, " ", first + i, " is ",
+             row[i]);
       }
-      reject("coordinate ", d, " of ", role, " ", i, " is ", row[i], ", past the limit of ", limit);
+      reject("coordinate ", d, " of ", role, " ", first + i, " is ", row[i], ", past the limit of ",
+             limit);
     }
     std::fill(row + count, row + padded(count), row[count - 1]);
   }
@@ -37,7 +39,7 @@ HostCoordinates read_points(const detail::Input& input, const std::vector<double
 
 /// An offset whose subtraction is exact and brings the points to the origin. By Sterbenz's lemma
 /// there is one if they all lie within a factor of two, and otherwise they are close enough.
-double exact_offset(const std::vector<HostCoordinates>& sets, int d) {
+double exact_offset(const Communicator& comm, const std::vector<HostCoordinates>& sets, int d) {
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
   for (const auto& set : sets) {
@@ -46,6 +48,8 @@ double exact_offset(const std::vector<HostCoordinates>& sets, int d) {
       high = std::max(high, set(d, i));
     }
   }
+  low = comm.reduced(low, MPI_MIN);
+  high = comm.reduced(high, MPI_MAX);
   if (low > 0 && low <= high && high <= 2 * low) return low;
   if (high < 0 && low <= high && low >= 2 * high) return high;
   return 0;
@@ -63,20 +67,18 @@ bool same_array(const detail::Input& a, const detail::Input& b) {
 
 }  // namespace
 
-void check_point_count(std::int64_t count, std::int64_t dimension) {
-  constexpr std::int64_t most_points = 500'000'000;
-  require_memory(static_cast<double>(count) * (24.0 * static_cast<double>(dimension) + 80),
-                 text(count, " points in ", dimension, " dimensions"));
-  if (count > most_points) reject(count, " points are past the limit of ", most_points, " a rank");
-}
-
-Problem::Problem(const detail::Input& target_points, const detail::Input& source_points,
-                 const Kernel& user_kernel)
-    : one_set(same_array(target_points, source_points)), aspect(user_kernel.length_scales()) {
+Problem::Problem(Communicator communicator, const detail::Input& target_points,
+                 const detail::Input& source_points, const Kernel& user_kernel)
+    : comm(std::move(communicator)),
+      one_set(!comm.any(!same_array(target_points, source_points))),
+      aspect(user_kernel.length_scales()) {
   const std::int64_t dimension = source_points.columns;
   if (dimension < 1) reject("the points have no coordinates");
   if (target_points.columns != dimension) {
     reject("the targets have ", target_points.columns, " coordinates and the sources ", dimension);
+  }
+  if (const auto most = comm.reduced(dimension, MPI_MAX); most != dimension) {
+    reject("the points have ", dimension, " coordinates on one rank and ", most, " on another");
   }
   check_point_count(source_points.rows + (one_set ? 0 : target_points.rows), dimension);
   if (aspect.size() == 1) aspect.resize(dimension, user_kernel.length_scales()[0]);
@@ -85,17 +87,22 @@ Problem::Problem(const detail::Input& target_points, const detail::Input& source
   }
   kernel = user_kernel.binder_(aspect);
 
-  std::vector<HostCoordinates> sets{
-      read_points(source_points, aspect, one_set ? "point" : "source")};
-  if (!one_set) sets.push_back(read_points(target_points, aspect, "target"));
+  const auto source_offsets = comm.offsets(source_points.rows);
+  const auto target_offsets = comm.offsets(target_points.rows);
+  std::vector<HostCoordinates> sets{read_points(source_points, aspect, one_set ? "point" : "source",
+                                                source_offsets[comm.rank()])};
+  if (!one_set)
+    sets.push_back(read_points(target_points, aspect, "target", target_offsets[comm.rank()]));
   check_declarations(kernel, sets.back(), sets.front(), aspect);
   for (int d = 0; d < dimension; ++d) {
-    const double offset = kernel.traits.translation_invariant ? exact_offset(sets, d) : 0;
+    const double offset = kernel.traits.translation_invariant ? exact_offset(comm, sets, d) : 0;
     const double scale = kernel.radial ? 1 : std::exchange(aspect[d], 1.0);
     for (const auto& set : sets) transform(set, d, offset, scale);
   }
-  sources = PointSet(sets.front(), static_cast<int>(source_points.rows));
-  targets = one_set ? sources : PointSet(sets.back(), static_cast<int>(target_points.rows));
+  sources = {{sets.front(), static_cast<int>(source_points.rows)}, source_offsets};
+  targets = one_set
+                ? sources
+                : SpreadPoints{{sets.back(), static_cast<int>(target_points.rows)}, target_offsets};
 }
 
 Problem Problem::transposed() const {

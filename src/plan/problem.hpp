@@ -2,18 +2,18 @@
 
 #include <vector>
 
+#include "distributed/share.hpp"
 #include "farfield/detail/array.hpp"
 #include "farfield/kernel.hpp"
-#include "geometry/point_set.hpp"
 
 namespace farfield {
 
-/// The matrix to approximate: checked points in the caller's order, and a kernel bound to them.
+/// The matrix to approximate: checked points in the caller's layout, and a kernel bound to them.
 class Problem {
  public:
-  /// The same array twice gives the matrix on one point set.
-  Problem(const detail::Input& target_points, const detail::Input& source_points,
-          const Kernel& kernel);
+  /// The same array twice, on every rank, gives the matrix on one point set.
+  Problem(Communicator communicator, const detail::Input& target_points,
+          const detail::Input& source_points, const Kernel& kernel);
 
   Problem transposed() const;
 
@@ -21,8 +21,9 @@ class Problem {
   /// The s in Kᵀ = s K, or 0 if there is none.
   double mirror() const;
 
-  PointSet targets;
-  PointSet sources;
+  Communicator comm;
+  SpreadPoints targets;
+  SpreadPoints sources;
   bool one_set = false;
   detail::BoundKernel kernel;
   /// The proportions of a box that is a cube to the kernel.
@@ -30,8 +31,5 @@ class Problem {
   /// Whether `targets` are the caller's sources. Messages speak in the caller's terms.
   bool exchanged = false;
 };
-
-/// Throws if there are too many points for one process.
-void check_point_count(std::int64_t count, std::int64_t dimension);
 
 }  // namespace farfield

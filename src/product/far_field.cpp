@@ -1,68 +1,133 @@
 #include "product/far_field.hpp"
 
+#include "distributed/essential_tree.hpp"
 #include "interpolation/passes.hpp"
 
 namespace farfield {
 namespace {
 
-/// The boxes in transfers, and those whose nodes meet a leaf with points of the other side.
-std::vector<bool> used_boxes(const std::vector<int>& in_transfers, const Interactions& lists,
-                             const SortedPoints& other_side) {
-  std::vector<bool> used(other_side.occupied.size());
-  for (const int box : in_transfers) used[box] = true;
-  for (const Pair pair : lists.node_pairs) {
-    if (other_side.occupied[pair.first]) used[pair.second] = true;
+/// The boxes of this rank's that have targets, here or elsewhere.
+std::vector<bool> owned_targets(const Layout& layout) {
+  std::vector<bool> flags = layout.targets.occupied;
+  unite_top(layout.comm, layout.tree, flags);
+  for (int box = 0; box < count_of(flags); ++box) flags[box] = flags[box] && layout.tree.owns(box);
+  return flags;
+}
+
+/// A pattern of boxes as one of their expansions.
+Pattern in_expansions(Pattern boxes, const Expansions& expansions) {
+  for (ByRank<int>* lists : {&boxes.sent, &boxes.received}) {
+    for (std::vector<int>& list : *lists) {
+      for (int& box : list) box = expansions.index_of_box[box];
+    }
   }
-  return used;
+  return boxes;
+}
+
+/// From the owners of the used boxes to the other ranks that have points in them.
+Pattern to_contributors(const Layout& layout, const SortedPoints& points, std::vector<bool> used) {
+  for (std::size_t box = 0; box < used.size(); ++box) used[box] = used[box] && points.occupied[box];
+  return request_boxes(layout.comm, layout.tree, used);
 }
 
 }  // namespace
 
-FarField::FarField(const Tree& tree, const Interactions& lists, const SortedPoints& targets,
-                   const SortedPoints& sources, const Scheme& scheme, detail::BoundKernel kernel,
-                   double mirror)
-    : FarField(tree, lists, targets, sources, scheme, std::move(kernel), mirror,
-               fourier::TransferList(tree, lists, targets, sources, *scheme.operators)) {}
+/// Which expansions the interactions of this rank, and of the others, call for.
+struct FarField::Needs {
+  std::vector<bool> targets;
+  fourier::TransferList transfers;
+  /// What this rank reads and writes in transfers and node pairs.
+  std::vector<bool> read;
+  std::vector<bool> written;
+  Pattern whole_multipoles;
+  /// What any rank does.
+  std::vector<bool> read_anywhere;
+  std::vector<bool> written_anywhere;
 
-FarField::FarField(const Tree& tree, const Interactions& lists, const SortedPoints& targets,
-                   const SortedPoints& sources, const Scheme& scheme, detail::BoundKernel kernel,
-                   double mirror, const fourier::TransferList& transfers)
+  Needs(const Layout& layout, const Scheme& scheme)
+      : targets(owned_targets(layout)),
+        transfers(layout.tree, layout.lists, targets, *scheme.operators),
+        read(targets.size()),
+        written(targets.size()) {
+    const Tree& tree = layout.tree;
+    for (const int box : transfers.source_boxes) read[box] = true;
+    for (const int box : transfers.target_boxes) written[box] = true;
+    for (const auto [leaf, box] : layout.lists.node_pairs) {
+      if (targets[leaf] && tree.boxes[box].sources > 0) read[box] = true;
+      if (targets[box] && tree.boxes[leaf].sources > 0) written[box] = true;
+    }
+    whole_multipoles = request_boxes(layout.comm, tree, read);
+    read_anywhere = read;
+    written_anywhere = written;
+    for (const std::vector<int>& boxes : whole_multipoles.sent) {
+      for (const int box : boxes) read[box] = read_anywhere[box] = true;
+    }
+    unite_top(layout.comm, tree, read_anywhere);
+    unite_top(layout.comm, tree, written_anywhere);
+  }
+};
+
+FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme)
+    : FarField(layout, ghosts, scheme, Needs(layout, scheme)) {}
+
+FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme,
+                   const Needs& needs)
     : grid_(scheme.grid),
-      kernel_(std::move(kernel)),
-      multipoles_(tree, sources, used_boxes(transfers.source_boxes, lists, targets), grid_),
-      locals_(tree, targets, used_boxes(transfers.target_boxes, lists, sources), grid_),
-      transfer_(transfers, scheme.operators, multipoles_, locals_),
-      nodes_(tree, lists.node_pairs, grid_, multipoles_, locals_),
-      nodes_to_points_(schedule(lists.node_pairs, targets.slots, nodes_.source_cells(), mirror)) {
-  if (mirror != 0) return;
-  std::vector<Pair> reversed = lists.node_pairs;
-  for (Pair& pair : reversed) std::swap(pair.first, pair.second);
-  points_to_nodes_ = schedule(std::move(reversed), nodes_.target_cells(), sources.slots, 0);
+      multipoles_(layout.tree, layout.sources, needs.read_anywhere, needs.read, grid_),
+      locals_(layout.tree, layout.targets, needs.written_anywhere, needs.written, grid_),
+      transfer_(needs.transfers, scheme.operators, multipoles_, locals_),
+      nodes_(layout.tree, layout.lists.node_pairs, grid_, multipoles_, locals_),
+      ghosts_(ghosts.operand()) {
+  const Tree& tree = layout.tree;
+  std::vector<Pair> both_ways;
+  std::vector<Pair> to_points;
+  std::vector<Pair> to_nodes;
+  for (const auto [leaf, box] : layout.lists.node_pairs) {
+    if (layout.mirror != 0 && tree.owns(leaf) && tree.owns(box)) {
+      both_ways.push_back({leaf, box});
+      continue;
+    }
+    to_points.push_back({leaf, box});
+    if (tree.owns(box)) to_nodes.push_back({box, leaf});
+  }
+  mutual_ = schedule(both_ways, layout.targets.slots, nodes_.source_cells(), layout.mirror);
+  nodes_to_points_ = schedule(to_points, layout.targets.slots, nodes_.source_cells(), 0);
+  points_to_nodes_ = schedule(to_nodes, nodes_.target_cells(), layout.sources.slots, 0);
+  ghosts_to_nodes_ = schedule(to_nodes, nodes_.target_cells(), ghosts.cells(), 0);
+  transfer_flops_ = transfer_.flops();
+  for (const PairList* list : {&mutual_, &nodes_to_points_, &points_to_nodes_, &ghosts_to_nodes_}) {
+    transfer_flops_ += list->flops(layout.kernel.operations);
+  }
+
+  const auto exchange = [&](const Pattern& boxes, const Expansions& expansions) {
+    return Exchange(layout.comm, in_expansions(boxes, expansions), grid_.size());
+  };
+  to_owners_ = exchange(to_contributors(layout, layout.sources, needs.read_anywhere).reversed(),
+                        multipoles_);
+  to_users_ = exchange(needs.whole_multipoles, multipoles_);
+  from_owners_ = exchange(to_contributors(layout, layout.targets, needs.written_anywhere), locals_);
 }
 
-void FarField::upward(const Space& space, const detail::Operand& sources,
-                      const Monitor& monitor) const {
-  const Phase phase(monitor, "upward", multipoles_.flops);
-  upward_pass(space, grid_, sources, multipoles_);
+void FarField::upward(Run& run) const {
+  const Phase phase(run.monitor, "upward", multipoles_.flops);
+  upward_pass(run.space, grid_, run.sources, multipoles_);
 }
 
-void FarField::transfer(const Space& space, const detail::Operand& targets,
-                        const detail::Operand& sources, const Monitor& monitor) const {
-  const Phase phase(monitor, "transfer",
-                    transfer_.flops() + nodes_to_points_.flops(kernel_.operations) +
-                        points_to_nodes_.flops(kernel_.operations));
-  Kokkos::deep_copy(space, locals_.values, 0.0);
-  transfer_.apply(space, multipoles_, locals_);
-  nodes_.read(space, grid_, multipoles_);
-  add_sums(space, *kernel_.evaluator, nodes_to_points_, targets, nodes_.operand());
-  add_sums(space, *kernel_.evaluator, points_to_nodes_, nodes_.operand(), sources);
-  nodes_.add_to(space, grid_, locals_);
+void FarField::transfer(Run& run) const {
+  const Phase phase(run.monitor, "transfer", transfer_flops_);
+  Kokkos::deep_copy(run.space, locals_.values, 0.0);
+  transfer_.apply(run.space, multipoles_, locals_);
+  nodes_.read(run.space, grid_, multipoles_);
+  run.add_sums(mutual_, run.targets, nodes_.operand());
+  run.add_sums(nodes_to_points_, run.targets, nodes_.operand());
+  run.add_sums(points_to_nodes_, nodes_.operand(), run.sources);
+  run.add_sums(ghosts_to_nodes_, nodes_.operand(), ghosts_);
+  nodes_.add_to(run.space, grid_, locals_);
 }
 
-void FarField::downward(const Space& space, const detail::Operand& targets,
-                        const Monitor& monitor) const {
-  const Phase phase(monitor, "downward", locals_.flops);
-  downward_pass(space, grid_, locals_, targets);
+void FarField::downward(Run& run) const {
+  const Phase phase(run.monitor, "downward", locals_.flops);
+  downward_pass(run.space, grid_, locals_, run.targets);
 }
 
 }  // namespace farfield

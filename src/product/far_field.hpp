@@ -1,8 +1,8 @@
 #pragma once
 
+#include "distributed/ghosts.hpp"
 #include "interpolation/node_points.hpp"
-#include "near/pair_list.hpp"
-#include "support/phase.hpp"
+#include "product/run.hpp"
 #include "transfer/fourier/transfer.hpp"
 
 namespace farfield {
@@ -14,31 +14,50 @@ struct Scheme {
 };
 
 /// All that passes through expansions.
+///
+/// A box at the top of the tree may have points on several ranks. Each of them passes its own
+/// points up and down through it, and the owner alone transfers to it. So three exchanges lie
+/// between the passes, and the last mirrors the first.
 class FarField {
  public:
-  FarField(const Tree& tree, const Interactions& lists, const SortedPoints& targets,
-           const SortedPoints& sources, const Scheme& scheme, detail::BoundKernel kernel,
-           double mirror);
+  FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme);
 
-  void upward(const Space& space, const detail::Operand& sources, const Monitor& monitor) const;
-  void transfer(const Space& space, const detail::Operand& targets, const detail::Operand& sources,
-                const Monitor& monitor) const;
-  void downward(const Space& space, const detail::Operand& targets, const Monitor& monitor) const;
+  void upward(Run& run) const;
+  /// Needs the ghosts' weights.
+  void transfer(Run& run) const;
+  void downward(Run& run) const;
+
+  double* multipoles() const { return multipoles_.values.data(); }
+  double* locals() const { return locals_.values.data(); }
+
+  /// Adds the ranks' parts of a multipole expansion on its owner.
+  const Exchange& to_owners() const { return to_owners_; }
+  /// Copies whole multipole expansions to the ranks that they act on.
+  const Exchange& to_users() const { return to_users_; }
+  /// Copies what the owner has transferred to the other ranks with targets in the box.
+  const Exchange& from_owners() const { return from_owners_; }
+
+  double flops() const { return multipoles_.flops + transfer_flops_ + locals_.flops; }
 
  private:
-  FarField(const Tree& tree, const Interactions& lists, const SortedPoints& targets,
-           const SortedPoints& sources, const Scheme& scheme, detail::BoundKernel kernel,
-           double mirror, const fourier::TransferList& transfers);
+  struct Needs;
+  FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme, const Needs& needs);
 
   Grid grid_;
-  detail::BoundKernel kernel_;
   Expansions multipoles_;
   Expansions locals_;
   fourier::Transfer transfer_;
   NodePoints nodes_;
-  /// With mutual sums, the first does the work of both.
+  detail::Operand ghosts_;
+  /// The first does both directions, where a leaf and a box are this rank's and the kernel allows.
+  PairList mutual_;
   PairList nodes_to_points_;
   PairList points_to_nodes_;
+  PairList ghosts_to_nodes_;
+  Exchange to_owners_;
+  Exchange to_users_;
+  Exchange from_owners_;
+  double transfer_flops_ = 0;
 };
 
 }  // namespace farfield

@@ -3,6 +3,8 @@
 #include <optional>
 
 #include "product/far_field.hpp"
+#include "product/near_field.hpp"
+#include "product/ring.hpp"
 
 namespace farfield {
 
@@ -11,29 +13,45 @@ namespace farfield {
 /// nothing.
 class Pipeline {
  public:
-  /// The first weight, or else the first sum, that is not finite.
-  struct Faults {
-    int weight = -1;
-    int sum = -1;
+  /// How values come from the caller's ranks to those that work on them. Null where they need not.
+  struct Routes {
+    const Pattern* targets = nullptr;
+    const Pattern* sources = nullptr;
   };
 
-  /// A `mirror` other than 0 says that the targets are the sources, and Kᵀ = mirror K.
-  Pipeline(const Tree& tree, const Interactions& lists, SortedPoints targets, SortedPoints sources,
-           const Scheme* scheme, detail::BoundKernel kernel, double mirror);
+  /// Without a scheme, the tree is each rank's own, and the other ranks' sources are all near.
+  Pipeline(Layout layout, const Scheme* scheme, Routes routes);
 
-  /// Takes one column each, in Space's memory. They may be the same.
-  [[nodiscard]] Faults apply(const Space& space, const detail::Input& weights,
-                             const detail::Output& result, const Monitor& monitor) const;
+  /// Takes one column each, in Space's memory. They may be the same. Collective.
+  void apply(const Space& space, const detail::Input& weights, const detail::Output& result,
+             const Monitor& monitor) const;
+
+  /// What this rank does and sends in a product: among neighbours, and to and from the caller's
+  /// layout.
+  double flops() const;
+  Traffic neighbour_traffic() const;
+  Traffic layout_traffic() const { return from_caller_.traffic() + to_caller_.traffic(); }
 
  private:
+  void compute(Run& run) const;
+  void compute_on_ranks(Run& run) const;
+
+  Communicator comm_;
   SortedPoints targets_;
   SortedPoints sources_;
-  detail::BoundKernel kernel_;
+  std::shared_ptr<const detail::Evaluator> kernel_;
   Vector<double> weights_;
   Vector<double> sums_;
-  PairList mutual_;
-  PairList one_way_;
+  bool moves_weights_;
+  bool moves_sums_;
+  Exchange from_caller_;
+  Exchange to_caller_;
+  /// This rank's share of the weights, and later of the sums, before they are sorted.
+  Vector<double> unsorted_;
+  std::optional<Ghosts> ghosts_;
+  std::optional<NearField> near_;
   std::optional<FarField> far_;
+  std::optional<Ring> ring_;
 };
 
 }  // namespace farfield

@@ -37,4 +37,11 @@ void require_memory(double bytes, const std::string& purpose) {
   }
 }
 
+void check_point_count(std::int64_t count, std::int64_t dimension) {
+  constexpr std::int64_t most_points = 500'000'000;
+  require_memory(static_cast<double>(count) * (24.0 * static_cast<double>(dimension) + 80),
+                 text(count, " points in ", dimension, " dimensions"));
+  if (count > most_points) reject(count, " points are past the limit of ", most_points, " a rank");
+}
+
 }  // namespace farfield

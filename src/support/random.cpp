@@ -25,13 +25,16 @@ double random_uniform(std::uint64_t seed, std::uint64_t stream, std::uint64_t in
   return uniform_pair(seed, stream, index)[0];
 }
 
-void fill_normal(std::uint64_t seed, std::uint64_t stream, double* values, int count) {
+void fill_normal(std::uint64_t seed, std::uint64_t stream, std::int64_t first, double* values,
+                 int count) {
   constexpr int chunk = 4096;
-  host_for("farfield::random::normal", (count + chunk - 1) / chunk, [&](int item) {
-    for (int i = item * chunk; i < std::min(count, (item + 1) * chunk); i += 2) {
-      const auto [u, v] = uniform_pair(seed, stream, i);  // Box and Muller's transform
+  const int skipped = static_cast<int>(first % 2);  // draws come in pairs
+  host_for("farfield::random::normal", (count + skipped + chunk - 1) / chunk, [&](int item) {
+    for (int i = item * chunk - skipped; i < std::min(count, (item + 1) * chunk - skipped);
+         i += 2) {
+      const auto [u, v] = uniform_pair(seed, stream, first + i);  // Box and Muller's transform
       const double radius = std::sqrt(-2 * std::log(u));
-      values[i] = radius * std::cos(2 * M_PI * v);
+      if (i >= 0) values[i] = radius * std::cos(2 * M_PI * v);
       if (i + 1 < count) values[i + 1] = radius * std::sin(2 * M_PI * v);
     }
   });

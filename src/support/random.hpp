@@ -8,7 +8,8 @@ namespace farfield {
 /// Uniform on (0, 1].
 double random_uniform(std::uint64_t seed, std::uint64_t stream, std::uint64_t index);
 
-/// Fills `values` with standard normal draws.
-void fill_normal(std::uint64_t seed, std::uint64_t stream, double* values, int count);
+/// Fills `values` with the standard normal draws from the index `first` on.
+void fill_normal(std::uint64_t seed, std::uint64_t stream, std::int64_t first, double* values,
+                 int count);
 
 }  // namespace farfield

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <vector>
 
+#include "distributed/threads.hpp"
 #include "farfield/operator.hpp"
 #include "support/fail.hpp"
 
@@ -56,15 +57,21 @@ void start_mpi() {
 }
 
 /// Kokkos cannot start twice, so it ends with the program and not with our last object.
-void start_kokkos() {
+void start_kokkos(int threads) {
   if (Kokkos::is_initialized()) return;
   if (runtime().kokkos_ended) reject("Kokkos has been finalized");
     // Without warnings, since Kokkos would ask every user to set OMP_PROC_BIND.
 #if KOKKOS_VERSION >= 30700
-  Kokkos::initialize(Kokkos::InitializationSettings().set_disable_warnings(true));
+  Kokkos::InitializationSettings settings;
+  if (threads > 0) settings.set_num_threads(threads);
+  Kokkos::initialize(settings.set_disable_warnings(true));
 #else
   Kokkos::InitArguments arguments;
   arguments.disable_warnings = true;
+  if (threads > 0) arguments.num_threads = threads;
+#ifdef KOKKOS_ENABLE_CUDA
+  cudaGetDeviceCount(&arguments.ndevices);  // Kokkos then deals the devices out to the ranks
+#endif
   Kokkos::initialize(arguments);
 #endif
   std::atexit([] {
@@ -74,10 +81,11 @@ void start_kokkos() {
 
 }  // namespace
 
-void initialize() {
+void initialize(MPI_Comm comm) {
   const std::lock_guard lock(runtime().mutex);
   start_mpi();
-  start_kokkos();
+  if (comm == MPI_COMM_NULL) reject("the communicator is MPI_COMM_NULL");
+  start_kokkos(fair_thread_count(comm));
   if (!std::exchange(runtime().hooked, true)) Kokkos::push_finalize_hook(release_all);
 }
 

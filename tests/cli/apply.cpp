@@ -163,12 +163,57 @@ TEST_CASE_METHOD(Shell, "help, version and PETSc's own options", "[cli]") {
 TEST_CASE_METHOD(Shell, "an unchanged PETSc program loads MATFMM with -dll_append", "[cli]") {
   const std::string options = "-dll_append " FARFIELD_LIBRARY
                               " -mat_type fmm -mat_fmm_points x.csv -mat_fmm_kernel cauchy -n ";
-  REQUIRE(run(options + "3000", PLAIN_PETSC_PROGRAM) == 0);
+  const std::string launcher = GENERATE("", MPIEXEC "3 ");
+  REQUIRE(run(options + "3000", launcher + PLAIN_PETSC_PROGRAM) == 0);
   CHECK_THAT(err, Contains("MatSetValues is ignored"));
   const Values exact = exact_product(entry_of({"cauchy"}, 3), points, points, Values(3000, 1.0));
   CHECK(std::stod(out) == Approx(std::accumulate(exact.begin(), exact.end(), 0.0)).epsilon(1e-6));
   CHECK(run(options + "10", PLAIN_PETSC_PROGRAM) != 0);
   CHECK_THAT(err, Contains("10 rows, and there are 3000 points"));
+}
+
+TEST_CASE_METHOD(Shell, "apply gives the same on any number of ranks, in any format", "[cli]") {
+  const std::string options = " -kernel laplace -mat_fmm_leaf_size 20 -report r.json";
+  REQUIRE(apply(options) == 0);
+  const Values alone = result();
+  // The product with a vanishing length scale copies its weights, here into .npy.
+  REQUIRE(run("apply -points x.csv -weights x.csv -o x.npy -length_scale 1e-9") == 0);
+  for (const std::string ranks : {"2", "3", "5"}) {
+    CAPTURE(ranks);
+    const std::string parallel = MPIEXEC + ranks + " " FARFIELD_COMMAND;
+    REQUIRE(run("apply -points x.npy -weights w.csv -o u.csv -mat_view" + options, parallel) == 0);
+    CHECK(relative_error(result(), alone) < 1e-12);
+    CHECK(nlohmann::json::parse(read(path("r.json"))).at("ranks") == std::stoi(ranks));
+    CHECK_THAT(out, Contains("load balance") && Contains("messages to neighbours"));
+    REQUIRE(run("apply -points x.csv -weights x.npy -o copy.npy -length_scale 1e-9", parallel) ==
+            0);
+    CHECK((read(path("copy.npy")) == read(path("x.npy"))));
+  }
+  write("two.csv", "0\n2\n");
+  REQUIRE(run("apply -points two.csv -weights two.csv -kernel laplace -o /dev/stdout",
+              MPIEXEC "3 " FARFIELD_COMMAND) == 0);
+  CHECK(out == "-4\n0\n");
+}
+
+TEST_CASE_METHOD(Shell, "a bad row that one rank reads is one line from all", "[cli]") {
+  REQUIRE(run("apply -points x.csv -weights w.csv -o w.npy -length_scale 1e-9") == 0);
+  std::string bytes = read(path("w.npy"));
+  bytes.replace(bytes.size() - 8, 8, 8, '\xFF');
+  write("w.npy", bytes);
+  CHECK(run("apply -points x.csv -weights w.npy -o u.csv", MPIEXEC "3 " FARFIELD_COMMAND) == 2);
+  CHECK_THAT(err, Contains("w.npy: row 2999, column 0"));
+  CHECK(std::count(err.begin(), err.end(), '\n') == 1);
+}
+
+TEST_CASE_METHOD(Shell, "ranks divide the cores among their threads", "[cli]") {
+  const auto threads = [&](const std::string& launcher) {
+    REQUIRE(run("apply -points x.csv -weights w.csv -o u.csv -mat_view",
+                "env -u OMP_NUM_THREADS " + launcher + FARFIELD_COMMAND) == 0);
+    return std::stoi(out.substr(out.find("concurrency ") + 12));
+  };
+  const int cores = threads("");
+  CHECK(threads("OMPI_MCA_hwloc_base_binding_policy=none " MPIEXEC "2 ") == std::max(1, cores / 2));
+  CHECK(threads(MPIEXEC "5 ") <= std::max(1, cores / 5));
 }
 
 TEST_CASE_METHOD(Shell, "the bunny's potential matches the reference", "[shared]") {

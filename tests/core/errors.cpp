@@ -56,6 +56,7 @@ TEST_CASE("settings and kernels out of range are refused", "[errors]") {
 }
 
 TEST_CASE("arrays of the wrong shape are refused", "[errors]") {
+  const OnRanks alone(MPI_COMM_SELF);
   const Matrix K(cube(4), cube(6), {"laplace"});
   Values data(12);
   using View = HostView<double**>;

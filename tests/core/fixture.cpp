@@ -3,10 +3,10 @@
 namespace test {
 namespace {
 
-auto view_of(const Cloud& cloud) {
+auto view_of(const Cloud& cloud, Part part) {
   return Kokkos::View<const double**, Kokkos::LayoutRight, Kokkos::HostSpace,
-                      Kokkos::MemoryUnmanaged>(cloud.coordinates.data(), cloud.size(),
-                                               cloud.dimension);
+                      Kokkos::MemoryUnmanaged>(
+      cloud.coordinates.data() + part.first * cloud.dimension, part.size(), cloud.dimension);
 }
 
 Settings counting(Settings settings, const std::shared_ptr<double>& flops) {
@@ -33,7 +33,7 @@ Matrix::Matrix(const Cloud& targets, const Cloud& sources, const farfield::Kerne
                Settings settings)
     : targets_(targets),
       sources_(sources),
-      operator_(MPI_COMM_WORLD, view_of(targets), view_of(sources), kernel,
+      operator_(world(), view_of(targets, rows_), view_of(sources, columns_), kernel,
                 counting(std::move(settings), flops_)) {}
 
 Matrix::Matrix(const Cloud& targets, const Cloud& sources, const Formula& formula,
@@ -46,10 +46,15 @@ Values Matrix::multiply(const Values& weights, bool transpose) const {
   const std::size_t in = (transpose ? targets_ : sources_).size();
   const std::size_t out = (transpose ? sources_ : targets_).size();
   const std::size_t columns = in == 0 ? 1 : weights.size() / in;
-  Values result(out * columns, NAN);
-  const HostView<const double**> x(weights.data(), in, columns);
-  const HostView<double**> y(result.data(), out, columns);
+  Values result(out * columns);
+  const auto rows = [](Part part) { return std::pair(part.first, part.last); };
+  const auto x = Kokkos::subview(HostView<const double**>(weights.data(), in, columns),
+                                 rows(transpose ? rows_ : columns_), Kokkos::ALL);
+  const auto y = Kokkos::subview(HostView<double**>(result.data(), out, columns),
+                                 rows(transpose ? columns_ : rows_), Kokkos::ALL);
+  for (std::size_t k = 0; k < y.extent(0) * columns; ++k) y(k / columns, k % columns) = NAN;
   transpose ? operator_.apply_transpose(x, y) : operator_.apply(x, y);
+  sum_over_ranks(result);
   return result;
 }
 
@@ -67,7 +72,9 @@ double Matrix::transposed_error(const Entry& entry) const {
 double Matrix::flops() const {
   *flops_ = 0;
   multiply(Values(sources_.size(), 1.0), false);
-  return *flops_;
+  Values total{*flops_};
+  sum_over_ranks(total);
+  return total[0];
 }
 
 }  // namespace test

@@ -4,6 +4,7 @@
 #include <catch2/catch.hpp>
 
 #include "farfield/operator.hpp"
+#include "support/ranks.hpp"
 #include "support/reference.hpp"
 
 namespace test {
@@ -16,6 +17,7 @@ Settings with(Method method, double tolerance = 1e-6, std::optional<int> leaf_si
 
 farfield::Kernel kernel_of(const Formula& formula);
 
+/// Takes and gives whole clouds and vectors on every rank, and hands the library each rank's part.
 class Matrix {
  public:
   /// The same cloud twice gives the matrix on one point set.
@@ -33,7 +35,7 @@ class Matrix {
   double error(int rows = 300) const { return error(entry_, rows); }
   double transposed_error(const Entry& entry) const;
 
-  /// Of one product. Tests of cost count these, and never time.
+  /// Of one product, on all ranks. Tests of cost count these, and never time.
   double flops() const;
 
   const farfield::Operator* operator->() const { return &operator_; }
@@ -44,6 +46,8 @@ class Matrix {
   Cloud targets_;
   Cloud sources_;
   Entry entry_;
+  Part rows_ = own_part(targets_.size());
+  Part columns_ = own_part(sources_.size());
   std::shared_ptr<double> flops_ = std::make_shared<double>();
   farfield::Operator operator_;
 };

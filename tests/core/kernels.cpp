@@ -110,14 +110,17 @@ TEST_CASE("the diagonal and the columns are exact", "[kernels]") {
   const Formula formula{"cauchy", {0.4}};
   const Entry entry = entry_of(formula, 2);
   const Matrix K(targets, sources, formula);
-  Values diagonal(21);
-  Values columns(2UL * 21);
-  K->diagonal(HostView<double*>(diagonal.data(), 21));
-  K->columns(28, HostView<double**>(columns.data(), 21, 2));
-  for (int i = 0; i < 21; ++i) {
-    CHECK(diagonal[i] == Approx(entry(targets[i], sources[i])).epsilon(1e-14));
-    CHECK(columns[21 + i] == Approx(entry(targets[i], sources[29])).epsilon(1e-14));
+  const Part own = own_part(21);
+  const int count = own.size();
+  Values diagonal(count);
+  Values columns(2UL * count);
+  K->diagonal(HostView<double*>(diagonal.data(), count));
+  K->columns(28, HostView<double**>(columns.data(), count, 2));
+  for (int k = 0; k < count; ++k) {
+    const int i = own.first + k;
+    CHECK(diagonal[k] == Approx(entry(targets[i], sources[i])).epsilon(1e-14));
+    CHECK(columns[count + k] == Approx(entry(targets[i], sources[29])).epsilon(1e-14));
   }
-  CHECK_THROWS_WITH(K->columns(29, HostView<double**>(columns.data(), 21, 2)),
+  CHECK_THROWS_WITH(K->columns(29, HostView<double**>(columns.data(), count, 2)),
                     Contains("no 2 columns"));
 }

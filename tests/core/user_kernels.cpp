@@ -178,6 +178,7 @@ TEST_CASE("an exception from a callback reaches the caller", "[user]") {
   const Entry failing = [](const double*, const double*) -> double {
     throw std::domain_error("mine");
   };
+  const OnRanks alone(MPI_COMM_SELF);
   CHECK_THROWS_AS(Matrix(points, points, by_callback(failing)) * Values(500, 1.0),
                   std::domain_error);
 }

@@ -34,7 +34,7 @@ TEST_CASE("Views of any layout serve, and the result may overwrite the weights",
     points(i, 1) = cloud[i][1];
     table(i, 1) = weights[i];
   }
-  const farfield::Operator K(MPI_COMM_WORLD, points, farfield::builtin_kernel("cauchy"));
+  const farfield::Operator K(MPI_COMM_SELF, points, farfield::builtin_kernel("cauchy"));
   Kokkos::deep_copy(points, 0.0);  // they were copied
   const auto middle = Kokkos::subview(table, Kokkos::ALL, 1);
   K.apply(middle, middle);

@@ -21,18 +21,23 @@ void assemble(Mat A) {
 void create_fmm(const Cloud& targets, const Cloud& sources, const std::string& options, Mat* K,
                 const char* prefix) {
   const Options scope(options);
-  call(MatCreateFMM(PETSC_COMM_WORLD, targets.size(), sources.size(), sources.dimension,
-                    targets.coordinates.data(), sources.coordinates.data(), K));
+  const Part rows = own_part(targets.size());
+  const Part columns = own_part(sources.size());
+  const int dimension = sources.dimension;
+  call(MatCreateFMM(world(), rows.size(), columns.size(), dimension,
+                    targets.coordinates.data() + rows.first * dimension,
+                    sources.coordinates.data() + columns.first * dimension, K));
   call(MatSetOptionsPrefix(*K, prefix));
   call(MatSetFromOptions(*K));
   assemble(*K);
 }
 
 void create_dense(const Cloud& targets, const Cloud& sources, const Entry& entry, Mat* A) {
-  call(MatCreateDense(PETSC_COMM_WORLD, targets.size(), sources.size(), PETSC_DETERMINE,
+  const Part rows = own_part(targets.size());
+  call(MatCreateDense(world(), rows.size(), own_part(sources.size()).size(), PETSC_DETERMINE,
                       PETSC_DETERMINE, nullptr, A));
   for (int j = 0; j < sources.size(); ++j) {
-    for (int i = 0; i < targets.size(); ++i) {
+    for (int i = rows.first; i < rows.last; ++i) {
       call(MatSetValue(*A, i, j, entry(targets[i], sources[j]), INSERT_VALUES));
     }
   }
@@ -42,8 +47,7 @@ void create_dense(const Cloud& targets, const Cloud& sources, const Entry& entry
 void create_block(Vec like, int columns, Mat* block) {
   PetscInt rows = 0;
   call(VecGetLocalSize(like, &rows));
-  call(MatCreateDense(PETSC_COMM_WORLD, rows, PETSC_DECIDE, PETSC_DETERMINE, columns, nullptr,
-                      block));
+  call(MatCreateDense(world(), rows, PETSC_DECIDE, PETSC_DETERMINE, columns, nullptr, block));
   call(VecGetSize(like, &rows));
   for (int c = 0; c < columns; ++c) {
     Vec column = nullptr;

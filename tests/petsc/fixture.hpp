@@ -5,6 +5,7 @@
 
 #include "errors.hpp"
 #include "farfield/petsc.h"
+#include "support/ranks.hpp"
 #include "support/reference.hpp"
 
 namespace test {

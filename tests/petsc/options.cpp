@@ -86,7 +86,10 @@ TEST_CASE("a change after a product gives the new matrix", "[petsc]") {
   check({"matern", {0.1}}, points, 1e-6);
   call(MatFMMSetNu(K, 0.5));
   check({"exponential", {0.1}}, points, 1e-6);
-  call(MatFMMSetPoints(K, 2000, 2000, 2, others[0], points[0]));
+  const Part own = own_part(2000);
+  call(MatFMMSetPoints(K, own.size(), own.size(), 2,
+                       others.part(own.first, own.last).coordinates.data(),
+                       points.part(own.first, own.last).coordinates.data()));
   check({"exponential", {0.1}}, others, 1e-6);
   call(MatScale(K, 2));  // a new tolerance keeps it
   call(MatFMMSetTolerance(K, 1e-10));

@@ -19,7 +19,7 @@ Values solve(Mat A, const std::string& solver) {
   OwnedVec b;
   call(MatCreateVecs(A, x.out(), b.out()));
   fill(b, normal_values(400, 1));
-  call(KSPCreate(PETSC_COMM_WORLD, ksp.out()));
+  call(KSPCreate(PetscObjectComm(farfield::petsc::object(A)), ksp.out()));
   call(KSPSetOperators(ksp, A, A));
   call(KSPSetTolerances(ksp, 1e-10, 0, PETSC_DEFAULT, 1000));
   call(KSPSetFromOptions(ksp));
@@ -30,7 +30,7 @@ Values solve(Mat A, const std::string& solver) {
 Values eigenvalues(Mat A, const std::string& solver) {
   const Options scope(solver + " -eps_nev 6 -eps_tol 1e-10 -eps_hermitian -eps_largest_real");
   Owned<EPS, EPSDestroy> eps;
-  call(EPSCreate(PETSC_COMM_WORLD, eps.out()));
+  call(EPSCreate(PetscObjectComm(farfield::petsc::object(A)), eps.out()));
   call(EPSSetOperators(eps, A, nullptr));
   call(EPSSetFromOptions(eps));
   call(EPSSolve(eps));
@@ -46,16 +46,21 @@ struct Shifted {
     create_dense(points, points, entry_of({"exponential", {0.2}}, 2), dense.out());
     call(MatShift(fmm, 0.5));
     call(MatShift(dense, 0.5));
+    const OnRanks alone(MPI_COMM_SELF);
+    create_dense(points, points, entry_of({"exponential", {0.2}}, 2), whole.out());
+    call(MatShift(whole, 0.5));
   }
 
   OwnedMat fmm;
   OwnedMat dense;
+  /// The dense matrix on each rank alone.
+  OwnedMat whole;
 };
 
 }  // namespace
 
 TEST_CASE_METHOD(Shifted, "a stock KSP solves as LU does", "[petsc]") {
-  const Values exact = solve(dense, "-ksp_type preonly -pc_type lu");
+  const Values exact = solve(whole, "-ksp_type preonly -pc_type lu");
   for (const char* solver : {"", "-ksp_type cg -pc_type jacobi", "-ksp_type bicg"}) {
     CAPTURE(solver);
     CHECK(relative_error(solve(fmm, solver), exact) < 1e-7);
@@ -63,7 +68,7 @@ TEST_CASE_METHOD(Shifted, "a stock KSP solves as LU does", "[petsc]") {
 }
 
 TEST_CASE_METHOD(Shifted, "a stock EPS finds LAPACK's eigenvalues", "[petsc]") {
-  const Values exact = eigenvalues(dense, "-eps_type lapack");
+  const Values exact = eigenvalues(whole, "-eps_type lapack");
   for (const char* solver :
        {"", "-eps_type lanczos -eps_lanczos_reorthog full", "-eps_type lobpcg -st_pc_type none"}) {
     CAPTURE(solver);

@@ -1,7 +1,13 @@
 // Catch2's runner, compiled once.
 #define CATCH_CONFIG_RUNNER
-#include <catch2/catch.hpp>
-
 #include "support/catch_main.hpp"
 
-int test::run_catch(int argc, char** argv) { return Catch::Session().run(argc, argv); }
+#include <catch2/catch.hpp>
+
+#include "support/ranks.hpp"
+
+int test::run_catch(int argc, char** argv) {
+  const int failures = Catch::Session().run(argc, argv);
+  if (failures != 0 && ranks() > 1) MPI_Abort(MPI_COMM_WORLD, 1);  // the others would wait for us
+  return failures;
+}

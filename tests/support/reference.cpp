@@ -6,6 +6,8 @@
 #include <numeric>
 #include <random>
 
+#include "support/ranks.hpp"
+
 namespace test {
 namespace {
 
@@ -60,6 +62,11 @@ Cloud Cloud::operator+(const Cloud& other) const {
   result.coordinates.insert(result.coordinates.end(), other.coordinates.begin(),
                             other.coordinates.end());
   return result;
+}
+
+Cloud Cloud::part(int first, int last) const {
+  return {dimension,
+          Values(coordinates.begin() + first * dimension, coordinates.begin() + last * dimension)};
 }
 
 Cloud cube(int count, int dimension, unsigned seed) {
@@ -121,8 +128,10 @@ Entry entry_of(const Formula& formula, int dimension) {
 std::vector<Values> exact_rows(const Entry& entry, const Cloud& targets, const Cloud& sources,
                                const std::vector<int>& rows, const std::vector<Values>& weights) {
   std::vector<Values> result(weights.size(), Values(rows.size()));
+  const std::size_t first = rank();
+  const std::size_t step = ranks();
 #pragma omp parallel for schedule(dynamic)
-  for (std::size_t r = 0; r < rows.size(); ++r) {
+  for (std::size_t r = first; r < rows.size(); r += step) {
     Values row(sources.size());
     for (std::size_t j = 0; j < row.size(); ++j) row[j] = entry(targets[rows[r]], sources[int(j)]);
     for (std::size_t v = 0; v < weights.size(); ++v) {
@@ -130,6 +139,7 @@ std::vector<Values> exact_rows(const Entry& entry, const Cloud& targets, const C
           static_cast<double>(std::inner_product(row.begin(), row.end(), weights[v].begin(), 0.0L));
     }
   }
+  for (Values& sums : result) sum_over_ranks(sums);
   return result;
 }
 

@@ -22,6 +22,7 @@ struct Cloud {
   /// Each coordinate times its factor, plus its offset. One value serves all dimensions.
   Cloud moved(const Values& factors, const Values& offsets = {0}) const;
   Cloud operator+(const Cloud& other) const;
+  Cloud part(int first, int last) const;
 };
 
 Cloud cube(int count, int dimension = 3, unsigned seed = 1);

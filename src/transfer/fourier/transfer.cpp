@@ -28,8 +28,8 @@ std::vector<int> number_sources(std::vector<Link>& links, std::size_t box_count)
 
 }  // namespace
 
-TransferList::TransferList(const Tree& tree, const Interactions& lists, const SortedPoints& targets,
-                           const SortedPoints& sources, Operators& operators) {
+TransferList::TransferList(const Tree& tree, const Interactions& lists,
+                           const std::vector<bool>& targets, Operators& operators) {
   const Shape& shape = operators.shape();
   const auto add_group = [&](int parent, const std::vector<int>& members) {
     const int first_link = count_of(links);
@@ -37,7 +37,7 @@ TransferList::TransferList(const Tree& tree, const Interactions& lists, const So
       const auto is_far = [&](int box) {
         return !touches(from_octant(offset, tree.boxes[box].octant));
       };
-      if (sources.occupied[cousin] && std::any_of(members.begin(), members.end(), is_far)) {
+      if (tree.boxes[cousin].sources > 0 && std::any_of(members.begin(), members.end(), is_far)) {
         links.push_back({cousin, shape.index_of(offset)});
       }
     });
@@ -65,7 +65,7 @@ TransferList::TransferList(const Tree& tree, const Interactions& lists, const So
   for (int parent = 0; parent < count_of(tree.boxes); ++parent) {
     const Range children = tree.boxes[parent].children;
     for (int child = children.begin; child < children.end; ++child) {
-      if (targets.occupied[child]) members.push_back(child);
+      if (targets[child]) members.push_back(child);
       if (count_of(members) == Group::capacity || (child + 1 == children.end && !members.empty())) {
         add_group(parent, members);
         members.clear();

@@ -7,10 +7,10 @@
 
 namespace farfield::fourier {
 
-/// All transfers of a tree, by box.
+/// All transfers to the boxes that `targets` flags.
 struct TransferList {
-  TransferList(const Tree& tree, const Interactions& lists, const SortedPoints& targets,
-               const SortedPoints& sources, Operators& operators);
+  TransferList(const Tree& tree, const Interactions& lists, const std::vector<bool>& targets,
+               Operators& operators);
 
   std::vector<Group> groups;
   std::vector<Link> links;

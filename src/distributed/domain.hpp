@@ -1,0 +1,35 @@
+#pragma once
+
+#include "distributed/partition.hpp"
+#include "distributed/share.hpp"
+
+namespace farfield {
+
+/// One rank's part of a tree: its points, and the locally essential tree on them.
+struct Domain {
+  Root root;
+  Tree tree;
+  Share targets;
+  Share sources;
+};
+
+/// Builds domains on fixed points, for any root, leaf size and partition.
+class DomainBuilder {
+ public:
+  DomainBuilder(Communicator comm, SpreadPoints targets, SpreadPoints sources, bool one_set);
+
+  const Bounds& bounds() const { return bounds_; }
+
+  /// Without cuts, each rank gets the same number of points.
+  Domain build(const Root& root, int leaf_size, const Cuts& cuts = {});
+
+ private:
+  Communicator comm_;
+  SpreadPoints targets_;
+  SpreadPoints sources_;
+  bool one_set_;
+  Bounds bounds_;
+  Sorter sorter_;
+};
+
+}  // namespace farfield

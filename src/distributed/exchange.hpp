@@ -1,0 +1,73 @@
+// The one layer through which products communicate.
+#pragma once
+
+#include "distributed/communicator.hpp"
+#include "support/team.hpp"
+
+namespace farfield {
+
+/// What one rank sends in a product.
+struct Traffic {
+  std::int64_t bytes = 0;
+  std::int64_t messages = 0;
+
+  Traffic operator+(const Traffic& other) const {
+    return {bytes + other.bytes, messages + other.messages};
+  }
+};
+
+/// Which blocks of an array go to each rank, and where those from each rank belong in another.
+struct Pattern {
+  ByRank<int> sent;
+  ByRank<int> received;
+
+  Pattern reversed() const { return {received, sent}; }
+};
+
+/// A fixed pattern of messages between two arrays in Space's memory, with its buffers. Work may go
+/// on between `start` and `finish`. All ranks must start their exchanges in the same order, and
+/// none may throw while one is under way. One without messages costs nothing.
+class Exchange {
+ public:
+  Exchange() = default;
+  /// A block is `width` consecutive doubles.
+  Exchange(const Communicator& comm, const Pattern& pattern, int width);
+
+  /// Copies the blocks out, so `from` may change at once. Its values lie `stride` apart.
+  void start(const Space& space, const double* from, std::int64_t stride = 1) const;
+  /// Lets MPI move the messages on. Call it now and then during other work.
+  void poll() const;
+  /// Waits for the blocks and stores them. Sums are taken rank after rank, so they are
+  /// reproducible.
+  void finish(const Space& space, double* to, Store mode = Store::set,
+              std::int64_t stride = 1) const;
+  /// Waits until our own messages have left, which must be so before the next `start`.
+  void settle() const;
+
+  /// All three steps.
+  void run(const Space& space, const double* from, double* to) const;
+
+  Traffic traffic() const;
+
+ private:
+  struct Side {
+    Side() = default;
+    Side(const ByRank<int>& lists, int width);
+
+    std::vector<int> ranks;
+    /// Each rank's part of `blocks`.
+    std::vector<Range> parts;
+    Vector<int> blocks;
+    Vector<double> buffer;
+    /// MPI gets host memory alone, since not every MPI takes a device's.
+    Vector<double>::HostMirror host;
+    mutable std::vector<MPI_Request> requests;
+  };
+
+  Communicator comm_;
+  int width_ = 1;
+  Side outgoing_;
+  Side incoming_;
+};
+
+}  // namespace farfield

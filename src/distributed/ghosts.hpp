@@ -1,0 +1,30 @@
+#pragma once
+
+#include "distributed/exchange.hpp"
+#include "geometry/sorted_points.hpp"
+
+namespace farfield {
+
+/// Copies of other ranks' sources that act directly on this rank's targets or nodes. Their
+/// coordinates come once, and their weights with each product.
+class Ghosts {
+ public:
+  Ghosts(const Communicator& comm, const Tree& tree, const SortedPoints& sources,
+         const std::vector<bool>& wanted_boxes);
+
+  /// For each box, its slots here.
+  const std::vector<Range>& cells() const { return cells_; }
+  detail::Operand operand() const { return {points_of(coordinates_), weights_.data(), nullptr}; }
+
+  /// From the sorted weights of the sources to `weights()`.
+  const Exchange& exchange() const { return exchange_; }
+  double* weights() const { return weights_.data(); }
+
+ private:
+  std::vector<Range> cells_;
+  Exchange exchange_;
+  Coordinates coordinates_;
+  Vector<double> weights_;
+};
+
+}  // namespace farfield

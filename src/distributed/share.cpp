@@ -1,0 +1,74 @@
+#include "distributed/share.hpp"
+
+#include <numeric>
+
+#include "support/memory.hpp"
+
+namespace farfield {
+namespace {
+
+std::vector<int> count_up(std::int64_t first, std::int64_t last) {
+  std::vector<int> indices(std::max<std::int64_t>(0, last - first));
+  std::iota(indices.begin(), indices.end(), static_cast<int>(first));
+  return indices;
+}
+
+/// The points of this rank that lie in a global slice.
+std::vector<int> own_part(const Communicator& comm, const SpreadPoints& points, Slice slice) {
+  const std::int64_t first = points.offsets[comm.rank()];
+  return count_up(std::max(slice.begin, first) - first,
+                  std::min(slice.end, first + points.count) - first);
+}
+
+}  // namespace
+
+Coordinates move_coordinates(const Communicator& comm, const Exchange& exchange,
+                             const Coordinates& from, int count) {
+  const int dimension = static_cast<int>(from.extent(0));
+  Coordinates to = uninitialized_points("farfield::moved_points", dimension, padded(count));
+  comm.checkpoint();
+  for (int d = 0; d < dimension; ++d) {
+    exchange.run(Space(), from.data() + d * from.stride(0), to.data() + d * to.stride(0));
+  }
+  return to;
+}
+
+Share share_points(const Communicator& comm, const PointSet& points, ByRank<int> sent) {
+  ByRank<int> counts(comm.size());
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    if (!sent[rank].empty()) counts[rank] = {count_of(sent[rank])};
+  }
+  auto route = std::make_shared<Pattern>(Pattern{std::move(sent), comm.deliver(counts)});
+  std::int64_t count = 0;
+  for (auto& list : route->received) {
+    if (!list.empty()) list = count_up(count, count + list[0]);
+    count += count_of(list);
+  }
+  check_point_count(count, points.dimension());
+  const int size = static_cast<int>(count);
+  const HostCoordinates host =
+      to_host(move_coordinates(comm, Exchange(comm, *route, 1), points.device, size));
+  for (int d = 0; d < points.dimension(); ++d) {
+    for (int i = size; i < padded(size); ++i) host(d, i) = host(d, size - 1);
+  }
+  return {PointSet(host, size), route};
+}
+
+Share share_evenly(const Communicator& comm, const SpreadPoints& points) {
+  if (comm.size() == 1) return {points, nullptr};
+  ByRank<int> sent;
+  for (int rank = 0; rank < comm.size(); ++rank) {
+    sent.push_back(own_part(comm, points, even_slice(points.total(), rank, comm.size())));
+  }
+  return share_points(comm, points, std::move(sent));
+}
+
+PointSet fetch_points(const Communicator& comm, const SpreadPoints& points, Slice wanted) {
+  ByRank<int> sent;
+  for (const Slice slice : comm.all_gather(std::vector{wanted})) {
+    sent.push_back(own_part(comm, points, slice));
+  }
+  return share_points(comm, points, std::move(sent)).points;
+}
+
+}  // namespace farfield

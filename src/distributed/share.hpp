@@ -1,0 +1,36 @@
+// Moves points from the ranks that the caller has them on to the ranks that work on them.
+#pragma once
+
+#include "distributed/exchange.hpp"
+#include "geometry/point_set.hpp"
+
+namespace farfield {
+
+/// A caller's points: this rank's, and where every rank's start in the global numbering.
+struct SpreadPoints : PointSet {
+  std::vector<std::int64_t> offsets;
+
+  std::int64_t total() const { return offsets.back(); }
+};
+
+/// The points that a rank works on, and the way that their values take from the caller's layout.
+struct Share {
+  PointSet points;
+  /// Absent on one rank, where nothing moves.
+  std::shared_ptr<const Pattern> route;
+};
+
+/// Sends the points that `sent` lists to each rank. Every point goes to exactly one.
+Share share_points(const Communicator& comm, const PointSet& points, ByRank<int> sent);
+
+/// The same number to every rank, in their order.
+Share share_evenly(const Communicator& comm, const SpreadPoints& points);
+
+/// Copies of the points of a global slice, which may differ from rank to rank.
+PointSet fetch_points(const Communicator& comm, const SpreadPoints& points, Slice wanted);
+
+/// Runs the exchange on each coordinate, into `count` points.
+Coordinates move_coordinates(const Communicator& comm, const Exchange& exchange,
+                             const Coordinates& from, int count);
+
+}  // namespace farfield

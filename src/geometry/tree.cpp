@@ -1,0 +1,95 @@
+#include "geometry/tree.hpp"
+
+#include <algorithm>
+#include <climits>
+#include <numeric>
+
+namespace farfield {
+
+int Tree::levels() const {
+  int deepest = 0;
+  for (const Box& box : boxes) deepest = std::max(deepest, box.level);
+  return deepest + 1;
+}
+
+std::vector<int> Tree::own_leaves() const {
+  std::vector<int> leaves;
+  for (int b = 0; b < count_of(boxes); ++b) {
+    if (boxes[b].is_leaf() && owns(b)) leaves.push_back(b);
+  }
+  std::sort(leaves.begin(), leaves.end(),
+            [&](int a, int b) { return boxes[a].members.begin < boxes[b].members.begin; });
+  return leaves;
+}
+
+int Tree::child_of(int box, int octant) const {
+  for (int child = boxes[box].children.begin; child < boxes[box].children.end; ++child) {
+    if (boxes[child].octant == octant) return child;
+  }
+  return -1;
+}
+
+int Tree::leaf_at(const Position& point) const {
+  int box = 0;
+  while (box >= 0 && !boxes[box].is_leaf())
+    box = child_of(box, octant_of(point, boxes[box].centre, dimension));
+  return box;
+}
+
+bool Tree::should_split(const Box& box) const {
+  if (box.population() <= leaf_size || box.coincident) return false;
+  for (int d = 0; d < dimension; ++d) {
+    const double step = half_width(box.level + 1, d);
+    if (step < 1e-150 || !sum_is_exact(box.centre[d], step) ||
+        !sum_is_exact(box.centre[d], -step)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void Tree::add_children(int box, const Counts& counts) {
+  const Box parent = boxes[box];
+  const int first = count_of(boxes);
+  for (int octant = 0; octant < max_children; ++octant) {
+    if (counts.targets[octant] + counts.sources[octant] == 0) continue;
+    Box child;
+    child.level = parent.level + 1;
+    child.parent = box;
+    child.octant = octant;
+    child.targets = counts.targets[octant];
+    child.sources = counts.sources[octant];
+    child.ranks = parent.ranks;
+    child.home = count_of(boxes);
+    for (int d = 0; d < dimension; ++d) {
+      const double step = half_width(child.level, d);
+      child.centre[d] = parent.centre[d] + ((octant >> d & 1) != 0 ? step : -step);
+    }
+    boxes.push_back(child);
+  }
+  boxes[box].children = {first, count_of(boxes)};
+}
+
+Tree block_tree(int target_count, int source_count, bool one_set) {
+  constexpr int most_blocks = 128;
+  constexpr int least_block_size = 128;
+  Tree tree;
+  tree.leaf_size = INT_MAX;
+  tree.one_set = one_set;
+  tree.first_target = one_set ? 0 : source_count;
+  const int total = tree.first_target + target_count;
+  tree.members.resize(total);
+  std::iota(tree.members.begin(), tree.members.end(), 0);
+  tree.boxes.emplace_back();
+  const int size = padded(std::max(least_block_size, total / most_blocks + 1));
+  for (int first = 0; first < total; first += size) {
+    Box& block = tree.boxes.emplace_back();
+    block.level = 1;
+    block.parent = 0;
+    block.members = {first, std::min(total, first + size)};
+  }
+  tree.boxes[0].children = {1, count_of(tree.boxes)};
+  return tree;
+}
+
+}  // namespace farfield

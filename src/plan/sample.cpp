@@ -1,0 +1,85 @@
+#include "plan/sample.hpp"
+
+#include <algorithm>
+
+#include "support/random.hpp"
+
+namespace farfield {
+namespace {
+
+constexpr int sample_size = 512;
+constexpr std::uint64_t stream = 1000;
+/// Chances are whole multiples of 1 / certain, so that the draw does not depend on the ranks.
+constexpr std::int64_t certain = std::int64_t{1} << 44;
+
+/// The chance of each target of each leaf. A few rows can hold most of the error or of the norm, so
+/// this is a mixture: all targets alike; all levels alike, which finds the outliers; and by the
+/// sources in the leaf, which finds where a short kernel acts at all.
+std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
+                                     const std::vector<int>& leaves) {
+  std::vector<std::int64_t> in_level(comm.reduced(tree.levels(), MPI_MAX));
+  const auto crowd = [&](const Box& box) {
+    return std::min<std::int64_t>(box.sources, tree.leaf_size);
+  };
+  std::int64_t pairs = 0;
+  for (const int leaf : leaves) {
+    const Box& box = tree.boxes[leaf];
+    in_level[box.level] += box.targets;
+    pairs += box.targets * crowd(box);
+  }
+  comm.reduce(in_level, MPI_SUM);
+  pairs = comm.reduced(pairs, MPI_SUM);
+  const auto levels = std::count_if(in_level.begin(), in_level.end(), [](auto n) { return n > 0; });
+  const auto ratio = [](std::int64_t a, std::int64_t b) {
+    return static_cast<double>(a) / static_cast<double>(b);
+  };
+  const std::int64_t all = tree.boxes[0].targets;
+  std::vector<std::int64_t> chances;
+  for (const int leaf : leaves) {
+    const Box& box = tree.boxes[leaf];
+    const double share = 0.55 * ratio(1, all) + 0.3 * ratio(1, levels * in_level[box.level]) +
+                         0.15 * (pairs > 0 ? ratio(crowd(box), pairs) : ratio(1, all));
+    const double chance = all <= sample_size ? 1 : std::min(1.0, sample_size * share);
+    chances.push_back(std::llround(chance * certain));
+  }
+  return chances;
+}
+
+}  // namespace
+
+// Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.
+Sample draw_sample(const Communicator& comm, const Domain& domain, std::uint64_t seed) {
+  const Tree& tree = domain.tree;
+  const std::vector<int> leaves = tree.own_leaves();
+  const std::vector<std::int64_t> chances = chances_in(comm, tree, leaves);
+  std::int64_t total = 0;
+  for (std::size_t k = 0; k < leaves.size(); ++k)
+    total += chances[k] * tree.boxes[leaves[k]].targets;
+  std::int64_t credit =
+      (comm.offsets(total)[comm.rank()] + std::llround(random_uniform(seed, stream, 0) * certain)) %
+      certain;
+
+  struct Drawn {
+    Position position;
+    double multiplicity;
+  };
+  std::vector<Drawn> drawn;
+  for (std::size_t k = 0; k < leaves.size(); ++k) {
+    const Box& box = tree.boxes[leaves[k]];
+    for (auto m = box.members.end - box.targets; m < box.members.end; ++m) {
+      credit += chances[k];
+      if (credit < certain) continue;
+      credit -= certain;
+      drawn.push_back({position_of(domain.targets.points, tree.members[m] - tree.first_target),
+                       certain / static_cast<double>(chances[k])});
+    }
+  }
+  drawn = comm.all_gather(drawn);
+  Sample sample{make_point_set(tree.dimension, count_of(drawn),
+                               [&](int d, int i) { return drawn[i].position[d]; }),
+                {}};
+  for (const Drawn& row : drawn) sample.multiplicities.push_back(row.multiplicity);
+  return sample;
+}
+
+}  // namespace farfield
