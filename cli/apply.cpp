@@ -8,7 +8,7 @@
 #include "io/table.hpp"
 #include "progress.hpp"
 #include "support/fail.hpp"
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 #include "support/stopwatch.hpp"
 
 namespace farfield::cli {
@@ -105,8 +105,9 @@ Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
       reject(*files.targets, " has ", targets.columns, " columns, and ", files.points, " has ",
              sources.columns);
     }
-    require_memory(48.0 * static_cast<double>(targets.rows) * static_cast<double>(weights.columns),
-                   "the result");
+    require_memory_on_each_rank(
+        48.0 * static_cast<double>(targets.rows) * static_cast<double>(weights.columns),
+        "the result");
     check_point_count(std::max(targets.rows, sources.rows), sources.columns);
   });
   call(MatFMMSetPoints(matrix, static_cast<PetscInt>(targets.rows),

@@ -1,5 +1,6 @@
 add_library(farfield_petsc SHARED
   errors.cpp
+  mat/changes.cpp
   mat/context.cpp
   mat/convert.cpp
   mat/entries.cpp

@@ -1,33 +1,44 @@
 #include "errors.hpp"
 
 #include <new>
-
-#include "farfield/error.hpp"
+#include <utility>
 
 namespace farfield::petsc {
 namespace {
 
-PetscErrorCode code_of(Error::Kind kind) {
-  switch (kind) {
-    case Error::Kind::invalid_input:
-      return PETSC_ERR_ARG_WRONG;
-    case Error::Kind::not_finite:
-      return PETSC_ERR_FP;
-    case Error::Kind::unsupported:
-      return PETSC_ERR_SUP;
-    case Error::Kind::out_of_memory:
-      return PETSC_ERR_MEM;
-    case Error::Kind::tolerance_missed:
-      return PETSC_ERR_NOT_CONVERGED;
-    case Error::Kind::kernel_failed:
-      return PETSC_ERR_USER;
-    case Error::Kind::failed:
-      break;
+using Kind = Error::Kind;
+
+const std::pair<Kind, PetscErrorCode> codes[] = {{Kind::invalid_input, PETSC_ERR_ARG_WRONG},
+                                                 {Kind::not_finite, PETSC_ERR_FP},
+                                                 {Kind::unsupported, PETSC_ERR_SUP},
+                                                 {Kind::out_of_memory, PETSC_ERR_MEM},
+                                                 {Kind::tolerance_missed, PETSC_ERR_NOT_CONVERGED},
+                                                 {Kind::kernel_failed, PETSC_ERR_USER}};
+
+PetscErrorCode code_of(Kind kind) {
+  for (const auto& entry : codes) {
+    if (entry.first == kind) return entry.second;
   }
   return PETSC_ERR_LIB;
 }
 
+Kind kind_of(PetscErrorCode code) {
+  for (const auto& entry : codes) {
+    if (entry.second == code) return entry.first;
+  }
+  return Kind::failed;
+}
+
+std::string last_message(PetscErrorCode code) {
+  char* message = nullptr;
+  (void)PetscErrorMessage(code, nullptr, &message);
+  return message != nullptr && *message != '\0' ? message : "a PETSc call failed";
+}
+
 }  // namespace
+
+Failure::Failure(PetscErrorCode error_code)
+    : Error(kind_of(error_code), last_message(error_code)), code(error_code) {}
 
 PetscErrorCode raise_current(const char* function, const char* file, int line) noexcept {
   const auto raise = [&](PetscErrorCode code, PetscErrorType type, const char* message) {

@@ -3,14 +3,14 @@
 
 #include <petscmat.h>
 
-#include <exception>
+#include "farfield/error.hpp"
 
 namespace farfield::petsc {
 
-/// An error that PETSc's handler has seen already.
-struct Failure : std::exception {
-  explicit Failure(PetscErrorCode error_code) : code(error_code) {}
-  const char* what() const noexcept override { return "a PETSc call failed"; }
+/// An error that PETSc's handler has seen already. It keeps the kind and the message, for other
+/// ranks.
+struct Failure : Error {
+  explicit Failure(PetscErrorCode error_code);
 
   PetscErrorCode code;
 };

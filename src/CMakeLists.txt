@@ -45,7 +45,7 @@ add_library(farfield_core SHARED
   product/near_field.cpp
   product/pipeline.cpp
   product/ring.cpp
-  support/memory.cpp
+  support/machine.cpp
   support/random.cpp
   support/runtime.cpp
   support/spelling.cpp

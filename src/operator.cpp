@@ -20,7 +20,8 @@ void require_rows(const char* what, std::int64_t rows, std::int64_t expected, co
 }
 
 void require_same(const Communicator& comm, std::int64_t value, const char* what) {
-  if (comm.reduced(value, MPI_MAX) != value) reject("the ranks differ in their ", what);
+  if (const Extremes all = comm.checkpoint(value); all.least != all.greatest)
+    reject("the ranks differ in their ", what);
 }
 
 /// What all ranks must agree on.
@@ -28,8 +29,10 @@ std::int64_t fingerprint(const Kernel& kernel, const Settings& settings) {
   std::string all =
       text(kernel.name(), ' ', settings.tolerance, ' ', method_name(settings.method), ' ',
            settings.order.value_or(0), ' ', settings.leaf_size.value_or(0), ' ', settings.seed);
+  const KernelParameters& p = kernel.parameters();
+  all += text(std::hexfloat, p.nu, p.power, p.polynomial_scale, p.polynomial_offset);
   for (const double scale : kernel.length_scales()) all += text(' ', std::hexfloat, scale);
-  return static_cast<std::int64_t>(std::hash<std::string>()(all));
+  return static_cast<std::int64_t>(std::hash<std::string>()(all) >> 1);
 }
 
 void negate(const detail::Output& column) {
@@ -63,7 +66,7 @@ class Direction {
     if (weights.columns != result.columns) {
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     }
-    require_same(problem_.comm, weights.columns, "number of columns");
+    if (weights.columns == 0) require_same(problem_.comm, 0, "number of columns");
     for (std::int64_t c = 0; c < weights.columns; ++c) {
       const detail::Input column = weight_stage_.input(weights.column(c));
       if (const int bad = first_non_finite(column); bad >= 0) {
@@ -72,6 +75,7 @@ class Direction {
              weights.columns > 1 ? text(" of column ", c) : "", " is NaN or infinite");
       }
       const detail::Output sums = result_stage_.output(result.column(c));
+      require_same(problem_.comm, weights.columns, "number of columns");  // also the checkpoint
       plan_.pipeline.apply(Space(), column, sums, monitor);
       explain_non_finite_row(problem_, first_non_finite(sums));
       if (negated) negate(sums);
@@ -129,8 +133,9 @@ Operator::Operator(MPI_Comm comm, const detail::Input& targets, const detail::In
     check_settings(settings);
     require_same(ranks, fingerprint(kernel, settings), "kernel, length scales or settings");
     double seconds = 0;
-    Direction forward =
-        set_up(settings, seconds, [&] { return Problem(ranks, targets, sources, kernel); });
+    Direction forward = set_up(settings, seconds, [&] {
+      return Problem(ranks, targets, sources, kernel, settings.tolerance);
+    });
     state_ = std::make_shared<std::unique_ptr<State>>(
         std::make_unique<State>(State{ranks, settings, std::move(forward), {}, seconds}));
   });
@@ -184,8 +189,8 @@ void Operator::diagonal(const detail::Output& result) const {
     const Slice own{first, std::clamp(problem.sources.total(), first, first + target_count())};
     require_rows("the result has", result.rows, own.size(), "entries");
     if (result.columns != 1) reject("the diagonal is one column, not ", result.columns);
-    const PointSet sources =
-        problem.one_set ? PointSet(problem.sources) : fetch_points(problem.comm, problem.sources, own);
+    const PointSet sources = problem.one_set ? PointSet(problem.sources)
+                                             : fetch_points(problem.comm, problem.sources, own);
     deliver_entries(problem,
                     exact_diagonal(*problem.kernel.evaluator, problem.targets, sources).data(),
                     result);

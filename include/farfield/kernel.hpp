@@ -56,8 +56,12 @@ using KernelBinder = std::function<BoundKernel(const std::vector<double>& length
 /// `callback_kernel`, `radial_kernel` or `functor_kernel`.
 class Kernel {
  public:
-  Kernel(std::string name, bool symmetric, detail::KernelBinder binder)
-      : name_(std::move(name)), symmetric_(symmetric), binder_(std::move(binder)) {}
+  Kernel(std::string name, bool symmetric, detail::KernelBinder binder,
+         const KernelParameters& parameters = {})
+      : name_(std::move(name)),
+        symmetric_(symmetric),
+        binder_(std::move(binder)),
+        parameters_(parameters) {}
 
   /// The kernel of coordinates divided by `scale`, in place of any earlier scale.
   Kernel with_length_scale(double scale) const { return with_length_scales({scale}); }
@@ -66,6 +70,8 @@ class Kernel {
 
   const std::string& name() const { return name_; }
   bool symmetric() const { return symmetric_; }
+  const KernelParameters& parameters() const { return parameters_; }
+  /// Empty if none was given, which stands for 1.
   const std::vector<double>& length_scales() const { return length_scales_; }
 
  private:
@@ -74,7 +80,8 @@ class Kernel {
   std::string name_;
   bool symmetric_;
   detail::KernelBinder binder_;
-  std::vector<double> length_scales_{1.0};
+  KernelParameters parameters_;
+  std::vector<double> length_scales_;
 };
 
 /// `gaussian`, `exponential`, `matern`, `laplace`, `inverse_power`, `multiquadric`,

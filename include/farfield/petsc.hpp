@@ -5,7 +5,7 @@
 #include "farfield/petsc.h"
 #include "farfield/settings.hpp"
 
-/// Any farfield::Kernel, such as a functor. Length scales other than 1 in it replace the matrix's.
+/// Any farfield::Kernel, such as a functor. If it has length scales, they replace the matrix's.
 PetscErrorCode MatFMMSetKernel(Mat K, const farfield::Kernel& kernel);
 
 /// Calls `monitor` as the phases of set-up and of products start, advance and end.

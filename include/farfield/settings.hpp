@@ -50,7 +50,8 @@ struct Settings {
 /// What set-up chose and measured.
 struct Report {
   Method method = Method::direct;
-  /// The larger of the relative errors for normal and for constant weights; 0 for an exact sum.
+  /// The larger of the sampled relative errors for normal and for constant weights, with a margin
+  /// of a half for the sampling. 0 for an exact sum.
   double estimated_error = 0;
   bool tolerance_met = true;
   double setup_seconds = 0;

@@ -97,8 +97,10 @@ void plan_changed(Mat matrix) {
 }
 
 void entries_changed(Mat matrix) {
-  const Context& context = context_of(matrix);
+  Context& context = context_of(matrix);
   plan_changed(matrix);
+  context.scaled_by_zero = false;
+  context.added_term.reset();
   call(context.shell.assemblyend(matrix, MAT_FINAL_ASSEMBLY));
   declare_symmetry(matrix, (!context.user_kernel || context.user_kernel->symmetric()) &&
                                context.sources && context.targets == context.sources);

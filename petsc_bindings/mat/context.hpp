@@ -40,6 +40,10 @@ struct Context {
   /// While set, stands in for the bare kernel product inside the shell's shifts and scalings.
   std::function<void(Vec, Vec)> substitute;
   bool told_of_ignored_values = false;
+  /// Whether a diagonal scaling had a zero. The shell cannot shift after that.
+  bool scaled_by_zero = false;
+  /// Stands for the term that MatAXPY added, which the shell shares among copies.
+  std::shared_ptr<int> added_term;
   /// The shell's own operations, of which some are wrapped.
   _MatOps shell{};
 

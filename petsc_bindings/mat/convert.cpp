@@ -3,7 +3,7 @@
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
 #include "support/fail.hpp"
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -37,8 +37,10 @@ PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result) {
     PetscLayout rows = matrix->rmap;
     PetscLayout columns = matrix->cmap;
     context_of(matrix).comm.collectively([&] {
-      require_memory(8.0 * static_cast<double>(rows->n) * static_cast<double>(columns->N),
-                     text("a dense matrix of ", rows->N, " by ", columns->N));
+      require_memory_on_each_rank(8.0 * static_cast<double>(rows->N) /
+                                      context_of(matrix).comm.size() *
+                                      static_cast<double>(columns->N),
+                                  text("a dense matrix of ", rows->N, " by ", columns->N));
     });
     OwnedMat dense;
     call(MatCreateDense(PetscObjectComm(object(matrix)), rows->n, columns->n, rows->N, columns->N,

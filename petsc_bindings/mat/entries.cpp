@@ -3,7 +3,7 @@
 #include "kernels/builtin.hpp"
 #include "mat/properties.hpp"
 #include "support/fail.hpp"
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 
 using namespace farfield;
 using namespace farfield::petsc;
@@ -50,8 +50,9 @@ void replace_kernel(Mat matrix, const std::string& name, std::optional<Kernel> u
 void replace_parameter(Mat matrix, double KernelParameters::*field, double value) {
   Context& context = context_of(matrix);
   KernelParameters parameters = context.parameters;
-  if (std::exchange(parameters.*field, value) == value) return;
+  parameters.*field = value;
   kernels::check_parameters(parameters);
+  if (!context.comm.any(context.parameters.*field != value)) return;
   context.parameters = parameters;
   entries_changed(matrix);
 }
@@ -114,7 +115,7 @@ PetscErrorCode MatFMMGetPointsFile(Mat K, const char* table[]) {
 PetscErrorCode MatFMMSetKernel(Mat K, const char name[]) {
   return set(K, [&](const Context& context) {
     const Kernel kernel = builtin_kernel(name == nullptr ? "" : name);
-    if (context.user_kernel || context.kernel_name != kernel.name()) {
+    if (context.comm.any(context.user_kernel || context.kernel_name != kernel.name())) {
       replace_kernel(K, kernel.name(), std::nullopt);
     }
   });
@@ -122,7 +123,7 @@ PetscErrorCode MatFMMSetKernel(Mat K, const char name[]) {
 
 PetscErrorCode MatFMMSetKernel(Mat K, const Kernel& kernel) {
   return set(K, [&](Context& context) {
-    if (kernel.length_scales() != std::vector{1.0}) context.length_scales = kernel.length_scales();
+    if (!kernel.length_scales().empty()) context.length_scales = kernel.length_scales();
     replace_kernel(K, kernel.name(), kernel);
   });
 }
@@ -133,7 +134,7 @@ PetscErrorCode MatFMMGetKernel(Mat K, const char* name[]) {
 
 PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback callback, void* context,
                                        PetscInt traits, PetscReal degree) {
-  return set(K, [&](const Context& /*own*/) {
+  return set(K, [&](const Context& own) {
     if (callback == nullptr) reject("the kernel callback is NULL");
     const auto checked = [callback, context](int dimension, int m, const double* targets, int n,
                                              const double* sources, double* block) {
@@ -142,6 +143,7 @@ PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback callback, voi
       }
     };
     const Kernel kernel = callback_kernel(checked, traits_of(traits, degree));
+    own.comm.checkpoint();
     replace_kernel(K, kernel.name(), kernel);
   });
 }
@@ -151,7 +153,9 @@ PetscErrorCode MatFMMSetLengthScales(Mat K, PetscInt count, const PetscReal scal
     if (count < 1 || scales == nullptr) reject("no length scale was given");
     const std::vector<double> wanted(scales, scales + count);
     kernels::check_length_scales(wanted);
-    if (std::exchange(context.length_scales, wanted) != wanted) entries_changed(K);
+    if (!context.comm.any(context.length_scales != wanted)) return;
+    context.length_scales = wanted;
+    entries_changed(K);
   });
 }
 

@@ -13,6 +13,10 @@ PetscErrorCode get_diagonal(Mat matrix, Vec diagonal);
 /// Makes `MatMatMult` and `MatTransposeMatMult` with dense matrices go through the block product.
 void compose_block_products(Mat matrix, bool present);
 
+/// Puts checks before the shell's shifts, scalings and sums, and keeps the symmetry flag true
+/// after.
+void wrap_shell_changes(Mat matrix);
+
 /// To any type, by way of the exact dense matrix.
 PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result);
 

@@ -5,29 +5,16 @@
 
 namespace farfield::petsc {
 
-/// Makes a change on all ranks, or fails on all. If it drops the plan on one, it does on all.
-template <class Body>
-void change(Context& context, const Body& body) {
-  const Communicator comm = context.comm;
-  const auto drop_stale_plans = [&] {
-    if (!comm.is_busy() && comm.any(!context.planned)) context.planned.reset();
-  };
-  try {
-    comm.collectively([&] { body(context); });
-  } catch (...) {
-    drop_stale_plans();
-    throw;
-  }
-  drop_stale_plans();
-}
-
-/// The body of a setter, which does nothing on a matrix of another type.
+/// The body of a setter, which does nothing on a matrix of another type. It checks its arguments
+/// and passes a checkpoint before it changes anything, so that it changes all ranks or none.
 template <class Body>
 PetscErrorCode set(Mat matrix, const Body& body, const char* function = __builtin_FUNCTION(),
                    const char* file = __builtin_FILE(), int line = __builtin_LINE()) {
   return guard(
       [&] {
-        if (is_fmm(matrix)) change(context_of(matrix), body);
+        if (!is_fmm(matrix)) return;
+        Context& context = context_of(matrix);
+        Communicator(context.comm).collectively([&] { body(context); });
       },
       function, file, line);
 }

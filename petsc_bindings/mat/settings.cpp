@@ -16,8 +16,9 @@ template <class Value>
 void replace(Mat matrix, Value Settings::*field, const Value& value) {
   Context& context = context_of(matrix);
   Settings settings = context.settings;
-  if (std::exchange(settings.*field, value) == value) return;
+  settings.*field = value;
   check_settings(settings);
+  if (!context.comm.any(context.settings.*field != value)) return;
   context.settings = settings;
   plan_changed(matrix);
 }

@@ -39,30 +39,6 @@ PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, 
   });
 }
 
-void forget_symmetry(Mat matrix) { matrix->symmetric = matrix->hermitian = PETSC_BOOL3_UNKNOWN; }
-
-PetscErrorCode add_matrix(Mat matrix, PetscScalar factor, Mat other, MatStructure structure) {
-  return guard([&] {
-    call(context_of(matrix).shell.axpy(matrix, factor, other, structure));
-    if (other->symmetric != PETSC_BOOL3_TRUE) forget_symmetry(matrix);
-  });
-}
-
-PetscErrorCode zero_rows(Mat matrix, PetscInt count, const PetscInt rows[], PetscScalar diagonal,
-                         Vec x, Vec b) {
-  return guard([&] {
-    call(context_of(matrix).shell.zerorows(matrix, count, rows, diagonal, x, b));
-    forget_symmetry(matrix);
-  });
-}
-
-PetscErrorCode diagonal_scale(Mat matrix, Vec left, Vec right) {
-  return guard([&] {
-    call(context_of(matrix).shell.diagonalscale(matrix, left, right));
-    if (left != right) forget_symmetry(matrix);
-  });
-}
-
 /// The copy shares the plan until either changes.
 PetscErrorCode copy(Mat from, Mat to, MatStructure structure) {
   return guard([&] {
@@ -70,6 +46,8 @@ PetscErrorCode copy(Mat from, Mat to, MatStructure structure) {
       call(convert(from, object(to)->type_name, MAT_REUSE_MATRIX, &to));
       return;
     }
+    call(
+        context_of(to).shell.assemblyend(to, MAT_FINAL_ASSEMBLY));  // or its zeroed rows would stay
     context_of(to) = context_of(from);
     call(context_of(from).shell.copy(from, to, structure));
     to->symmetry_eternal = PETSC_TRUE;
@@ -115,9 +93,7 @@ PetscErrorCode create(Mat matrix) {
     operations.setup = set_up;
     operations.setvalues = set_values;
     operations.assemblyend = assembly_end;
-    operations.axpy = add_matrix;
-    operations.zerorows = zero_rows;
-    operations.diagonalscale = diagonal_scale;
+    wrap_shell_changes(matrix);
     operations.copy = copy;
     operations.duplicate = duplicate;
     operations.convert = convert;

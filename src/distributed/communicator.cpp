@@ -66,11 +66,13 @@ Communicator::State::~State() {
 }
 
 // All ranks throw the error of the lowest that failed. That one keeps its own exception.
-void Communicator::agree(const std::exception_ptr& own_failure) const {
-  int lowest[] = {own_failure ? rank() : size(), own_failure ? size() : rank()};  // failed, and not
-  MPI_Allreduce(MPI_IN_PLACE, lowest, 2, MPI_INT, MPI_MIN, raw());
-  const int first = lowest[0];
-  if (first == size()) return;
+Extremes Communicator::agree(const std::exception_ptr& own_failure, std::int64_t value) const {
+  // The lowest rank that failed, and the lowest that did not.
+  std::int64_t lowest[] = {own_failure ? rank() : size(), own_failure ? size() : rank(), value,
+                           -value};
+  MPI_Allreduce(MPI_IN_PLACE, lowest, 4, MPI_INT64_T, MPI_MIN, raw());
+  const int first = static_cast<int>(lowest[0]);
+  if (first == size()) return {lowest[2], -lowest[3]};
   state_->failure_is_shared = true;
   Notice notice{};
   if (first == rank())
@@ -80,8 +82,8 @@ void Communicator::agree(const std::exception_ptr& own_failure) const {
   throw Error(notice.kind, notice.message);
 }
 
-void Communicator::checkpoint() const {
-  if (size() > 1) agree(nullptr);
+Extremes Communicator::checkpoint(std::int64_t value) const {
+  return size() > 1 ? agree(nullptr, value) : Extremes{value, value};
 }
 
 void Communicator::collectively(const std::function<void()>& work) const {
@@ -96,7 +98,7 @@ void Communicator::collectively(const std::function<void()>& work) const {
   }
   --state_->depth;
   if (failure && state_->failure_is_shared) std::rethrow_exception(failure);
-  agree(failure);
+  agree(failure, 0);
 }
 
 void Communicator::reduce(void* values, std::size_t count, MPI_Datatype type,

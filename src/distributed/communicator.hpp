@@ -22,6 +22,11 @@ struct Slice {
   std::int64_t size() const { return end - begin; }
 };
 
+struct Extremes {
+  std::int64_t least;
+  std::int64_t greatest;
+};
+
 /// The share of `count` items that PETSc's default layout gives a rank.
 Slice even_slice(std::int64_t count, int rank, int ranks);
 
@@ -42,10 +47,9 @@ class Communicator {
 
   /// May nest.
   void collectively(const std::function<void()>& work) const;
-  /// Whether this is inside `collectively`.
-  bool is_busy() const { return state_->depth > 0; }
   /// Throws if another rank has failed. It must come before any message that is waited for.
-  void checkpoint() const;
+  /// It carries a value that is not negative along, and returns the least and the greatest.
+  Extremes checkpoint(std::int64_t value = 0) const;
 
   /// In place, entry by entry.
   template <class Value>
@@ -57,7 +61,7 @@ class Communicator {
     reduce(&value, 1, type_of<Value>(), operation);
     return value;
   }
-  bool any(bool condition) const { return reduced(int{condition}, MPI_MAX) != 0; }
+  bool any(bool condition) const { return checkpoint(condition ? 1 : 0).greatest != 0; }
 
   /// Where each rank's items start when they are numbered rank after rank, and then their total.
   std::vector<std::int64_t> offsets(std::int64_t count) const;
@@ -113,7 +117,7 @@ class Communicator {
     return MPI_INT64_T;
   }
 
-  void agree(const std::exception_ptr& own_failure) const;
+  Extremes agree(const std::exception_ptr& own_failure, std::int64_t value) const;
   void reduce(void* values, std::size_t count, MPI_Datatype type, MPI_Op operation) const;
   void all_gather(const void* own, const std::vector<std::int64_t>& starts, void* all) const;
   void deliver(const std::vector<Parcel>& sends, std::size_t item_size,

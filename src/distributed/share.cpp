@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 
 namespace farfield {
 namespace {

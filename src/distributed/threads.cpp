@@ -7,18 +7,10 @@
 #include <thread>
 #include <vector>
 
+#include "support/machine.hpp"
+
 namespace farfield {
 namespace {
-
-/// What the launcher says. It also counts the ranks outside our communicator.
-int ranks_on_node() {
-  for (const char* name :
-       {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE",
-        "PALS_LOCAL_SIZE", "SLURM_STEP_TASKS_PER_NODE"}) {
-    if (const char* value = std::getenv(name)) return std::max(1, std::atoi(value));
-  }
-  return 1;
-}
 
 /// The cores that this process may run on, divided among the ranks that may run there too.
 int share_of_cores(MPI_Comm comm) {

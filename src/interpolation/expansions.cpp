@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "support/fail.hpp"
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 
 namespace farfield {
 namespace {
@@ -47,8 +47,8 @@ Expansions::Expansions(const Tree& tree, const SortedPoints& points, const std::
   }
   nodes = to_device("farfield::expansions::nodes", list);
   // The other side's expansions and the two spectra take about as much each.
-  require_memory(4.0 * sizeof(double) * count_of(list) * grid.size(),
-                 text(list.size(), " expansions of order ", grid.order));
+  require_memory_on_each_rank(4.0 * sizeof(double) * count_of(list) * grid.size(),
+                              text(list.size(), " expansions of order ", grid.order));
   values = Vector<double>("farfield::expansions::values", list.size() * grid.size());
 }
 

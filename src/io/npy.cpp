@@ -7,7 +7,7 @@
 #include "io/formats.hpp"
 #include "io/numbers.hpp"
 #include "support/fail.hpp"
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 
 namespace farfield::io {
 namespace {

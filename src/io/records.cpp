@@ -96,6 +96,7 @@ std::string_view Records::read_cell() {
 }
 
 bool Records::next() {
+  comments_.clear();
   while (at_ < text_.size()) {
     cells_.clear();
     row_line_ = line_;
@@ -104,7 +105,10 @@ bool Records::next() {
     const std::string_view start = text_.substr(at_, 5);
     const bool failed_cell = start.substr(0, 4) == "#N/A" || start == "#DIV/" || start == "#VALU" ||
                              start == "#REF!" || start == "#NUM!" || start == "#NAME";
-    for (bool more = !at_line_end() && (text_[at_] != '#' || failed_cell); more;) {
+    const bool comment = !at_line_end() && text_[at_] == '#' && !failed_cell;
+    if (comment)
+      comments_.emplace_back(line_, text_.substr(at_, text_.find_first_of("\r\n", at_) - at_));
+    for (bool more = !at_line_end() && !comment; more;) {
       cells_.push_back(read_cell());
       if (delimiter_ == ' ') skip_blanks();
       more = !at_line_end();

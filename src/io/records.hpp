@@ -23,6 +23,10 @@ class Records {
 
   /// Trimmed, and without their quotes.
   const std::vector<std::string_view>& cells() const { return cells_; }
+  /// The comments that the last move passed over, with their lines.
+  const std::vector<std::pair<std::int64_t, std::string_view>>& comments() const {
+    return comments_;
+  }
   /// Where the row starts, counted from 1.
   std::int64_t line() const { return row_line_; }
 
@@ -38,6 +42,7 @@ class Records {
   std::int64_t line_ = 1;
   std::int64_t row_line_ = 0;
   std::vector<std::string_view> cells_;
+  std::vector<std::pair<std::int64_t, std::string_view>> comments_;
 };
 
 /// Tab, semicolon, comma or blanks: the one that splits most of the first rows.

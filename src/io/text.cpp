@@ -24,6 +24,14 @@ bool has_only_names(const Cells& cells) {
   return std::all_of(cells.begin(), cells.end(), [](auto c) { return c.empty() || is_name(c); });
 }
 
+/// ",0,1,2", as a data frame without column names is written.
+bool is_numbered_header(const Cells& cells) {
+  for (std::size_t k = 1; k < cells.size(); ++k) {
+    if (cells[k] != std::to_string(k - 1)) return false;
+  }
+  return cells[0].empty();
+}
+
 std::size_t filled(const Cells& cells) {
   return std::count_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); });
 }
@@ -60,8 +68,13 @@ class TextReader {
     if (!records_.next()) reject("it has no rows");
     skip_titles(records_);
     width_ = records_.cells().size();
+    final_delimiter_ = records_.cells().back().empty();
     bool more = read_header() ? records_.next() : true;
-    for (; more; more = records_.next(), ++table_.total_rows) read_row();
+    for (; more; more = records_.next(), ++table_.total_rows) {
+      check_comments();
+      read_row();
+    }
+    check_comments();
     if (!doubtful_comma_.empty() && !sure_comma_) {
       reject(doubtful_comma_,
              " may have a decimal comma or a thousands separator; save the file "
@@ -80,6 +93,10 @@ class TextReader {
     if (!selection_.has_names()) {
       columns_ = selection_.resolve(count, {});
       if (selection_.takes_all() && cells.back().empty()) columns_.pop_back();  // a final delimiter
+      if (is_numbered_header(cells)) {
+        if (selection_.takes_all()) columns_.erase(columns_.begin());
+        return true;
+      }
       Cells chosen;
       for (const std::int64_t column : columns_) chosen.push_back(cells[column]);
       // Data frames leave the column of their row labels unnamed.
@@ -100,12 +117,27 @@ class TextReader {
     return text(row_place(), ", column ", names_.empty() ? text(column) : quote(names_[column]));
   }
 
+  /// Where the first column is not read, it may hold a label that starts with #.
+  void check_comments() const {
+    if (records_.comments().empty() || std::count(columns_.begin(), columns_.end(), 0) > 0) return;
+    for (const auto& [line, comment] : records_.comments()) {
+      const Cells cells = split(comment, delimiter_);
+      const auto is_number = [&](std::int64_t column) {
+        return parse_real(cells[column]).has_value();
+      };
+      if (cells.size() == width_ && std::all_of(columns_.begin(), columns_.end(), is_number)) {
+        reject("line ", line,
+               " may be a comment or a row; remove it, or put its first cell in quotes");
+      }
+    }
+  }
+
   void read_row() {
     const Cells& cells = records_.cells();
     const auto is_empty = [](auto cell) { return cell.empty(); };
     const auto shared = static_cast<std::ptrdiff_t>(std::min(width_, cells.size()));
     const auto last = static_cast<std::size_t>(*std::max_element(columns_.begin(), columns_.end()));
-    if (last >= cells.size() || cells.size() + 1 < width_ ||
+    if (last >= cells.size() || cells.size() + int{final_delimiter_} < width_ ||
         !std::all_of(cells.begin() + shared, cells.end(), is_empty) ||
         (selection_.takes_all() && !std::all_of(cells.begin() + last + 1, cells.end(), is_empty))) {
       reject(row_place(), " has ", cells.size(), cells.size() == 1 ? " cell" : " cells",
@@ -151,6 +183,7 @@ class TextReader {
   const Selection& selection_;
   Slice kept_;
   std::size_t width_ = 0;
+  bool final_delimiter_ = false;
   std::vector<std::string> names_;
   std::vector<std::int64_t> columns_;
   Table table_;

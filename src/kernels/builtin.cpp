@@ -57,7 +57,7 @@ Kernel builtin_kernel(const std::string& name, const KernelParameters& parameter
     reject("the polynomial's power must be a whole number, not ", parameters.power);
   }
   for (auto& [candidate, binder] : binders(parameters)) {
-    if (candidate == name) return {name, true, std::move(binder)};
+    if (candidate == name) return {name, true, std::move(binder), parameters};
   }
   reject_unknown("kernel", name, kernels::names());
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 
 #include "near/entries.hpp"
 #include "support/fail.hpp"
@@ -21,24 +22,47 @@ std::vector<double> paired_values(const detail::Evaluator& kernel, int dimension
   return result;
 }
 
-void require_equal(const std::vector<double>& values, double factor,
-                   const std::vector<double>& others, const char* trait, const char* other_name) {
+/// Tries the declarations on the pairs (x(·, i), y(·, i)).
+template <class X, class Y>
+void try_pairs(const detail::BoundKernel& kernel, int dimension, double tolerance, X x, Y y) {
+  const KernelTraits& traits = kernel.traits;
+  const auto values_at = [&](auto a, auto b) {
+    return paired_values(*kernel.evaluator, dimension, a, b);
+  };
+  const std::vector<double> values = values_at(x, y);
   double largest = 0;
   for (const double value : values) largest = std::fmax(largest, std::abs(value));
-  for (int i = 0; i < probes; ++i) {
-    // Loose, since a kernel may be evaluated to few digits. NaN is left to the check that says
-    // where.
-    if (std::abs(others[i] / factor - values[i]) > 1e-4 * largest + 1e-250) {
-      reject("the kernel is declared ", trait, ", but k(x, y) = ", values[i], " where ", other_name,
-             " = ", others[i]);
+  const auto require = [&](double factor, const std::vector<double>& others, const char* trait,
+                           const char* name) {
+    for (int i = 0; i < probes; ++i) {
+      // NaN is left to the check that says where.
+      if (std::abs(others[i] / factor - values[i]) >
+          std::max(tolerance, 1e-11) * largest + 1e-250) {
+        reject(std::setprecision(12), "the kernel is declared ", trait,
+               ", but k(x, y) = ", values[i], " where ", name, " = ", others[i]);
+      }
     }
+  };
+  if (traits.homogeneity) {
+    const auto doubled = [](auto a) { return [a](int d, int i) { return 2 * a(d, i); }; };
+    require(std::exp2(*traits.homogeneity), values_at(doubled(x), doubled(y)), "homogeneous",
+            "k(2x, 2y)");
+  }
+  if (kernel.radial) return;
+  if (traits.symmetric) require(1, values_at(y, x), "symmetric", "k(y, x)");
+  if (traits.antisymmetric) require(-1, values_at(y, x), "antisymmetric", "k(y, x)");
+  if (traits.translation_invariant) {
+    const auto origin = [](int /*d*/, int /*i*/) { return 0.0; };
+    const auto difference = [&](int d, int i) { return y(d, i) - x(d, i); };
+    require(1, values_at(origin, difference), "translation-invariant", "k(0, y - x)");
   }
 }
 
 }  // namespace
 
 void check_declarations(const detail::BoundKernel& kernel, const HostCoordinates& targets,
-                        const HostCoordinates& sources, const std::vector<double>& length_scales) {
+                        const HostCoordinates& sources, const std::vector<double>& length_scales,
+                        double tolerance) {
   const KernelTraits& traits = kernel.traits;
   const int dimension = static_cast<int>(sources.extent(0));
   if (traits.symmetric && traits.antisymmetric) {
@@ -58,25 +82,11 @@ void check_declarations(const detail::BoundKernel& kernel, const HostCoordinates
     const std::size_t count = sources.extent(1);
     return sources(d, (i * count / probes + 1 + i % 2 * count / 2) % count) / unit(d);
   };
-  const auto values = [&](auto a, auto b) {
-    return paired_values(*kernel.evaluator, dimension, a, b);
-  };
-  const auto doubled = [](auto a) { return [a](int d, int i) { return 2 * a(d, i); }; };
-
-  if (traits.homogeneity) {
-    require_equal(values(x, y), std::exp2(*traits.homogeneity), values(doubled(x), doubled(y)),
-                  "homogeneous", "k(2x, 2y)");
-  }
-  if (kernel.radial) return;
-  if (traits.symmetric) require_equal(values(x, y), 1, values(y, x), "symmetric", "k(y, x)");
-  if (traits.antisymmetric)
-    require_equal(values(x, y), -1, values(y, x), "antisymmetric", "k(y, x)");
-  if (traits.translation_invariant) {
-    const auto origin = [](int /*d*/, int /*i*/) { return 0.0; };
-    const auto difference = [&](int d, int i) { return y(d, i) - x(d, i); };
-    require_equal(values(x, y), 1, values(origin, difference), "translation-invariant",
-                  "k(0, y - x)");
-  }
+  try_pairs(kernel, dimension, tolerance, x, y);
+  if (!traits.translation_invariant || kernel.radial) return;
+  // A short kernel is 0 for all those pairs, so these come ever closer.
+  try_pairs(kernel, dimension, tolerance, x,
+            [&](int d, int i) { return x(d, i) + std::ldexp(y(d, i) - x(d, i), -1 - i); });
 }
 
 }  // namespace farfield

@@ -68,8 +68,9 @@ class Norm {
 
 }  // namespace
 
-ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain, std::uint64_t seed)
-    : problem_(problem), sample_(draw_sample(problem.comm, domain, seed)) {
+ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain, const Interactions& lists,
+                       std::uint64_t seed)
+    : problem_(problem), sample_(draw_sample(problem.comm, domain, lists, seed)) {
   const int count = problem.sources.count;
   weights_ = Coordinates("farfield::check::weights", vectors, padded(count));
   const auto host = Kokkos::create_mirror_view(weights_);
@@ -109,6 +110,7 @@ std::vector<double> ErrorCheck::approximate(const Domain& domain, const Interact
   for (int v = 0; v < vectors; ++v) {
     const Borrowed<const double> weights(weights_.data() + v * weights_.stride(0),
                                          weights_.extent(1));
+    problem_.comm.checkpoint();
     pipeline.apply(Space(), weights, result, {});
     const auto host = to_host(result);
     for (std::size_t k = 0; k < own.size(); ++k) sums[v * rows.count + own[k]] = host(k);

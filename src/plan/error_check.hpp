@@ -12,7 +12,8 @@ namespace farfield {
 class ErrorCheck {
  public:
   /// Draws the rows with the help of `domain`, and sums them. They serve every later domain too.
-  ErrorCheck(const Problem& problem, const Domain& domain, std::uint64_t seed);
+  ErrorCheck(const Problem& problem, const Domain& domain, const Interactions& lists,
+             std::uint64_t seed);
 
   /// The larger of the relative errors for normal and for constant weights, the same on all ranks.
   /// It runs the plan with the sampled rows as its only targets, at a fraction of a product's cost.

@@ -34,7 +34,7 @@ int first_non_finite(const double* values, std::int64_t count, std::int64_t stri
 void explain_non_finite_row(const Problem& problem, int target) {
   const Communicator& comm = problem.comm;
   const std::int64_t first =
-      comm.reduced(target < 0 ? none : problem.targets.offsets[comm.rank()] + target, MPI_MIN);
+      comm.checkpoint(target < 0 ? none : problem.targets.offsets[comm.rank()] + target).least;
   if (first == none) return;
   explain_non_finite_row(problem, fetch_points(comm, problem.targets, {first, first + 1}), first);
 }

@@ -5,7 +5,7 @@
 
 #include "plan/declarations.hpp"
 #include "support/fail.hpp"
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 #include "support/staging.hpp"
 
 namespace farfield {
@@ -68,7 +68,7 @@ bool same_array(const detail::Input& a, const detail::Input& b) {
 }  // namespace
 
 Problem::Problem(Communicator communicator, const detail::Input& target_points,
-                 const detail::Input& source_points, const Kernel& user_kernel)
+                 const detail::Input& source_points, const Kernel& user_kernel, double tolerance)
     : comm(std::move(communicator)),
       one_set(!comm.any(!same_array(target_points, source_points))),
       aspect(user_kernel.length_scales()) {
@@ -81,7 +81,7 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
     reject("the points have ", dimension, " coordinates on one rank and ", most, " on another");
   }
   check_point_count(source_points.rows + (one_set ? 0 : target_points.rows), dimension);
-  if (aspect.size() == 1) aspect.resize(dimension, user_kernel.length_scales()[0]);
+  if (aspect.size() <= 1) aspect = std::vector<double>(dimension, aspect.empty() ? 1 : aspect[0]);
   if (count_of(aspect) != dimension) {
     reject(aspect.size(), " length scales were given for points in ", dimension, " dimensions");
   }
@@ -93,7 +93,7 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
                                                 source_offsets[comm.rank()])};
   if (!one_set)
     sets.push_back(read_points(target_points, aspect, "target", target_offsets[comm.rank()]));
-  check_declarations(kernel, sets.back(), sets.front(), aspect);
+  check_declarations(kernel, sets.back(), sets.front(), aspect, tolerance);
   for (int d = 0; d < dimension; ++d) {
     const double offset = kernel.traits.translation_invariant ? exact_offset(comm, sets, d) : 0;
     const double scale = kernel.radial ? 1 : std::exchange(aspect[d], 1.0);

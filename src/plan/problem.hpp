@@ -13,7 +13,7 @@ class Problem {
  public:
   /// The same array twice, on every rank, gives the matrix on one point set.
   Problem(Communicator communicator, const detail::Input& target_points,
-          const detail::Input& source_points, const Kernel& kernel);
+          const detail::Input& source_points, const Kernel& user_kernel, double tolerance);
 
   Problem transposed() const;
 

@@ -14,18 +14,24 @@ constexpr std::int64_t certain = std::int64_t{1} << 44;
 
 /// The chance of each target of each leaf. A few rows can hold most of the error or of the norm, so
 /// this is a mixture: all targets alike; all levels alike, which finds the outliers; and by the
-/// sources in the leaf, which finds where a short kernel acts at all.
+/// sources around the leaf, which finds where a short kernel acts at all.
 std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
-                                     const std::vector<int>& leaves) {
+                                     const Interactions& lists, const std::vector<int>& leaves) {
   std::vector<std::int64_t> in_level(comm.reduced(tree.levels(), MPI_MAX));
-  const auto crowd = [&](const Box& box) {
-    return std::min<std::int64_t>(box.sources, tree.leaf_size);
+  const auto crowd = [&](int leaf) {
+    const std::size_t directions = power_of(3, tree.dimension);
+    std::int64_t sources = 0;
+    for (std::size_t k = 0; k < directions; ++k) {
+      const int other = lists.neighbours[leaf * directions + k];
+      if (other >= 0) sources += std::min<std::int64_t>(tree.boxes[other].sources, tree.leaf_size);
+    }
+    return sources;
   };
   std::int64_t pairs = 0;
   for (const int leaf : leaves) {
     const Box& box = tree.boxes[leaf];
     in_level[box.level] += box.targets;
-    pairs += box.targets * crowd(box);
+    pairs += box.targets * crowd(leaf);
   }
   comm.reduce(in_level, MPI_SUM);
   pairs = comm.reduced(pairs, MPI_SUM);
@@ -38,7 +44,7 @@ std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
   for (const int leaf : leaves) {
     const Box& box = tree.boxes[leaf];
     const double share = 0.55 * ratio(1, all) + 0.3 * ratio(1, levels * in_level[box.level]) +
-                         0.15 * (pairs > 0 ? ratio(crowd(box), pairs) : ratio(1, all));
+                         0.15 * (pairs > 0 ? ratio(crowd(leaf), pairs) : ratio(1, all));
     const double chance = all <= sample_size ? 1 : std::min(1.0, sample_size * share);
     chances.push_back(std::llround(chance * certain));
   }
@@ -48,10 +54,11 @@ std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
 }  // namespace
 
 // Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.
-Sample draw_sample(const Communicator& comm, const Domain& domain, std::uint64_t seed) {
+Sample draw_sample(const Communicator& comm, const Domain& domain, const Interactions& lists,
+                   std::uint64_t seed) {
   const Tree& tree = domain.tree;
   const std::vector<int> leaves = tree.own_leaves();
-  const std::vector<std::int64_t> chances = chances_in(comm, tree, leaves);
+  const std::vector<std::int64_t> chances = chances_in(comm, tree, lists, leaves);
   std::int64_t total = 0;
   for (std::size_t k = 0; k < leaves.size(); ++k)
     total += chances[k] * tree.boxes[leaves[k]].targets;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "distributed/domain.hpp"
+#include "geometry/interactions.hpp"
 
 namespace farfield {
 
@@ -11,6 +12,7 @@ struct Sample {
   std::vector<double> multiplicities;
 };
 
-Sample draw_sample(const Communicator& comm, const Domain& domain, std::uint64_t seed);
+Sample draw_sample(const Communicator& comm, const Domain& domain, const Interactions& lists,
+                   std::uint64_t seed);
 
 }  // namespace farfield

@@ -10,7 +10,9 @@
 namespace farfield {
 namespace {
 
-/// The check sees a sample of the rows and weights, so a plan aims this far below the tolerance.
+/// The check sees a sample of the rows and of the weights. So its figure is raised by a margin, and
+/// a plan aims further below the tolerance still.
+constexpr double margin = 1.5;
 constexpr double safety = 3;
 /// What one more node a dimension divides the error by, for 1/r.
 constexpr double gain_per_order = 4.5;
@@ -45,7 +47,7 @@ class UniformSearch {
     Candidate first = with_new_tree(order, leaf_size_for(order));
     if (loses_to_direct(first)) return std::nullopt;
     budget_ = std::max(affordable_cost, affordable_factor * first.cost);
-    check_.emplace(problem_, *first.domain, settings_.seed);
+    check_.emplace(problem_, *first.domain, first.lists, settings_.seed);
     measure(std::move(first));
 
     if (!settings_.order && best_.error <= goal_) lower_order();
@@ -54,6 +56,7 @@ class UniformSearch {
     if (best_.error > goal_ && may_go_direct(settings_) && direct_cost(problem_) <= budget_) {
       return std::nullopt;
     }
+    best_.error *= margin;
     check_.reset();
     balance();
     return std::move(best_);
@@ -111,10 +114,6 @@ class UniformSearch {
                         std::make_shared<fourier::Operators>(domain.tree, nodes, problem_.kernel)};
     const double error =
         check_->measure(domain, candidate.lists, candidate.sources, *candidate.scheme);
-    if (getenv("TRACE"))
-      fprintf(stderr, "order %d leaf %d boxes %d root %g cost %.3g error %.3g\n", candidate.order,
-              domain.tree.leaf_size, count_of(domain.tree.boxes),
-              2 * domain.tree.root_half_width[0], candidate.cost, error);
     candidate.error = error;
     const bool both_pass = error <= goal_ && best_.error <= goal_;
     if (!best_.domain || (both_pass ? candidate.cost < best_.cost : error < best_.error)) {

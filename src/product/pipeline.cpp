@@ -57,7 +57,6 @@ void Pipeline::apply(const Space& space, const detail::Input& weights, const det
           *kernel_,
           {points_of(targets_.coordinates), weights_.data(), sums_.data()},
           {points_of(sources_.coordinates), weights_.data(), sums_.data()}};
-  comm_.checkpoint();
   {
     const Phase phase(monitor, "gather");
     from_caller_.start(space, weights.data, weights.row_stride);

@@ -22,7 +22,8 @@ class Pipeline {
   /// Without a scheme, the tree is each rank's own, and the other ranks' sources are all near.
   Pipeline(Layout layout, const Scheme* scheme, Routes routes);
 
-  /// Takes one column each, in Space's memory. They may be the same. Collective.
+  /// Takes one column each, in Space's memory. They may be the same. Collective, and
+  /// only right after a checkpoint.
   void apply(const Space& space, const detail::Input& weights, const detail::Output& result,
              const Monitor& monitor) const;
 

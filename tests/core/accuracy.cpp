@@ -54,7 +54,7 @@ TEST_CASE("the promise holds at every tolerance", "[accuracy]") {
     CAPTURE(dimension, tolerance, K->report().order);
     CHECK(K->report().tolerance_met);
     CHECK(error <= tolerance);
-    CHECK(K->report().estimated_error / error == Approx(2.1).margin(1.9));
+    CHECK(K->report().estimated_error / error == Approx(3.2).margin(2.8));
   }
 }
 
@@ -74,7 +74,7 @@ TEST_CASE("an order that is too low is never missed silently", "[accuracy]") {
   const Matrix K(points, points, {"laplace"}, settings);
   CHECK_FALSE(K->report().tolerance_met);
   CHECK(K->report().order == *settings.order);
-  CHECK(K->report().estimated_error / K.error() == Approx(1.25).margin(0.75));
+  CHECK(K->report().estimated_error / K.error() == Approx(1.75).margin(1.0));
   settings.on_miss = farfield::OnMiss::error;
   CHECK_THROWS_WITH(Matrix(points, points, {"laplace"}, settings),
                     Contains("the error reached is"));

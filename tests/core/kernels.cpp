@@ -101,7 +101,7 @@ TEST_CASE("spherical is right, or the error reached is reported", "[kernels]") {
   settings.on_miss = farfield::OnMiss::report;
   const Matrix held(points, points, formula, settings);
   CHECK_FALSE(held->report().tolerance_met);
-  CHECK(held->report().estimated_error / held.error() == Approx(1.25).margin(0.75));
+  CHECK(held->report().estimated_error / held.error() == Approx(1.75).margin(1.0));
 }
 
 TEST_CASE("the diagonal and the columns are exact", "[kernels]") {

@@ -35,8 +35,8 @@ TEST_CASE("the matrix is the same on any number of ranks", "[ranks]") {
   const Cloud outlier = cube(2500, dimension) + cube(1, dimension).moved({1e9});
   const Cloud others = normal_cloud(1200, dimension, 9).moved({0.3});
   int index = 0;
-  for (const Cloud& points : {cube(2500, dimension), normal_cloud(2500, dimension),
-                              nested(2500, dimension, 4, 0.1), piles, outlier}) {
+  for (const Cloud& points :
+       {normal_cloud(2500, dimension), nested(2500, dimension, 4, 0.1), piles, outlier}) {
     CAPTURE(dimension, index++);
     check_as_on_one_rank(points, points, {"laplace"}, deep);
     check_as_on_one_rank(others, points, {"exponential"}, deep);

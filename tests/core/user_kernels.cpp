@@ -139,6 +139,12 @@ TEST_CASE("false declarations are refused", "[user]") {
                     Contains("declared antisymmetric"));
   CHECK_THROWS_WITH(build(declare({&KernelTraits::translation_invariant})),
                     Contains("translation"));
+  const Entry short_and_skew = [](const double* x, const double* y) {
+    return std::exp(-std::pow(1e3 * distance(x, y), 2)) * (1 + x[0] - y[0]);
+  };
+  const auto even = declare({&KernelTraits::symmetric, &KernelTraits::translation_invariant});
+  CHECK_THROWS_WITH(Matrix(points, points, by_callback(short_and_skew, even)),
+                    Contains("declared symmetric"));
   KernelTraits traits;
   traits.homogeneity = 1;
   CHECK_THROWS_WITH(build(traits), Contains("declared homogeneous"));

@@ -44,6 +44,7 @@ TEST_CASE("text tables read alike however they were saved", "[io]") {
       "\xEF\xBB\xBF\"x, m\",\"y\"\n\"1.5\", -2 \n0.25,\"300\"\n"s,
       "# note\n1.5,-2\n,\n\n.25,3.0D+2\n"s, "My survey\n\nx,y\n+1.5,-2\n0.25,3e2\n"s,
       ",x,y\nfirst,1.5,-2\nsecond,0.25,300\n"s, "x,y,\n1.5,-2,\n0.25,300,\n"s,
+      ",0,1\n0,1.5,-2\n1,0.25,300\n"s,
       "\xFF\xFE"
       "1\0.\0005\0,\0-\0002\0\n\0.\0002\0005\0,\0003\0000\0000\0"s);
   CAPTURE(content);
@@ -82,6 +83,8 @@ TEST_CASE("a bad table is an error that names file, row and cause", "[io]") {
   CHECK_THROWS_WITH(parse("1,234\t2\n"), Contains("thousands"));
   CHECK_THROWS_WITH(parse("1.234;2,5\n"), Contains("both points and commas"));
   CHECK_THROWS_WITH(parse("1,2\n1,\"2\n"), Contains("quote"));
+  CHECK_THROWS_WITH(parse("x y z\n1 3\n", ":x,y"), Contains("2 cells"));
+  CHECK_THROWS_WITH(parse("at,x\na,1\n#5 Main St,2\n", ":x"), Contains("line 3 may be a comment"));
   CHECK_THROWS_WITH(parse(""), Contains("no rows"));
   CHECK_THROWS_WITH(parse("", "", "t.h5"), Contains("not supported"));
   CHECK_THROWS_WITH(read_table("absent.csv:x"), Contains("absent.csv: No such file"));

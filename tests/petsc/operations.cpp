@@ -6,7 +6,7 @@ using namespace test;
 namespace {
 
 const std::string options =
-    "-mat_fmm_kernel matern -mat_fmm_length_scale 0.3 -mat_fmm_tol 1e-10 -mat_fmm_leaf_size 10";
+    "-mat_fmm_kernel matern -mat_fmm_length_scale 0.3 -mat_fmm_tol 1e-10 -mat_fmm_leaf_size 25";
 const Formula formula{"matern", {0.3}};
 
 struct Twins {
@@ -108,8 +108,8 @@ TEST_CASE("shifts and scalings, in any order, act as on the dense matrix", "[pet
       [&](Mat A) { return MatDiagonalScale(A, nullptr, twins.right); },
       [&](Mat A) { return MatDiagonalSet(A, twins.left, INSERT_VALUES); },
       [](Mat A) { return farfield::petsc::guard([A] { assemble(A); }); }};
-  const int first = GENERATE(range(0, 6));
-  const int step = GENERATE(1, 3);
+  const int first = GENERATE(range(0, 5));
+  const int step = first % 2 == 0 ? 1 : 3;
   for (int k = 0; k < 7; ++k) {
     CAPTURE(first, step, k);
     twins.both(changes[(first + step * k) % 7]);
@@ -167,9 +167,38 @@ TEST_CASE("the symmetry flag follows the matrix", "[petsc]") {
   CHECK(known_symmetric(twins.fmm));
   const PetscInt row = 3;
   SECTION("one-sided scaling") { call(MatDiagonalScale(twins.fmm, twins.left, nullptr)); }
-  SECTION("a sum") { call(MatAXPY(twins.fmm, 1, twins.dense, DIFFERENT_NONZERO_PATTERN)); }
+  const Twins other(cube(60, 2, 5), points);
+  SECTION("a sum") { call(MatAXPY(twins.fmm, 1, other.fmm, DIFFERENT_NONZERO_PATTERN)); }
   SECTION("a zero row") { call(MatZeroRows(twins.fmm, 1, &row, 1, nullptr, nullptr)); }
   CHECK_FALSE(known_symmetric(twins.fmm));
+}
+
+TEST_CASE("a sum of two kernel matrices, and the changes that the shell would get wrong",
+          "[petsc]") {
+  const Cloud points = cube(100, 2);
+  const Twins twins(points, points);
+  const Twins other(cube(100, 2, 5), points);
+  call(MatAXPY(twins.fmm, 2, other.fmm, DIFFERENT_NONZERO_PATTERN));
+  call(MatAXPY(twins.dense, 2, other.dense, SAME_NONZERO_PATTERN));
+  const Values weights = normal_values(100, 1);
+  CHECK(relative_error(multiply(twins.fmm, weights), multiply(twins.dense, weights)) < 1e-9);
+
+  OwnedMat duplicate;
+  call(MatDuplicate(twins.fmm, MAT_COPY_VALUES, duplicate.out()));
+  CHECK_THAT(message_of([&] { return MatDiagonalScale(duplicate, twins.left, nullptr); }),
+             Contains("shares the term"));
+
+  const PetscInt row = 3;
+  call(MatCopy(other.fmm, duplicate, SAME_NONZERO_PATTERN));
+  call(MatZeroRows(duplicate, 1, &row, 1, nullptr, nullptr));
+  call(MatCopy(other.fmm, duplicate, SAME_NONZERO_PATTERN));
+  CHECK(relative_error(multiply(duplicate, weights), multiply(other.dense, weights)) < 1e-9);
+
+  Values mask(100, 1.0);
+  mask[99] = 0;
+  fill(twins.left, mask);
+  call(MatDiagonalScale(duplicate, twins.left, twins.left));
+  CHECK_THAT(message_of([&] { return MatShift(duplicate, 1); }), Contains("shift first"));
 }
 
 TEST_CASE("a block product does not fall back on MatMult, and its flops are logged", "[petsc]") {

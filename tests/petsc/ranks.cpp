@@ -24,11 +24,14 @@ TEST_CASE("bad input on one rank is returned by all", "[petsc]") {
              Contains("must be positive"));
   {
     const Options scope(last ? "-mat_fmm_tol 0" : "-mat_fmm_tol 1e-3");
-    CHECK(message_of([&] { return MatSetFromOptions(K); }) != "no error");
+    CHECK_THAT(message_of([&] { return MatSetFromOptions(K); }), Contains("tolerance must be"));
   }
-  call(MatFMMSetLengthScale(K, 0.5));
-  call(MatFMMSetTolerance(K, 1e-3));
-  CHECK(error_of(K, {"gaussian", {0.5}}, points, points) <= 1e-3);
+  CHECK(error_of(K, {"gaussian"}, points, points) <= 1e-6);  // no rank has changed
+
+  if (ranks() == 1) return;
+  call(MatFMMSetNu(K, last ? 0.7 : 2.5));
+  CHECK_THAT(message_of([&] { return MatFMMGetEstimatedError(K, nullptr); }),
+             Contains("the ranks differ"));
 }
 
 TEST_CASE("a matrix on a sub-communicator, with all points on one of its ranks", "[petsc]") {

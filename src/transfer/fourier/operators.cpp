@@ -7,7 +7,7 @@
 
 #include "near/entries.hpp"
 #include "support/fail.hpp"
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 
 namespace farfield::fourier {
 namespace {
@@ -45,35 +45,47 @@ class RealTransform {
   fftw_plan plan_;
 };
 
-std::vector<Offset> far_offsets(const Shape& shape) {
+/// A radial kernel needs only those without negative steps.
+std::vector<Offset> far_offsets(const Shape& shape, bool radial) {
   std::vector<Offset> offsets;
   for (int index = 0; index < shape.offset_count(); ++index) {
     Offset offset{};
     for (int d = 0, rest = index; d < shape.dimension; ++d, rest /= offsets_per_dimension) {
       offset[d] = rest % offsets_per_dimension - 3;
     }
-    if (!touches(offset)) offsets.push_back(offset);
+    const bool negative = *std::min_element(offset.begin(), offset.end()) < 0;
+    if (!touches(offset) && !(radial && negative)) offsets.push_back(offset);
   }
   return offsets;
 }
 
 /// Moves one offset's spectrum from FFTW's order, where dimension 0 runs fastest, to ours. It takes
-/// along the inverse transform's factor, doubled where a conjugate frequency is left out.
-void lay_out(const Shape& shape, const std::complex<double>* spectrum, double* first_bundle) {
+/// along the inverse transform's factor, doubled where a conjugate frequency is left out. Bit d of
+/// `mirrored` reflects the samples in dimension d, which negates that frequency.
+void lay_out(const Shape& shape, const std::complex<double>* spectrum, int mirrored,
+             double* first_bundle) {
   const int* counts = shape.frequencies;
+  // Dimension 0 has no negative frequencies here: negating all of them conjugates.
+  const bool conjugated = (mirrored & 1) != 0;
+  const auto stored = [&](int axis, int frequency) {
+    const int d = axis - (3 - shape.dimension);
+    const bool negated = d > 0 && ((mirrored >> d & 1) != 0) != conjugated;
+    return negated && frequency > 0 ? shape.period - frequency : frequency;
+  };
   const double norm = 1.0 / power_of(shape.period, shape.dimension);
   const std::size_t bundle_stride = static_cast<std::size_t>(shape.offset_count()) * bundle_size;
   int k[3];
   for (k[0] = 0; k[0] < counts[0]; ++k[0]) {
     for (k[1] = 0; k[1] < counts[1]; ++k[1]) {
       for (k[2] = 0; k[2] < counts[2]; ++k[2]) {
-        const auto value = spectrum[(k[2] * counts[1] + k[1]) * counts[0] + k[0]] *
-                           (k[3 - shape.dimension] == 0 ? norm : 2 * norm);
+        const auto value =
+            spectrum[(stored(2, k[2]) * counts[1] + stored(1, k[1])) * counts[0] + k[0]] *
+            (k[3 - shape.dimension] == 0 ? norm : 2 * norm);
         const int f = k[1] * counts[2] + k[2];
         double* to =
             first_bundle + (k[0] * shape.bundles() + f / lanes) * bundle_stride + f % lanes;
         to[0] = value.real();
-        to[lanes] = value.imag();
+        to[lanes] = conjugated ? -value.imag() : value.imag();
       }
     }
   }
@@ -126,12 +138,12 @@ void Operators::sample(int level, const Offset& offset, double* samples) const {
 }
 
 Operators::Level Operators::compute(int level) const {
-  const std::vector<Offset> offsets = far_offsets(shape_);
+  const std::vector<Offset> offsets = far_offsets(shape_, kernel_.radial);
   const std::size_t count = power_of(shape_.period, shape_.dimension);
   const std::size_t size = static_cast<std::size_t>(shape_.slabs()) * shape_.bundles() *
                            shape_.offset_count() * bundle_size;
-  require_memory(static_cast<double>((levels_.size() + 2) * size * sizeof(double)),
-                 text("the transfer operators of order ", shape_.nodes[2]));
+  require_memory_on_each_rank(static_cast<double>((levels_.size() + 2) * size * sizeof(double)),
+                              text("the transfer operators of order ", shape_.nodes[2]));
   std::vector<double> samples(offsets.size() * count);
   for (std::size_t k = 0; k < offsets.size(); ++k) sample(level, offsets[k], &samples[k * count]);
   if (std::all_of(samples.begin(), samples.end(), [](double value) { return value == 0; }))
@@ -143,7 +155,17 @@ Operators::Level Operators::compute(int level) const {
   host_for("farfield::transfer::spectra", count_of(offsets), [&](int k) {
     std::vector<std::complex<double>> spectrum(count);
     transform(&samples[k * count], spectrum.data());
-    lay_out(shape_, spectrum.data(), &host(shape_.index_of(offsets[k]) * bundle_size));
+    for (int mirrored = 0; mirrored < (kernel_.radial ? 1 << shape_.dimension : 1); ++mirrored) {
+      Offset image = offsets[k];
+      bool is_new = true;
+      for (int d = 0; d < shape_.dimension; ++d) {
+        if ((mirrored >> d & 1) == 0) continue;
+        is_new = is_new && image[d] != 0;
+        image[d] = -image[d];
+      }
+      if (is_new)
+        lay_out(shape_, spectrum.data(), mirrored, &host(shape_.index_of(image) * bundle_size));
+    }
   });
   Kokkos::deep_copy(spectra, host);
   return {spectra, 1};

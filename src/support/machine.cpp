@@ -1,10 +1,10 @@
-#include "support/memory.hpp"
+#include "support/machine.hpp"
 
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <fstream>
 
 #include "support/fail.hpp"
@@ -19,9 +19,6 @@ double memory_limit() {
        {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
     if (double container = 0; std::ifstream(file) >> container) limit = std::min(limit, container);
   }
-  if (rlimit process{}; getrlimit(RLIMIT_AS, &process) == 0 && process.rlim_cur != RLIM_INFINITY) {
-    limit = std::min(limit, static_cast<double>(process.rlim_cur));
-  }
   return limit;
 }
 
@@ -35,6 +32,21 @@ void require_memory(double bytes, const std::string& purpose) {
     fail(Error::Kind::out_of_memory, purpose, " would take ", gigabytes(bytes),
          " GB of memory, and there are ", gigabytes(limit), " GB");
   }
+}
+
+int ranks_on_node() {
+  for (const char* name :
+       {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE",
+        "PALS_LOCAL_SIZE", "SLURM_STEP_TASKS_PER_NODE"}) {
+    if (const char* value = std::getenv(name)) return std::max(1, std::atoi(value));
+  }
+  return 1;
+}
+
+void require_memory_on_each_rank(double bytes, const std::string& purpose) {
+  const int ranks = ranks_on_node();
+  require_memory(bytes * ranks,
+                 ranks > 1 ? text(purpose, ", on the ", ranks, " ranks of a node,") : purpose);
 }
 
 void check_point_count(std::int64_t count, std::int64_t dimension) {
