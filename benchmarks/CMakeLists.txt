@@ -4,3 +4,8 @@ add_executable(benchmark error.cpp main.cpp workloads.cpp yardstick.cpp)
 set_target_properties(benchmark PROPERTIES OUTPUT_NAME farfield-benchmark)
 target_include_directories(benchmark PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/petsc_bindings)
 target_link_libraries(benchmark PRIVATE farfield_petsc OpenMP::OpenMP_CXX)
+
+add_executable(planner_benchmark planner.cpp workloads.cpp)
+set_target_properties(planner_benchmark PROPERTIES OUTPUT_NAME farfield-planner-benchmark)
+target_include_directories(planner_benchmark PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(planner_benchmark PRIVATE farfield_core)

@@ -45,6 +45,30 @@ Table multiply(Mat matrix, const Table& weights, std::int64_t target_count) {
   return result;
 }
 
+/// For each column of weights, the components one after another. Adds to the report.
+Table multiply_gradients(Mat matrix, const Table& weights, std::int64_t target_count,
+                         Report& report, double& seconds) {
+  PetscInt dimension = 0;
+  call(MatFMMGetPoints(matrix, &dimension, nullptr, nullptr));
+  Table gradients{target_count, weights.columns * dimension, {}};
+  gradients.values.resize(gradients.rows * gradients.columns);
+  for (PetscInt axis = 0; axis < dimension; ++axis) {
+    OwnedMat derivative;
+    Report own;
+    call(MatFMMCreateDerivative(matrix, axis, derivative.out()));
+    call(MatFMMGetReport(derivative, &own));
+    report.setup_seconds += own.setup_seconds;
+    report.estimated_error = std::max(report.estimated_error, own.estimated_error);
+    report.tolerance_met = report.tolerance_met && own.tolerance_met;
+    const Stopwatch watch;
+    const Table component = multiply(derivative, weights, target_count);
+    seconds += watch.seconds();
+    for (std::size_t k = 0; k < component.values.size(); ++k)
+      gradients.values[k * dimension + axis] = component.values[k];
+  }
+  return gradients;
+}
+
 std::string report_of(Mat matrix, const Report& report, std::int64_t columns,
                       double apply_seconds) {
   PetscInt targets = 0;
@@ -68,6 +92,7 @@ std::string report_of(Mat matrix, const Report& report, std::int64_t columns,
   if (report.method != Method::direct) {
     json["order"] = report.order;
     json["leaf_size"] = report.leaf_size;
+    json["precision"] = report.single_precision ? "single" : "double";
   }
   return json.dump(2) + "\n";
 }
@@ -77,6 +102,7 @@ struct Files {
   std::string weights = required_value("-weights");
   std::string output = required_value("-o");
   std::optional<std::string> targets = optional_value("-targets");
+  std::optional<std::string> gradients = optional_value("-gradients");
   std::optional<std::string> report = optional_value("-report");
 };
 
@@ -88,6 +114,10 @@ Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
   const Table& targets = files.targets ? other : sources;
   comm.collectively([&] {
     io::check_table_output(files.output);
+    if (files.gradients) io::check_table_output(*files.gradients);
+    if (files.gradients && (files.gradients == files.output || files.gradients == files.report)) {
+      reject("-gradients names ", *files.gradients, ", as another output does");
+    }
     if (files.report) io::check_writable(*files.report);
     if (files.report == files.output) reject("-o and -report both name ", files.output);
     const auto read = [&](const std::string& name, Table& table) {
@@ -106,7 +136,8 @@ Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
              sources.columns);
     }
     require_memory_on_each_rank(
-        48.0 * static_cast<double>(targets.rows) * static_cast<double>(weights.columns),
+        (48.0 + (files.gradients ? 40.0 * static_cast<double>(sources.columns) : 0)) *
+            static_cast<double>(targets.rows) * static_cast<double>(weights.columns),
         "the result");
     check_point_count(std::max(targets.rows, sources.rows), sources.columns);
   });
@@ -129,14 +160,13 @@ Status apply() {
   expand_short_options();
   call(MatSetFromOptions(matrix));
   if (is_given("-help")) return Status::success;
-  reject_unknown_options({"-points", "-targets", "-weights", "-o", "-report"});
+  reject_unknown_options({"-points", "-targets", "-weights", "-o", "-gradients", "-report"});
   const Files files;
 
   Progress progress(comm.rank() == 0);
   progress.show("reading the tables");
   const Table weights = read_input(comm, files, matrix);
-  call(MatFMMSetMonitor(matrix,
-                        [&](const Event& event) { progress.follow(event, weights.columns); }));
+  call(MatFMMSetMonitor(matrix, [&](const Event& event) { progress.follow(event); }));
   call(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the weights and sums too
@@ -145,10 +175,15 @@ Status apply() {
   call(MatGetLocalSize(matrix, &target_count, nullptr));
   const Stopwatch watch;
   const Table result = multiply(matrix, weights, target_count);
-  const double apply_seconds = watch.seconds();
+  double apply_seconds = watch.seconds();
   Report report;
   call(MatFMMGetReport(matrix, &report));
+  const Table gradients =
+      files.gradients ? multiply_gradients(matrix, weights, target_count, report, apply_seconds)
+                      : Table();
+  progress.show("");
   io::write_table(files.output, result, comm);
+  if (files.gradients) io::write_table(*files.gradients, gradients, comm);
   if (files.report) {
     const std::string json = report_of(matrix, report, weights.columns, apply_seconds);
     io::write_file(*files.report, comm.rank() == 0 ? json : "", comm);

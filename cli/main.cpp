@@ -29,7 +29,8 @@ robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
   -nu NU             smoothness of matern, above 0 or inf (default 1.5)
   -power P           of inverse_power and polynomial (default 2)
   -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6)
-  -method NAME       auto (default), direct or uniform
+  -method NAME       auto (default), direct, uniform, chebyshev or smooth
+  -gradients G       also writes the gradients of U at the targets
   -seed N            fixes the error check's draws (default 0)
   -report FILE       writes the method, the error and the times as JSON
   --help, --version

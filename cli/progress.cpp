@@ -35,16 +35,15 @@ void Progress::show(const std::string& activity) {
   if (activity.empty() && std::exchange(drawn_, false)) std::fputs(erase_line, stderr);
 }
 
-void Progress::follow(const Event& event, std::int64_t columns) {
+void Progress::follow(const Event& event) {
   const std::string_view phase = event.phase;
   if (phase == "setup") {
     show(event.done < 1 ? "planning, and checking the error" : "");
-  } else if (phase == "scatter" && event.done == 1) {
-    if (++columns_done_ == columns) show("");
   } else if (event.done < 1) {
-    show(text("multiplying",
-              columns > 1 ? text(" column ", columns_done_ + 1, " of ", columns) : "", ": ", phase,
+    show(text("multiplying", blocks_done_ > 0 ? text(" block ", blocks_done_ + 1) : "", ": ", phase,
               event.done > 0 ? text(" ", static_cast<int>(100 * event.done), "%") : ""));
+  } else if (phase == "scatter") {
+    ++blocks_done_;
   }
 }
 

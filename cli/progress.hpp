@@ -20,7 +20,7 @@ class Progress {
   /// What is being done. An empty text takes the line away, so that others can print.
   void show(const std::string& activity);
   /// Follows the set-up and the products of a matrix.
-  void follow(const Event& event, std::int64_t columns);
+  void follow(const Event& event);
 
  private:
   void draw_until_stopped();
@@ -30,7 +30,7 @@ class Progress {
   bool stopped_ = false;
   bool drawn_ = false;
   std::string activity_;
-  std::int64_t columns_done_ = 0;
+  int blocks_done_ = 0;
   std::thread painter_;
 };
 

@@ -4,6 +4,7 @@ add_library(farfield_petsc SHARED
   mat/context.cpp
   mat/convert.cpp
   mat/entries.cpp
+  mat/gradient.cpp
   mat/logging.cpp
   mat/options.cpp
   mat/products.cpp

@@ -4,6 +4,7 @@ add_library(farfield_core SHARED
   kernels/powers.cpp
   kernels/builtin.cpp
   kernels/callback.cpp
+  kernels/kernel.cpp
   kernels/matern_table.cpp
   distributed/communicator.cpp
   distributed/domain.cpp
@@ -21,6 +22,7 @@ add_library(farfield_core SHARED
   interpolation/expansions.cpp
   interpolation/grid.cpp
   interpolation/node_points.cpp
+  interpolation/nodes.cpp
   interpolation/passes.cpp
   io/files.cpp
   io/npy.cpp
@@ -31,13 +33,17 @@ add_library(farfield_core SHARED
   io/text.cpp
   near/entries.cpp
   near/pair_list.cpp
+  near/tiled_sums.cpp
   operator.cpp
+  plan/candidate.cpp
   plan/cost.cpp
   plan/declarations.cpp
   plan/error_check.cpp
   plan/faults.cpp
   plan/planner.cpp
+  plan/probes.cpp
   plan/problem.cpp
+  plan/recipes.cpp
   plan/sample.cpp
   plan/search.cpp
   plan/settings.cpp
@@ -50,6 +56,13 @@ add_library(farfield_core SHARED
   support/runtime.cpp
   support/spelling.cpp
   support/staging.cpp
+  transfer/compressed/low_rank.cpp
+  transfer/compressed/symmetry.cpp
+  transfer/compressed/transfer.cpp
+  transfer/factored.cpp
+  transfer/plain.cpp
+  transfer/samples.cpp
+  transfer/transfer.cpp
   transfer/fourier/hadamard.cpp
   transfer/fourier/operators.cpp
   transfer/fourier/transfer.cpp
@@ -64,7 +77,7 @@ target_include_directories(farfield_core
 target_include_directories(farfield_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR} PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(farfield_core
   PUBLIC Kokkos::kokkos MPI::MPI_CXX
-  PRIVATE PkgConfig::FFTW Boost::headers FastFloat::fast_float)
+  PRIVATE PkgConfig::FFTW LAPACK::LAPACK Boost::headers FastFloat::fast_float)
 target_compile_features(farfield_core PUBLIC cxx_std_17)
 target_compile_definitions(farfield_core PUBLIC $<$<BOOL:${FARFIELD_SCALAR}>:FARFIELD_SCALAR>)
 

@@ -26,9 +26,10 @@ void require_same(const Communicator& comm, std::int64_t value, const char* what
 
 /// What all ranks must agree on.
 std::int64_t fingerprint(const Kernel& kernel, const Settings& settings) {
-  std::string all =
-      text(kernel.name(), ' ', settings.tolerance, ' ', method_name(settings.method), ' ',
-           settings.order.value_or(0), ' ', settings.leaf_size.value_or(0), ' ', settings.seed);
+  std::string all = text(kernel.name(), ' ', settings.tolerance, ' ', method_name(settings.method),
+                         ' ', settings.order.value_or(0), ' ', settings.leaf_size.value_or(0), ' ',
+                         settings.seed, ' ', static_cast<int>(settings.precision), ' ',
+                         settings.products.value_or(0), ' ', settings.smooth_level.value_or(-1));
   const KernelParameters& p = kernel.parameters();
   all += text(std::hexfloat, p.nu, p.power, p.polynomial_scale, p.polynomial_offset);
   for (const double scale : kernel.length_scales()) all += text(' ', std::hexfloat, scale);
@@ -67,19 +68,26 @@ class Direction {
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     }
     if (weights.columns == 0) require_same(problem_.comm, 0, "number of columns");
-    for (std::int64_t c = 0; c < weights.columns; ++c) {
-      const detail::Input column = weight_stage_.input(weights.column(c));
-      if (const int bad = first_non_finite(column); bad >= 0) {
+    for (std::int64_t first = 0; first < weights.columns; first += plan_.block_width) {
+      const int width =
+          static_cast<int>(std::min<std::int64_t>(plan_.block_width, weights.columns - first));
+      const detail::Input block = weight_stage_.input(weights.column(first, width));
+      for (int c = 0; c < width; ++c) {
+        const int bad = first_non_finite(block.column(c));
+        if (bad < 0) continue;
         fail(Error::Kind::not_finite, "weight ",
              problem_.sources.offsets[problem_.comm.rank()] + bad,
-             weights.columns > 1 ? text(" of column ", c) : "", " is NaN or infinite");
+             weights.columns > 1 ? text(" of column ", first + c) : "", " is NaN or infinite");
       }
-      const detail::Output sums = result_stage_.output(result.column(c));
+      const detail::Output sums = result_stage_.output(result.column(first, width));
+      plan_.pipeline.reserve(width);
       require_same(problem_.comm, weights.columns, "number of columns");  // also the checkpoint
-      plan_.pipeline.apply(Space(), column, sums, monitor);
-      explain_non_finite_row(problem_, first_non_finite(sums));
-      if (negated) negate(sums);
-      result_stage_.flush(result.column(c));
+      plan_.pipeline.apply(Space(), block, sums, monitor);
+      int bad = -1;
+      for (int c = 0; c < width && bad < 0; ++c) bad = first_non_finite(sums.column(c));
+      explain_non_finite_row(problem_, bad);
+      for (int c = 0; c < width && negated; ++c) negate(sums.column(c));
+      result_stage_.flush(result.column(first, width));
     }
     Space().fence();
   }

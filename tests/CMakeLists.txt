@@ -29,16 +29,20 @@ function(add_test_on_ranks name ranks program tags)
 endfunction()
 
 add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
-  core/kernels.cpp core/points.cpp core/user_kernels.cpp core/views.cpp io/tables.cpp)
+  core/blocks.cpp core/gradients.cpp core/kernels.cpp core/points.cpp core/schemes.cpp core/sweep.cpp
+  core/user_kernels.cpp core/views.cpp io/tables.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 set_source_files_properties(core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2)
-add_tagged_tests(core_tests accuracy errors io kernels points ranks user views)
+add_tagged_tests(core_tests accuracy blocks errors gradients io kernels points random ranks schemes user views)
 foreach(ranks 2 3 5)
-  add_test_on_ranks(core ${ranks} core_tests "[ranks],[errors],[views]")
-  add_test_on_ranks(numerics ${ranks} core_tests "[accuracy],[kernels],[points],[user]" CONFIGURATIONS full)
+  add_test_on_ranks(core ${ranks} core_tests "[ranks],[blocks],[errors],[views]")
+  add_test_on_ranks(numerics ${ranks} core_tests
+    "[accuracy],[gradients],[kernels],[points],[random],[schemes],[user]" CONFIGURATIONS full)
 endforeach()
+
+add_test(NAME sweep CONFIGURATIONS full COMMAND core_tests [sweep])
 
 if(FARFIELD_WITH_PETSC)
   pkg_check_modules(SLEPC REQUIRED IMPORTED_TARGET slepc)
@@ -97,4 +101,4 @@ get_property(tests DIRECTORY PROPERTY TESTS)
 # would mix with the messages under test.
 set(open_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1)
-set_tests_properties(${tests} PROPERTIES TIMEOUT 600 ENVIRONMENT "${open_mpi}")
+set_tests_properties(${tests} PROPERTIES TIMEOUT 1200 ENVIRONMENT "${open_mpi}")

@@ -11,13 +11,10 @@ namespace farfield {
 ///
 ///     template <class Real> KOKKOS_FUNCTION Real operator()(Real r2) const;
 template <class Profile, class Real = detail::Pack>
-Kernel radial_kernel(Profile profile, KernelTraits traits = {}) {
-  traits.symmetric = true;
-  traits.translation_invariant = true;
+Kernel radial_kernel(Profile profile, const KernelTraits& traits = {}) {
   return {"radial functor", true, [profile, traits](const std::vector<double>& length_scales) {
             const double at_origin = detail::ValueAtOrigin<Profile>{profile, traits.singular}.get();
-            return detail::BoundKernel{detail::bind_radial<Real>(profile, at_origin, length_scales),
-                                       traits, true};
+            return detail::bind_radial<Real>(profile, at_origin, traits, length_scales);
           }};
 }
 
@@ -26,11 +23,12 @@ Kernel radial_kernel(Profile profile, KernelTraits traits = {}) {
 ///     template <class Real> KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const;
 template <class Functor, class Real = detail::Pack>
 Kernel functor_kernel(Functor functor, const KernelTraits& traits = {}) {
-  return {"functor", traits.symmetric,
-          [functor, traits](const std::vector<double>& /*length_scales*/) {
-            return detail::BoundKernel{
+  return {"functor", traits.symmetric, [functor, traits](const std::vector<double>& length_scales) {
+            detail::BoundKernel bound{
                 detail::make_evaluator<Real>(detail::General<Functor>{functor, traits.singular}),
                 traits};
+            bound.differentiate = detail::differentiate<Real>(functor, length_scales);
+            return bound;
           }};
 }
 

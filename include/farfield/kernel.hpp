@@ -13,7 +13,7 @@ namespace farfield {
 struct KernelTraits {
   bool symmetric = false;              ///< k(y, x) = k(x, y)
   bool antisymmetric = false;          ///< k(y, x) = -k(x, y)
-  bool translation_invariant = false;  ///< depends on x - y alone; the fast method needs this
+  bool translation_invariant = false;  ///< depends on x - y alone
   std::optional<double> homogeneity;   ///< the degree q in k(s x, s y) = s^q k(x, y)
   bool smooth = false;                 ///< smooth where x = y
   bool singular = false;               ///< NaN where x = y stands for 0, as infinity always does
@@ -38,14 +38,24 @@ namespace detail {
 
 class Evaluator;
 
+/// Gives the derivative with respect to one coordinate of the target.
+using Differentiator = std::function<std::shared_ptr<const Evaluator>(int axis)>;
+
 /// A kernel made ready for one dimension and its length scales.
 struct BoundKernel {
-  std::shared_ptr<const Evaluator> evaluator;
-  KernelTraits traits;
-  /// The evaluator applies the length scales itself. Otherwise it gets coordinates divided by them.
-  bool radial = false;
+  std::shared_ptr<const Evaluator> evaluator = nullptr;
+  KernelTraits traits = {};
   /// Arithmetic operations for one value, for the cost model and the flop counts.
   double operations = 40;
+  Differentiator differentiate = nullptr;
+  /// The evaluator applies the length scales. Otherwise it gets coordinates divided by them.
+  bool scales_itself = false;
+  /// A function of the distance.
+  bool radial = false;
+  /// The product of its values along the axes.
+  bool separable = false;
+  /// For one component of a gradient: the others, since its error is relative to the whole.
+  std::vector<std::shared_ptr<const Evaluator>> companions = {};
 };
 
 using KernelBinder = std::function<BoundKernel(const std::vector<double>& length_scales)>;
@@ -67,6 +77,11 @@ class Kernel {
   Kernel with_length_scale(double scale) const { return with_length_scales({scale}); }
   /// The same with one scale for each dimension.
   Kernel with_length_scales(std::vector<double> scales) const;
+
+  /// ∂k/∂x in one dimension, where x is the target. A product with it is that component of the
+  /// sums' gradient, and keeps the tolerance relative to the whole gradient. Coincident points give
+  /// 0 where the kernel has no derivative. Callbacks have none at all.
+  Kernel derivative(int axis) const;
 
   const std::string& name() const { return name_; }
   bool symmetric() const { return symmetric_; }

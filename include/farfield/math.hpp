@@ -1,5 +1,6 @@
-// The functions that a kernel functor may call on its `Real`: a SIMD pack on the host and a
-// double on a device. Arithmetic and comparisons are the usual operators.
+// The functions that a kernel functor may call on its `Real`: a SIMD pack on the host, a
+// double on a device, and a dual number of either for gradients. Arithmetic and comparisons are the
+// usual operators.
 #pragma once
 
 #include <Kokkos_Core.hpp>
@@ -28,6 +29,10 @@ KOKKOS_FORCEINLINE_FUNCTION double select(bool condition, double a, double b) {
 
 #ifdef FARFIELD_DETAIL_SIMD
 
+#ifdef __FAST_MATH__
+#error "compile kernel functors without -ffast-math: it breaks exp, and the checks for NaN"
+#endif
+
 using xsimd::abs;
 using xsimd::cos;
 using xsimd::erf;
@@ -40,10 +45,29 @@ inline detail::Pack select(const detail::Mask& condition, const detail::Pack& a,
   return xsimd::select(condition, a, b);
 }
 
-/// Results below 1e-304 are 0: subnormal numbers would stall the processor.
+/// Results below 1e-304 are 0, since subnormal numbers would stall the processor, and those above
+/// 8e307 are infinite. It needs no division, and so takes half the time of xsimd's.
 inline detail::Pack exp(const detail::Pack& x) {
-  const auto underflows = x < detail::Pack(-700.0);
-  return select(underflows, 0.0, xsimd::exp(select(underflows, 0.0, x)));
+  // exp x = 2^k exp r, with k = round(x / log 2). The large constant rounds, and leaves k + 1023 in
+  // the last bits.
+  constexpr double rounder = 0x1.8p52 + 1023;
+  const detail::Pack shifted = x * M_LOG2E + rounder;
+  const detail::Pack k = shifted - rounder;
+  const detail::Pack r = x - k * 0x1.62e42fefa38p-1 - k * 0x1.ef35793c7673p-45;
+  // Taylor's series, its even and odd terms side by side.
+  const detail::Pack s = r * r;
+  const detail::Pack even =
+      1.0 +
+      s * (1.0 / 2 +
+           s * (1.0 / 24 +
+                s * (1.0 / 720 + s * (1.0 / 40320 + s * (1.0 / 3628800 + s * (1.0 / 479001600))))));
+  const detail::Pack odd =
+      1.0 + s * (1.0 / 6 +
+                 s * (1.0 / 120 + s * (1.0 / 5040 + s * (1.0 / 362880 + s * (1.0 / 39916800)))));
+  const detail::Pack power =
+      select(x < detail::Pack(-700.0), 0.0, detail::shift_into_exponent(shifted));
+  return select(x < detail::Pack(-700.0), 0.0,
+                select(x > detail::Pack(709.0), HUGE_VAL, (even + r * odd) * power));
 }
 
 inline detail::Pack pow(const detail::Pack& x, const detail::Pack& y) { return xsimd::pow(x, y); }

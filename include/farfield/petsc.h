@@ -70,11 +70,11 @@ typedef PetscErrorCode (*MatFMMKernelCallback)(PetscInt dim, PetscInt m, const P
 enum {
   MAT_FMM_KERNEL_SYMMETRIC = 1,
   MAT_FMM_KERNEL_ANTISYMMETRIC = 2,
-  MAT_FMM_KERNEL_TRANSLATION_INVARIANT = 4, /* the fast method needs this */
-  MAT_FMM_KERNEL_HOMOGENEOUS = 8,           /* k(s x, s y) = s^degree k(x, y) */
-  MAT_FMM_KERNEL_SMOOTH = 16,               /* smooth where x = y */
-  MAT_FMM_KERNEL_SINGULAR = 32,             /* NaN where x = y stands for 0, as infinity does */
-  MAT_FMM_KERNEL_THREAD_SAFE = 64           /* may be called from several threads at once */
+  MAT_FMM_KERNEL_TRANSLATION_INVARIANT = 4,
+  MAT_FMM_KERNEL_HOMOGENEOUS = 8, /* k(s x, s y) = s^degree k(x, y) */
+  MAT_FMM_KERNEL_SMOOTH = 16,     /* smooth where x = y */
+  MAT_FMM_KERNEL_SINGULAR = 32,   /* NaN where x = y stands for 0, as infinity does */
+  MAT_FMM_KERNEL_THREAD_SAFE = 64 /* may be called from several threads at once */
 };
 
 /* A user's kernel. `degree` counts only with MAT_FMM_KERNEL_HOMOGENEOUS. The context must outlive
@@ -87,15 +87,31 @@ PETSC_EXTERN PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback 
 PETSC_EXTERN PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol);
 PETSC_EXTERN PetscErrorCode MatFMMGetTolerance(Mat K, PetscReal* tol);
 
-/* -mat_fmm_method: "auto", "direct" or "uniform". */
+/* -mat_fmm_method: "auto", "direct", "uniform", "chebyshev" or "smooth". */
 PETSC_EXTERN PetscErrorCode MatFMMSetMethod(Mat K, const char method[]);
 PETSC_EXTERN PetscErrorCode MatFMMGetMethod(Mat K, const char* method[]);
 
-/* -mat_fmm_order and -mat_fmm_leaf_size: overrides for experts, or PETSC_DECIDE. */
+/* -mat_fmm_products: how many products will follow, or PETSC_DECIDE. */
+PETSC_EXTERN PetscErrorCode MatFMMSetProducts(Mat K, PetscInt count);
+PETSC_EXTERN PetscErrorCode MatFMMGetProducts(Mat K, PetscInt* count);
+
+/* -mat_fmm_storage: the megabytes that a rank may spend on stored near-field values; 1000 at first.
+ */
+PETSC_EXTERN PetscErrorCode MatFMMSetStorage(Mat K, PetscReal megabytes);
+PETSC_EXTERN PetscErrorCode MatFMMGetStorage(Mat K, PetscReal* megabytes);
+
+/* -mat_fmm_precision: "auto", "single" or "double", for the transfers in Fourier space. */
+PETSC_EXTERN PetscErrorCode MatFMMSetPrecision(Mat K, const char precision[]);
+PETSC_EXTERN PetscErrorCode MatFMMGetPrecision(Mat K, const char* precision[]);
+
+/* -mat_fmm_order, -mat_fmm_leaf_size and -mat_fmm_smooth_level: overrides for experts, or
+ * PETSC_DECIDE. */
 PETSC_EXTERN PetscErrorCode MatFMMSetOrder(Mat K, PetscInt order);
 PETSC_EXTERN PetscErrorCode MatFMMGetOrder(Mat K, PetscInt* order);
 PETSC_EXTERN PetscErrorCode MatFMMSetLeafSize(Mat K, PetscInt size);
 PETSC_EXTERN PetscErrorCode MatFMMGetLeafSize(Mat K, PetscInt* size);
+PETSC_EXTERN PetscErrorCode MatFMMSetSmoothLevel(Mat K, PetscInt level);
+PETSC_EXTERN PetscErrorCode MatFMMGetSmoothLevel(Mat K, PetscInt* level);
 
 /* -mat_fmm_seed: fixes the rows and weights of the error check. */
 PETSC_EXTERN PetscErrorCode MatFMMSetSeed(Mat K, PetscInt64 seed);
@@ -104,6 +120,12 @@ PETSC_EXTERN PetscErrorCode MatFMMGetSeed(Mat K, PetscInt64* seed);
 /* -mat_fmm_error_if_missed: a missed tolerance is PETSC_ERR_NOT_CONVERGED, and not a warning. */
 PETSC_EXTERN PetscErrorCode MatFMMSetErrorIfMissed(Mat K, PetscBool flag);
 PETSC_EXTERN PetscErrorCode MatFMMGetErrorIfMissed(Mat K, PetscBool* flag);
+
+/* The gradient at the targets of the sums K w, without K's shifts and scalings: one vector for each
+   dimension, with the layout of K's rows. The first call builds a plan for each. */
+PETSC_EXTERN PetscErrorCode MatFMMMultGradient(Mat K, Vec w, Vec gradient[]);
+/* One component of that as a MATFMM of its own, with K's points and settings as they are now. */
+PETSC_EXTERN PetscErrorCode MatFMMCreateDerivative(Mat K, PetscInt axis, Mat* D);
 
 /* What set-up measured and chose. These build the plan if there is none. */
 PETSC_EXTERN PetscErrorCode MatFMMGetEstimatedError(Mat K, PetscReal* error);

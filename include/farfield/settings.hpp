@@ -10,6 +10,16 @@ enum class Method {
   automatic,  ///< the cheapest one that keeps the tolerance
   direct,     ///< the exact sum, in quadratic time and linear memory
   uniform,    ///< the fast multipole method on equispaced nodes
+  chebyshev,  ///< the same on Chebyshev nodes; it also serves kernels that are not
+              ///< translation-invariant
+  smooth,     ///< for kernels that are smooth at the origin: no near field
+};
+
+/// Of the transfers in Fourier space. Input and output are always double.
+enum class Precision {
+  automatic,  ///< single where the tolerance allows it
+  single,
+  full,  ///< double, which keeps the matrix linear and symmetric to a double's rounding
 };
 
 /// What set-up does when it cannot reach the tolerance. The Report tells in every case.
@@ -36,6 +46,15 @@ struct Settings {
   /// The relative error of a product in the 2-norm, from 1e-12 to 1e-2.
   double tolerance = 1e-6;
   Method method = Method::automatic;
+  Precision precision = Precision::automatic;
+  /// How many products will follow, to weigh set-up against them. Without it, 100 are assumed.
+  std::optional<int> products;
+  /// What each rank may spend on stored near-field values. They are stored only if `products` is
+  /// given, and the kernel is costly enough for that to pay.
+  double storage_megabytes = 1000;
+  /// For experts: the level of the tree at which the method `smooth` lets touching boxes
+  /// interpolate.
+  std::optional<int> smooth_level;
   /// For experts: interpolation nodes a dimension, from 1 to 20.
   std::optional<int> order;
   /// For experts: a box with more targets or more sources than this is split.
@@ -55,7 +74,15 @@ struct Report {
   double estimated_error = 0;
   bool tolerance_met = true;
   double setup_seconds = 0;
-  /// These four are 0 for `direct`.
+  bool single_precision = false;
+  /// Of near-field values, on the rank that has most.
+  std::int64_t stored_bytes = 0;
+  /// -1 unless the method is `smooth`.
+  int smooth_level = -1;
+  /// Boxes of this level or above that do not touch are left out. Up to level 1 there are none.
+  int dropped_level = 0;
+  /// The order at the leaves, and the highest. These five are 0 for `direct`.
+  int top_order = 0;
   int order = 0;
   int leaf_size = 0;
   int levels = 0;
@@ -77,7 +104,7 @@ struct Report {
   Traffic layout_traffic;
 };
 
-/// "auto", "direct" or "uniform".
+/// Its name in `-mat_fmm_method`.
 const char* method_name(Method method);
 
 }  // namespace farfield

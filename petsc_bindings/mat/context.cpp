@@ -70,29 +70,38 @@ void adopt_sizes(Mat matrix) {
   matrix->preallocated = PETSC_TRUE;
 }
 
-const Operator& operator_of(Mat matrix) {
-  Context& context = context_of(matrix);
-  if (context.planned) return *context.planned;
-  if (!context.sources) reject("the matrix has no points; use -mat_fmm_points or MatFMMSetPoints");
-  adopt_sizes(matrix);
+Kernel kernel_of(Mat matrix) {
+  const Context& context = context_of(matrix);
   std::optional<Kernel> kernel = context.user_kernel;
   context.comm.collectively([&] {
     if (!kernel) kernel = builtin_kernel(context.kernel_name, context.parameters);
   });
+  return *kernel;
+}
+
+Operator plan_kernel(Mat matrix, const Kernel& kernel) {
+  const Context& context = context_of(matrix);
+  if (!context.sources) reject("the matrix has no points; use -mat_fmm_points or MatFMMSetPoints");
+  adopt_sizes(matrix);
   Settings settings = context.settings;
   settings.monitor = [monitor = context.monitor](const Event& event) {
     log_event(event);
     if (*monitor) (*monitor)(event);
   };
-  context.planned.emplace(PetscObjectComm(object(matrix)),
-                          as_input(*context.targets, context.dimension),
-                          as_input(*context.sources, context.dimension),
-                          kernel->with_length_scales(context.length_scales), settings);
+  return {PetscObjectComm(object(matrix)), as_input(*context.targets, context.dimension),
+          as_input(*context.sources, context.dimension),
+          kernel.with_length_scales(context.length_scales), settings};
+}
+
+const Operator& operator_of(Mat matrix) {
+  Context& context = context_of(matrix);
+  if (!context.planned) context.planned = plan_kernel(matrix, kernel_of(matrix));
   return *context.planned;
 }
 
 void plan_changed(Mat matrix) {
   context_of(matrix).planned.reset();
+  context_of(matrix).derivatives.clear();
   call(PetscObjectStateIncrease(object(matrix)));
 }
 

@@ -36,6 +36,8 @@ struct Context {
       std::make_shared<std::function<void(const Event&)>>();
   /// Empty until it is needed, and after any change.
   std::optional<Operator> planned;
+  /// One for each dimension, or none.
+  std::vector<Operator> derivatives;
 
   /// While set, stands in for the bare kernel product inside the shell's shifts and scalings.
   std::function<void(Vec, Vec)> substitute;
@@ -56,6 +58,10 @@ bool is_fmm(Mat matrix);
 /// Throws unless the matrix is a MATFMM.
 Context& context_of(Mat matrix);
 
+/// Without its length scales. Collective.
+Kernel kernel_of(Mat matrix);
+/// Plans a kernel on the matrix's points, with its length scales and settings.
+Operator plan_kernel(Mat matrix, const Kernel& kernel);
 /// Plans the matrix unless it is planned.
 const Operator& operator_of(Mat matrix);
 

@@ -68,6 +68,48 @@ PetscErrorCode MatFMMGetLeafSize(Mat K, PetscInt* size) {
   });
 }
 
+PetscErrorCode MatFMMSetSmoothLevel(Mat K, PetscInt level) {
+  return set(K, [&](Context&) { replace(K, &Settings::smooth_level, unless_decided(level)); });
+}
+
+PetscErrorCode MatFMMGetSmoothLevel(Mat K, PetscInt* level) {
+  return get(K, [&](const Context& context) {
+    give(level, context.settings.smooth_level.value_or(PETSC_DECIDE));
+  });
+}
+
+PetscErrorCode MatFMMSetProducts(Mat K, PetscInt count) {
+  return set(K, [&](Context&) { replace(K, &Settings::products, unless_decided(count)); });
+}
+
+PetscErrorCode MatFMMGetProducts(Mat K, PetscInt* count) {
+  return get(K, [&](const Context& context) {
+    give(count, context.settings.products.value_or(PETSC_DECIDE));
+  });
+}
+
+PetscErrorCode MatFMMSetStorage(Mat K, PetscReal megabytes) {
+  return set(K, [&](Context&) { replace(K, &Settings::storage_megabytes, megabytes); });
+}
+
+PetscErrorCode MatFMMGetStorage(Mat K, PetscReal* megabytes) {
+  return get(K,
+             [&](const Context& context) { give(megabytes, context.settings.storage_megabytes); });
+}
+
+PetscErrorCode MatFMMSetPrecision(Mat K, const char precision[]) {
+  return set(K, [&](Context&) {
+    replace(K, &Settings::precision, precision_named(precision ? precision : ""));
+  });
+}
+
+PetscErrorCode MatFMMGetPrecision(Mat K, const char* precision[]) {
+  return get(K, [&](const Context& context) {
+    give(precision,
+         precision_names()[static_cast<std::size_t>(context.settings.precision)].c_str());
+  });
+}
+
 PetscErrorCode MatFMMSetSeed(Mat K, PetscInt64 seed) {
   return set(K, [&](Context&) { replace(K, &Settings::seed, static_cast<std::uint64_t>(seed)); });
 }

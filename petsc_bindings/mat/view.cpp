@@ -26,21 +26,33 @@ std::string describe_kernel(const Context& context) {
   return line + ", length scale " + format_scales(context.length_scales);
 }
 
+std::string describe_method(const Report& report) {
+  std::string line = text("method ", method_name(report.method));
+  if (report.method != Method::direct) {
+    line +=
+        text(", order ", report.order,
+             report.top_order > report.order ? text(" to ", report.top_order) : "", ", leaf size ",
+             report.leaf_size, ", ", report.boxes, " boxes in ", report.levels, " levels");
+    if (report.smooth_level >= 0) line += text(", smooth from level ", report.smooth_level);
+    if (report.dropped_level > 1)
+      line += text(", far boxes dropped down to level ", report.dropped_level);
+    line += report.single_precision ? ", single-precision transfers" : ", double precision";
+  }
+  if (report.stored_bytes > 0)
+    line += text(", ", report.stored_bytes, " bytes of near field stored on a rank");
+  return line;
+}
+
 std::vector<std::string> describe_plan(const Context& context) {
   const std::string tolerance = text("tolerance ", context.settings.tolerance);
   if (!context.planned) return {tolerance + ", not planned yet"};
   const Report report = context.planned->report();
-  std::string method = text("method ", method_name(report.method));
-  if (report.method != Method::direct) {
-    method += text(", order ", report.order, ", leaf size ", report.leaf_size, ", ", report.boxes,
-                   " boxes in ", report.levels, " levels");
-  }
   using Space = Kokkos::DefaultExecutionSpace;
   const auto describe = [](const Report::Traffic& traffic) {
     return text(traffic.bytes, " bytes in ", traffic.messages, " messages");
   };
   std::vector<std::string> lines{
-      method,
+      describe_method(report),
       text(tolerance, report.tolerance_met ? "" : " MISSED", std::setprecision(2),
            ", estimated error ", report.estimated_error),
       text("set-up took ", std::setprecision(3), report.setup_seconds, " s"),

@@ -37,11 +37,12 @@ DomainBuilder::DomainBuilder(Communicator comm, SpreadPoints targets, SpreadPoin
   }
 }
 
-Domain DomainBuilder::build(const Root& root, int leaf_size, const Cuts& cuts) {
-  Domain domain{root, {}, {targets_, nullptr}, {sources_, nullptr}};
+Domain DomainBuilder::build(const Root& root, const Limits& limits, const Cuts& cuts) {
+  Domain domain{root, limits, {}, {targets_, nullptr}, {sources_, nullptr}};
   Tree& tree = domain.tree;
   tree.dimension = sources_.dimension();
-  tree.leaf_size = leaf_size;
+  tree.leaf_size = limits.leaf_size;
+  tree.last_level = limits.divisible ? INT_MAX : limits.last_level;
   tree.rank = comm_.rank();
   tree.one_set = one_set_;
   tree.root_half_width = root.half_width;
@@ -57,6 +58,7 @@ Domain DomainBuilder::build(const Root& root, int leaf_size, const Cuts& cuts) {
     domain.targets =
         one_set_ ? domain.sources : share_by_top(comm_, tree, targets_, tree.first_target);
   }
+  tree.last_level = limits.last_level;
   sorter_.start(tree, domain.targets.points, domain.sources.points);
   sorter_.grow(tree);
   add_remote_boxes(comm_, tree);

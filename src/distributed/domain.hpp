@@ -5,9 +5,18 @@
 
 namespace farfield {
 
+/// Where a tree ends.
+struct Limits {
+  int leaf_size;
+  int last_level;
+  /// Whether boxes of the last level may still be split, to divide them among the ranks.
+  bool divisible;
+};
+
 /// One rank's part of a tree: its points, and the locally essential tree on them.
 struct Domain {
   Root root;
+  Limits limits;
   Tree tree;
   Share targets;
   Share sources;
@@ -21,7 +30,7 @@ class DomainBuilder {
   const Bounds& bounds() const { return bounds_; }
 
   /// Without cuts, each rank gets the same number of points.
-  Domain build(const Root& root, int leaf_size, const Cuts& cuts = {});
+  Domain build(const Root& root, const Limits& limits, const Cuts& cuts = {});
 
  private:
   Communicator comm_;

@@ -16,41 +16,57 @@ void wait_for(std::vector<MPI_Request>& requests) {
   if (!requests.empty()) MPI_Waitall(count_of(requests), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-/// The index in an array of entry k of the packed blocks.
-KOKKOS_FORCEINLINE_FUNCTION std::int64_t place_of(const int* blocks, int width, std::int64_t k) {
-  return width == 1 ? blocks[k] : std::int64_t{blocks[k / width]} * width + k % width;
+/// Entry k of a buffer, which is [block][column][width], in the array that the blocks belong to.
+template <class Value>
+KOKKOS_FORCEINLINE_FUNCTION Value& entry(const detail::Array<Value>& array, const int* blocks,
+                                         int width, std::int64_t k) {
+  if (width == 1 && array.columns == 1) return array.data[blocks[k] * array.row_stride];
+  const std::int64_t run = k / width;
+  const std::int64_t row = std::int64_t{blocks[run / array.columns]} * width + k % width;
+  return array.data[row * array.row_stride + run % array.columns * array.column_stride];
 }
 
 }  // namespace
 
-Exchange::Side::Side(const ByRank<int>& lists, int width) {
+Exchange::Side::Side(const ByRank<int>& lists) {
   std::vector<int> all;
   for (int rank = 0; rank < count_of(lists); ++rank) {
     if (lists[rank].empty()) continue;
-    if (lists[rank].size() * width > INT_MAX)
-      reject("a message is past the limit of MPI; use more ranks");
     ranks.push_back(rank);
     parts.push_back({count_of(all), count_of(all) + count_of(lists[rank])});
     all.insert(all.end(), lists[rank].begin(), lists[rank].end());
   }
   blocks = to_device("farfield::exchange::blocks", all);
-  buffer = uninitialized<double>("farfield::exchange::buffer", all.size() * width);
-  host = Kokkos::create_mirror_view(buffer);
   requests.assign(ranks.size(), MPI_REQUEST_NULL);
 }
 
-Exchange::Exchange(const Communicator& comm, const Pattern& pattern, int width)
-    : comm_(comm),
-      width_(width),
-      outgoing_(pattern.sent, width),
-      incoming_(pattern.received, width) {}
+void Exchange::Side::reserve(int width) {
+  if (buffer.size() >= blocks.size() * width) return;
+  for (const Range part : parts) {
+    if (std::int64_t{part.size()} * width > INT_MAX)
+      reject("a message is past the limit of MPI; use more ranks");
+  }
+  buffer = uninitialized<double>("farfield::exchange::buffer", blocks.size() * width);
+  host = Kokkos::create_mirror_view(buffer);
+}
 
-void Exchange::start(const Space& space, const double* from, std::int64_t stride) const {
+Exchange::Exchange(const Communicator& comm, const Pattern& pattern, int width)
+    : comm_(comm), width_(width), outgoing_(pattern.sent), incoming_(pattern.received) {
+  reserve(1);
+}
+
+void Exchange::reserve(int columns) {
+  outgoing_.reserve(columns * width_);
+  incoming_.reserve(columns * width_);
+}
+
+void Exchange::start(const Space& space, const detail::Input& from) const {
   const int width = width_;
+  const int length = width * static_cast<int>(from.columns);
   const auto each_message = [&](const Side& side, auto post) {
     for (std::size_t k = 0; k < side.ranks.size(); ++k) {
-      post(side.host.data() + std::int64_t{side.parts[k].begin} * width,
-           side.parts[k].size() * width, MPI_DOUBLE, side.ranks[k], tag, comm_.raw(),
+      post(side.host.data() + std::int64_t{side.parts[k].begin} * length,
+           side.parts[k].size() * length, MPI_DOUBLE, side.ranks[k], tag, comm_.raw(),
            &side.requests[k]);
     }
   };
@@ -60,8 +76,8 @@ void Exchange::start(const Space& space, const double* from, std::int64_t stride
   double* buffer = outgoing_.buffer.data();
   Kokkos::parallel_for(
       "farfield::exchange::pack",
-      Entries(space, 0, static_cast<std::int64_t>(outgoing_.buffer.size())),
-      KOKKOS_LAMBDA(std::int64_t k) { buffer[k] = from[place_of(blocks, width, k) * stride]; });
+      Entries(space, 0, std::int64_t{count_of(outgoing_.blocks)} * length),
+      KOKKOS_LAMBDA(std::int64_t k) { buffer[k] = entry(from, blocks, width, k); });
   Kokkos::deep_copy(outgoing_.host, outgoing_.buffer);
   each_message(outgoing_, MPI_Isend);
 }
@@ -74,7 +90,7 @@ void Exchange::poll() const {
   }
 }
 
-void Exchange::finish(const Space& space, double* to, Store mode, std::int64_t stride) const {
+void Exchange::finish(const Space& space, const detail::Output& to, Store mode) const {
   if (incoming_.ranks.empty()) return;
   wait_for(incoming_.requests);
   Kokkos::deep_copy(incoming_.buffer, incoming_.host);
@@ -84,9 +100,9 @@ void Exchange::finish(const Space& space, double* to, Store mode, std::int64_t s
   for (const Range part : incoming_.parts) {
     Kokkos::parallel_for(
         "farfield::exchange::unpack",
-        Entries(space, std::int64_t{part.begin} * width, std::int64_t{part.end} * width),
+        Entries(space, to.columns * part.begin * width, to.columns * part.end * width),
         KOKKOS_LAMBDA(std::int64_t k) {
-          double& value = to[place_of(blocks, width, k) * stride];
+          double& value = entry(to, blocks, width, k);
           value = mode == Store::add ? value + buffer[k] : buffer[k];
         });
   }
@@ -95,8 +111,8 @@ void Exchange::finish(const Space& space, double* to, Store mode, std::int64_t s
 void Exchange::settle() const { wait_for(outgoing_.requests); }
 
 void Exchange::run(const Space& space, const double* from, double* to) const {
-  start(space, from);
-  finish(space, to);
+  start(space, columns_at(from, 0, 1));
+  finish(space, columns_at(to, 0, 1));
   settle();
 }
 

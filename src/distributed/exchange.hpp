@@ -2,6 +2,7 @@
 #pragma once
 
 #include "distributed/communicator.hpp"
+#include "support/columns.hpp"
 #include "support/team.hpp"
 
 namespace farfield {
@@ -33,18 +34,20 @@ class Exchange {
   /// A block is `width` consecutive doubles.
   Exchange(const Communicator& comm, const Pattern& pattern, int width);
 
-  /// Copies the blocks out, so `from` may change at once. Its values lie `stride` apart.
-  void start(const Space& space, const double* from, std::int64_t stride = 1) const;
+  /// Makes room for this many columns. There is room for one at first.
+  void reserve(int columns);
+
+  /// Copies the blocks out, so `from` may change at once.
+  void start(const Space& space, const detail::Input& from) const;
   /// Lets MPI move the messages on. Call it now and then during other work.
   void poll() const;
   /// Waits for the blocks and stores them. Sums are taken rank after rank, so they are
   /// reproducible.
-  void finish(const Space& space, double* to, Store mode = Store::set,
-              std::int64_t stride = 1) const;
+  void finish(const Space& space, const detail::Output& to, Store mode = Store::set) const;
   /// Waits until our own messages have left, which must be so before the next `start`.
   void settle() const;
 
-  /// All three steps.
+  /// All three steps, for one column.
   void run(const Space& space, const double* from, double* to) const;
 
   Traffic traffic() const;
@@ -52,7 +55,8 @@ class Exchange {
  private:
   struct Side {
     Side() = default;
-    Side(const ByRank<int>& lists, int width);
+    explicit Side(const ByRank<int>& lists);
+    void reserve(int width);
 
     std::vector<int> ranks;
     /// Each rank's part of `blocks`.

@@ -45,7 +45,7 @@ Ghosts::Ghosts(const Communicator& comm, const Tree& tree, const SortedPoints& s
   }
   exchange_ = Exchange(comm, packs, lanes);
   coordinates_ = move_coordinates(comm, exchange_, sources.coordinates, count);
-  weights_ = uninitialized<double>("farfield::ghosts::weights", count);
+  weights_ = Columns("farfield::ghosts::weights", count);
 }
 
 }  // namespace farfield

@@ -18,13 +18,18 @@ class Ghosts {
 
   /// From the sorted weights of the sources to `weights()`.
   const Exchange& exchange() const { return exchange_; }
-  double* weights() const { return weights_.data(); }
+  const Columns& weights() const { return weights_; }
+
+  void reserve(int columns) {
+    weights_.reserve(columns);
+    exchange_.reserve(columns);
+  }
 
  private:
   std::vector<Range> cells_;
   Exchange exchange_;
   Coordinates coordinates_;
-  Vector<double> weights_;
+  Columns weights_;
 };
 
 }  // namespace farfield

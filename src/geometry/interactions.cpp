@@ -6,13 +6,17 @@ namespace {
 /// Pairs one leaf with what lies inside a neighbour.
 class Descent {
  public:
-  Descent(const Tree& tree, const std::vector<double>& nodes, Interactions& lists)
+  Descent(const Tree& tree, const NodesByLevel& nodes, Interactions& lists)
       : tree_(tree), nodes_(nodes), lists_(lists) {}
 
   void visit(int leaf, int index, const Offset& direction, bool touching) {
     const Box& box = tree_.boxes[index];
     if (!tree_.owns(leaf) && (tree_.rank < box.ranks.begin || tree_.rank >= box.ranks.end)) return;
-    if (!touching && nodes_pay(box)) {
+    const Admissibility& rule = lists_.rule;
+    if (!touching && box.level <= rule.dropped_level) return;
+    const bool may_interpolate =
+        box.level == rule.smooth_level || (!touching && box.level < rule.smooth_level);
+    if (may_interpolate && nodes_pay(box)) {
       if (tree_.owns(leaf) || tree_.owns(index)) lists_.node_pairs.push_back({leaf, index});
     } else if (box.is_leaf()) {
       lists_.leaf_pairs.push_back({leaf, index});
@@ -34,11 +38,12 @@ class Descent {
 
   /// The nodes must be fewer than the points, and have exact coordinates.
   bool nodes_pay(const Box& box) const {
-    if (box.population() <= power_of(count_of(nodes_), tree_.dimension)) return false;
+    const std::vector<double>& nodes = nodes_[std::min(box.level, count_of(nodes_) - 1)];
+    if (box.population() <= power_of(count_of(nodes), tree_.dimension)) return false;
     if (box.coincident) return false;
     for (int d = 0; d < tree_.dimension; ++d) {
       const double half_width = tree_.half_width(box.level, d);
-      for (const double node : nodes_) {
+      for (const double node : nodes) {
         if (!sum_is_exact(box.centre[d], node * half_width)) return false;
       }
     }
@@ -46,7 +51,7 @@ class Descent {
   }
 
   const Tree& tree_;
-  const std::vector<double>& nodes_;
+  const NodesByLevel& nodes_;
   Interactions& lists_;
 };
 
@@ -78,13 +83,14 @@ std::vector<int> find_neighbours(const Tree& tree) {
   return neighbours;
 }
 
-Interactions find_interactions(const Tree& tree, const std::vector<double>& nodes) {
+Interactions find_interactions(const Tree& tree, const NodesByLevel& nodes, Admissibility rule) {
   Interactions lists;
+  lists.rule = rule;
   lists.neighbours = find_neighbours(tree);
   Descent descent(tree, nodes, lists);
   const int directions = power_of(3, tree.dimension);
   for (int leaf = 0; leaf < count_of(tree.boxes); ++leaf) {
-    if (!tree.boxes[leaf].is_leaf()) continue;
+    if (!tree.boxes[leaf].is_leaf() || !rule.has_near_field(tree.boxes[leaf])) continue;
     for (int k = 0; k < directions; ++k) {
       const int other = lists.neighbours[static_cast<std::size_t>(leaf) * directions + k];
       // The larger of two leaves takes their pair, and of two of one level the lower.

@@ -15,12 +15,31 @@ struct Pair {
 /// A box's place relative to another of its level, in widths.
 using Offset = std::array<int, max_tree_dimension>;
 
+/// Which boxes may interpolate, and which may be left out. The methods differ in this.
+struct Admissibility {
+  /// At this level, boxes that touch or are the same interpolate too. Below it nothing is listed.
+  int smooth_level = INT_MAX;
+  /// Boxes of this level or above that do not touch are beyond the kernel's reach.
+  int dropped_level = 1;
+
+  bool has_near_field(const Box& leaf) const { return leaf.level < smooth_level; }
+  /// For two children of neighbours.
+  bool transfers(int level, bool touching) const {
+    return touching ? level == smooth_level : level > dropped_level && level <= smooth_level;
+  }
+};
+
+/// The interpolation nodes of one dimension, in half widths from the centre, for each level. The
+/// last serves all deeper levels.
+using NodesByLevel = std::vector<std::vector<double>>;
+
 /// The lists make no difference between targets and sources, which keeps the matrix symmetric. They
 /// hold the pairs of which this rank owns at least one box.
 struct Interactions {
+  Admissibility rule;
   /// Two different leaves whose points act on each other directly. A leaf also acts on itself.
   std::vector<Pair> leaf_pairs;
-  /// A leaf and a smaller box that it does not touch. The leaf's points and the box's interpolation
+  /// A leaf and a smaller box that may interpolate. The leaf's points and the box's interpolation
   /// nodes act on each other directly (multipole to particle, M2P, and particle to local, P2L).
   std::vector<Pair> node_pairs;
   /// As `find_neighbours` gives them.
@@ -36,8 +55,7 @@ inline std::vector<Pair> reversed(std::vector<Pair> pairs) {
   return pairs;
 }
 
-/// `nodes` are the interpolation nodes of one dimension, in half widths from the centre.
-Interactions find_interactions(const Tree& tree, const std::vector<double>& nodes);
+Interactions find_interactions(const Tree& tree, const NodesByLevel& nodes, Admissibility rule);
 
 /// Every leaf against every other: the direct sum.
 Interactions all_pairs(const Tree& tree);

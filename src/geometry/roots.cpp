@@ -20,7 +20,15 @@ Root root_of(const Bounds& bounds, const std::vector<double>& aspect, double ext
     const double corner = std::floor(bounds.low[d] / grain) * grain;
     if (corner + width < bounds.high[d]) width = round_up(width + grain, bits);
     root.half_width[d] = width / 2;
-    root.centre[d] = corner + width / 2;
+    root.centre[d] = corner;
+  }
+  // Equal length scales give a true cube, whose symmetries the transfers can use.
+  for (int d = 0; d < count_of(aspect); ++d) {
+    for (int e = 0; e < count_of(aspect); ++e) {
+      if (aspect[e] == aspect[d])
+        root.half_width[d] = std::max(root.half_width[d], root.half_width[e]);
+    }
+    root.centre[d] += root.half_width[d];
   }
   return root;
 }

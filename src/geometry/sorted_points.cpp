@@ -63,6 +63,11 @@ Coordinates copy_coordinates(const Coordinates& from, const Vector<int>& point_o
   return sorted;
 }
 
+/// Looking for copies takes a sort, which pays only in a leaf that could not be split.
+bool may_hold_piles(const Tree& tree, const Box& leaf) {
+  return leaf.population() > tree.leaf_size && (leaf.level < tree.last_level || leaf.coincident);
+}
+
 /// `find(leaf, inside)` lists the points in a leaf.
 template <class Find>
 SortedPoints sort_leaves(const Tree& tree, const PointSet& points, const Find& find) {
@@ -76,7 +81,7 @@ SortedPoints sort_leaves(const Tree& tree, const PointSet& points, const Find& f
     inside.clear();
     find(leaf, inside);
     if (inside.empty()) continue;
-    result.slots[leaf] = layout.add_leaf(inside, tree.boxes[leaf].population() > tree.leaf_size);
+    result.slots[leaf] = layout.add_leaf(inside, may_hold_piles(tree, tree.boxes[leaf]));
     for (int b = leaf; b >= 0 && !result.occupied[b]; b = tree.boxes[b].parent) {
       result.occupied[b] = true;
     }
@@ -110,7 +115,7 @@ SortedPoints sort_by_position(const Tree& tree, const PointSet& points) {
 }
 
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,
-            const Vector<double>& sorted) {
+            double* sorted) {
   const auto point_of_slot = points.point_of_slot;
   const auto piles = points.piles;
   const auto copies = points.copies;
@@ -118,12 +123,12 @@ void gather(const Space& space, const SortedPoints& points, const detail::Input&
       "farfield::gather", Kokkos::RangePolicy<Space>(space, 0, points.slot_count()),
       KOKKOS_LAMBDA(int slot) {
         const int point = point_of_slot(slot);
-        sorted(slot) = point < 0 ? 0 : values.data[point * values.row_stride];
+        sorted[slot] = point < 0 ? 0 : values.data[point * values.row_stride];
       });
   Kokkos::parallel_for(
       "farfield::gather::piles", Kokkos::RangePolicy<Space>(space, 0, count_of(piles)),
       KOKKOS_LAMBDA(int k) {
-        double sum = sorted(piles(k).slot);
+        double sum = sorted[piles(k).slot];
         double lost = 0;  // Kahan's summation, since a pile may hold millions
         for (int c = piles(k).copies.begin; c < piles(k).copies.end; ++c) {
           const double term = values.data[copies(c) * values.row_stride] - lost;
@@ -131,17 +136,17 @@ void gather(const Space& space, const SortedPoints& points, const detail::Input&
           lost = (next - sum) - term;
           sum = next;
         }
-        sorted(piles(k).slot) = sum;
+        sorted[piles(k).slot] = sum;
       });
 }
 
-void scatter(const Space& space, const SortedPoints& points, const Vector<double>& sorted,
+void scatter(const Space& space, const SortedPoints& points, const double* sorted,
              const detail::Output& values) {
   const auto slot_of_point = points.slot_of_point;
   Kokkos::parallel_for(
       "farfield::scatter", Kokkos::RangePolicy<Space>(space, 0, points.point_count()),
       KOKKOS_LAMBDA(int point) {
-        values.data[point * values.row_stride] = sorted(slot_of_point(point));
+        values.data[point * values.row_stride] = sorted[slot_of_point(point)];
       });
 }
 

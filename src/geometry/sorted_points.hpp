@@ -41,10 +41,10 @@ SortedPoints sort_by_position(const Tree& tree, const PointSet& points);
 
 /// Sorts one value a point into the slots.
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,
-            const Vector<double>& sorted);
+            double* sorted);
 
 /// The reverse of `gather`.
-void scatter(const Space& space, const SortedPoints& points, const Vector<double>& sorted,
+void scatter(const Space& space, const SortedPoints& points, const double* sorted,
              const detail::Output& values);
 
 }  // namespace farfield

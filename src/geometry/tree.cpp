@@ -37,7 +37,7 @@ int Tree::leaf_at(const Position& point) const {
 }
 
 bool Tree::should_split(const Box& box) const {
-  if (box.population() <= leaf_size || box.coincident) return false;
+  if (box.population() <= leaf_size || box.coincident || box.level >= last_level) return false;
   for (int d = 0; d < dimension; ++d) {
     const double step = half_width(box.level + 1, d);
     if (step < 1e-150 || !sum_is_exact(box.centre[d], step) ||

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <climits>
 #include <cmath>
 #include <cstdint>
 #include <vector>
@@ -51,6 +52,7 @@ struct Box {
 struct Tree {
   int dimension = 0;
   int leaf_size = 0;
+  int last_level = INT_MAX;
   int rank = 0;
   bool one_set = false;
   Position root_half_width{};
@@ -75,7 +77,8 @@ struct Tree {
   /// -1 if there is none.
   int child_of(int box, int octant) const;
 
-  /// Whether the box is over the leaf size, and floating point can tell its halves apart.
+  /// Whether the box is over the leaf size and above the last level, and floating point can tell
+  /// its halves apart.
   bool should_split(const Box& box) const;
 
   /// Points by octant.

@@ -21,8 +21,10 @@ std::vector<int> by_level(const Tree& tree, const SortedPoints& points) {
 }  // namespace
 
 Expansions::Expansions(const Tree& tree, const SortedPoints& points, const std::vector<bool>& used,
-                       const std::vector<bool>& held, const Grid& grid)
-    : index_of_box(tree.boxes.size(), -1), levels(tree.levels()) {
+                       const std::vector<bool>& held, const Grids& grids)
+    : start_of_box(tree.boxes.size(), -1), levels(tree.levels()) {
+  std::vector<int> index_of_box(tree.boxes.size(), -1);
+  std::int64_t size = 0;
   std::vector<Node> list;
   for (const int b : by_level(tree, points)) {
     const Box& box = tree.boxes[b];
@@ -36,20 +38,23 @@ Expansions::Expansions(const Tree& tree, const SortedPoints& points, const std::
     };
     extend(levels[box.level]);
     if (parent >= 0) extend(list[parent].children);
-    Node node{{}, {}, parent, box.octant, {}, points.slots[b]};
+    const Grid& grid = grids.at(box.level);
+    start_of_box[b] = std::exchange(size, size + grid.size());
+    Node node{{}, {}, start_of_box[b], parent, box.octant, {}, points.slots[b]};
     for (int d = 0; d < tree.dimension; ++d) {
       node.centre[d] = box.centre[d];
       node.inverse_half_width[d] = 1 / tree.half_width(box.level, d);
     }
     list.push_back(node);
-    flops += 2.0 * grid.node_count() *
-             (node.slots.size() + (parent >= 0 ? grid.dimension * grid.order : 0));
+    flops += 2.0 * grid.node_count() * node.slots.size();
+    if (parent >= 0)
+      flops += shift_flops(grid.dimension, grid.order, grids.at(box.level - 1).order);
   }
   nodes = to_device("farfield::expansions::nodes", list);
-  // The other side's expansions and the two spectra take about as much each.
-  require_memory_on_each_rank(4.0 * sizeof(double) * count_of(list) * grid.size(),
-                              text(list.size(), " expansions of order ", grid.order));
-  values = Vector<double>("farfield::expansions::values", list.size() * grid.size());
+  // The other side's expansions and the transfer's work space take about as much each.
+  require_memory_on_each_rank(4.0 * sizeof(double) * static_cast<double>(size),
+                              text(list.size(), " expansions"));
+  values = Columns("farfield::expansions::values", size);
 }
 
 }  // namespace farfield

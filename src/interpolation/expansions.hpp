@@ -2,6 +2,7 @@
 
 #include "geometry/sorted_points.hpp"
 #include "interpolation/grid.hpp"
+#include "support/columns.hpp"
 
 namespace farfield {
 
@@ -12,6 +13,8 @@ struct Expansions {
   struct Node {
     double centre[max_tree_dimension];
     double inverse_half_width[max_tree_dimension];
+    /// Its place in a column of `values`.
+    std::int64_t start;
     int parent;
     int octant;
     Range children;
@@ -21,15 +24,15 @@ struct Expansions {
   /// `used` boxes take part on some rank. The `held` ones get an expansion here even without
   /// points.
   Expansions(const Tree& tree, const SortedPoints& points, const std::vector<bool>& used,
-             const std::vector<bool>& held, const Grid& grid);
+             const std::vector<bool>& held, const Grids& grids);
 
   /// -1 for a box that has none.
-  std::vector<int> index_of_box;
+  std::vector<std::int64_t> start_of_box;
   /// From the top down.
   std::vector<Range> levels;
   Vector<Node> nodes;
-  Vector<double> values;
-  /// Of one pass.
+  Columns values;
+  /// Of one pass with one column.
   double flops = 0;
 };
 

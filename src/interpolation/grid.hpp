@@ -3,15 +3,11 @@
 
 #include <vector>
 
+#include "geometry/interactions.hpp"
+#include "interpolation/nodes.hpp"
 #include "support/team.hpp"
 
 namespace farfield {
-
-constexpr int max_order = 20;
-
-/// `order` equispaced nodes for the box [-1, 1]. They have few significant bits, so that their
-/// coordinates in a box are exact.
-std::vector<double> equispaced_nodes(int order);
 
 /// An expansion has a value for each node. The last dimension runs fastest, padded with zeros.
 struct Grid {
@@ -21,24 +17,26 @@ struct Grid {
   int order;
   int rows;
   int row_length;
-  double nodes[max_order] = {};
-  /// 1 / Π (node j - node m), over m ≠ j.
-  double normalisers[max_order] = {};
-  /// [direction][half][from][to]: moves values between a box's nodes and those of its lower or
-  /// upper half. Direction 0 is toward the parent, and 1 is its transpose.
-  Vector<const double> shifts;
+  double nodes[max_top_order] = {};
+  double normalisers[max_top_order] = {};
 
   KOKKOS_FUNCTION int size() const { return rows * row_length; }
   KOKKOS_FUNCTION int node_count() const { return rows * order; }
+  /// Where node k lies in an expansion.
+  KOKKOS_FUNCTION int place_of(int k) const { return k / order * row_length + k % order; }
+  /// Node k's coordinate, in half widths from the centre.
+  double coordinate(int k, int d) const {
+    return nodes[k / power_of(order, dimension - 1 - d) % order];
+  }
 
-  /// Writes the Lagrange polynomials at x, times `factor`, `stride` apart. Products from the left
+  /// Writes the Lagrange polynomials at x, `stride` apart. Products from the left
   /// and from the right need no division, so x may lie on a node.
   template <class Real>
-  KOKKOS_FORCEINLINE_FUNCTION void basis(const Real& x, Real factor, double* values,
-                                         int stride) const {
+  KOKKOS_FORCEINLINE_FUNCTION void basis(const Real& x, double* values, int stride) const {
+    Real left(1.0);
     for (int j = 0; j < order; ++j) {
-      store(values + j * stride, factor * normalisers[j]);
-      factor *= x - nodes[j];
+      store(values + j * stride, left * normalisers[j]);
+      left *= x - nodes[j];
     }
     Real right(1.0);
     for (int j = order - 1; j >= 0; --j) {
@@ -46,27 +44,78 @@ struct Grid {
       right *= x - nodes[j];
     }
   }
+};
 
+/// Applies a matrix along dimension d of an expansion, whose earlier dimensions have `to` nodes
+/// already, and whose others have `from`. The matrix is [from][to], with padded rows.
+KOKKOS_INLINE_FUNCTION void apply_along(const Team& team, int dimension, int d, int from, int to,
+                                        const double* matrix, const double* in, double* out,
+                                        Store mode) {
+  int outer = 1;
+  int inner = padded(from);
+  for (int e = 0; e + 1 < dimension; ++e) {
+    if (e < d) outer *= to;
+    if (e > d) inner *= from;
+  }
+  if (d + 1 == dimension) {
+    multiply(team, outer, padded(to), from, {in, inner, 1}, {matrix, padded(to)}, {out, padded(to)},
+             mode);
+    return;
+  }
+  for (int k = 0; k < outer; ++k) {
+    multiply(team, to, inner, from, {matrix, 1, padded(to)}, {in + k * from * inner, inner},
+             {out + k * to * inner, inner}, mode);
+  }
+}
+
+/// Adds an expansion to its parent's (multipole to multipole, M2M) or to its child's (local to
+/// local, L2L), one dimension at a time. The two are each other's transposes.
+struct Shift {
   enum Direction { to_parent, to_child };
 
-  /// Adds an expansion to its parent's (multipole to multipole, M2M) or to its child's (local to
-  /// local, L2L), one dimension at a time. `scratch` holds two expansions.
-  KOKKOS_FUNCTION void shift(const Team& team, Direction direction, int octant, const double* from,
-                             double* to, double* scratch) const {
-    const auto matrix = [&](int d) {
-      return shifts.data() + (2 * direction + (octant >> d & 1)) * order * row_length;
-    };
-    for (int d = 0, inner = size() / order; d + 1 < dimension; ++d, inner /= order) {
-      double* next = scratch + d % 2 * size();
-      for (int outer = 0; outer < size(); outer += order * inner) {
-        multiply(team, order, inner, order, {matrix(d), 1, row_length}, {from + outer, inner},
-                 {next + outer, inner}, Store::set);
-      }
-      from = next;
+  Shift(int grid_dimension, const std::vector<double>& parent, const std::vector<double>& child,
+        Direction direction);
+
+  int dimension;
+  int from;
+  int to;
+  /// Half of the scratch memory that it needs.
+  int stage;
+  /// For the lower and the upper half.
+  Vector<const double> matrices;
+
+  KOKKOS_FUNCTION void operator()(const Team& team, int octant, const double* in, double* out,
+                                  double* scratch) const {
+    for (int d = 0; d < dimension; ++d) {
+      const bool last = d + 1 == dimension;
+      double* next = last ? out : scratch + d % 2 * stage;
+      apply_along(team, dimension, d, from, to,
+                  matrices.data() + (octant >> d & 1) * from * padded(to), in, next,
+                  last ? Store::add : Store::set);
+      in = next;
     }
-    multiply(team, rows, row_length, order, {from, row_length, 1},
-             {matrix(dimension - 1), row_length}, {to, row_length}, Store::add);
   }
+};
+
+/// Of one shift between two orders.
+double shift_flops(int dimension, int from, int to);
+
+/// The grids of all levels, and the shifts between them.
+class Grids {
+ public:
+  Grids(int dimension, const NodesByLevel& nodes);
+
+  const Grid& at(int level) const { return grids_[index_of(level)]; }
+  /// Between a level and the one below it.
+  const Shift& up_to(int level) const { return up_[index_of(level)]; }
+  const Shift& down_from(int level) const { return down_[index_of(level)]; }
+
+ private:
+  int index_of(int level) const { return std::clamp(level, 0, count_of(grids_) - 1); }
+
+  std::vector<Grid> grids_;
+  std::vector<Shift> up_;
+  std::vector<Shift> down_;
 };
 
 }  // namespace farfield

@@ -1,82 +1,76 @@
 #include "interpolation/node_points.hpp"
 
+#include "support/machine.hpp"
+
 namespace farfield {
-namespace {
 
-/// Where a slot's value lies among the expansions, or -1 for padding and missing expansions.
-struct Place {
-  Vector<int> expansion_of_cell;
-  int order;
-  int node_count;
-  int size;
-
-  KOKKOS_FUNCTION std::ptrdiff_t operator()(int slot) const {
-    const std::ptrdiff_t expansion = expansion_of_cell(slot / padded(node_count));
-    const int node = slot % padded(node_count);
-    if (expansion < 0 || node >= node_count) return -1;
-    return expansion * size + node / order * padded(order) + node % order;
-  }
-};
-
-}  // namespace
-
-NodePoints::NodePoints(const Tree& tree, const std::vector<Pair>& pairs, const Grid& grid,
+NodePoints::NodePoints(const Tree& tree, const std::vector<int>& boxes, const Grids& grids,
                        const Expansions& multipoles, const Expansions& locals)
     : source_cells_(tree.boxes.size()), target_cells_(tree.boxes.size()) {
-  const int cell_size = padded(grid.node_count());
-  std::vector<int> boxes;
-  std::vector<int> multipole_of_cell;
-  std::vector<int> local_of_cell;
-  for (const Pair pair : pairs) {
-    const int box = pair.second;
-    const int multipole = multipoles.index_of_box[box];
-    const int local = locals.index_of_box[box];
-    const bool seen = source_cells_[box].size() + target_cells_[box].size() > 0;
+  std::vector<Position> positions;
+  std::vector<std::int64_t> multipole_places;
+  std::vector<std::int64_t> local_places;
+  for (const int b : boxes) {
+    const std::int64_t multipole = multipoles.start_of_box[b];
+    const std::int64_t local = locals.start_of_box[b];
+    const bool seen = source_cells_[b].size() + target_cells_[b].size() > 0;
     if (seen || (multipole < 0 && local < 0)) continue;
-    const int first = count_of(boxes) * cell_size;
-    if (multipole >= 0) source_cells_[box] = {first, first + grid.node_count()};
-    if (local >= 0) target_cells_[box] = {first, first + grid.node_count()};
-    boxes.push_back(box);
-    multipole_of_cell.push_back(multipole);
-    local_of_cell.push_back(local);
+    const Box& box = tree.boxes[b];
+    const Grid& grid = grids.at(box.level);
+    check_point_count(std::int64_t{count_of(positions)} + grid.node_count(), tree.dimension);
+    const Range cell{count_of(positions), count_of(positions) + grid.node_count()};
+    if (multipole >= 0) source_cells_[b] = cell;
+    if (local >= 0) target_cells_[b] = cell;
+    for (int k = 0; k < padded(cell.size()); ++k) {
+      const bool real = k < cell.size();
+      Position& position = positions.emplace_back();
+      for (int d = 0; d < tree.dimension; ++d) {
+        position[d] = box.centre[d] + grid.coordinate(k, d) * tree.half_width(box.level, d);
+      }
+      multipole_places.push_back(real && multipole >= 0 ? multipole + grid.place_of(k) : -1);
+      local_places.push_back(real && local >= 0 ? local + grid.place_of(k) : -1);
+    }
   }
-  const int slots = count_of(boxes) * cell_size;
-  coordinates_ =
-      make_point_set(tree.dimension, slots, [&](int d, int slot) {
-        const Box& box = tree.boxes[boxes[slot / cell_size]];
-        const int node = slot % cell_size / power_of(grid.order, tree.dimension - 1 - d);
-        return box.centre[d] + grid.nodes[node % grid.order] * tree.half_width(box.level, d);
-      }).device;
-  multipole_of_cell_ = to_device("farfield::node_points::multipoles", multipole_of_cell);
-  local_of_cell_ = to_device("farfield::node_points::locals", local_of_cell);
-  weights_ = uninitialized<double>("farfield::node_points::weights", slots);
-  sums_ = uninitialized<double>("farfield::node_points::sums", slots);
+  coordinates_ = make_point_set(tree.dimension, count_of(positions), [&](int d, int k) {
+                   return positions[k][d];
+                 }).device;
+  multipole_places_ = to_device("farfield::node_points::multipoles", multipole_places);
+  local_places_ = to_device("farfield::node_points::locals", local_places);
+  weights_ = Columns("farfield::node_points::weights", count_of(positions));
+  sums_ = Columns("farfield::node_points::sums", count_of(positions));
 }
 
-void NodePoints::read(const Space& space, const Grid& grid, const Expansions& multipoles) const {
-  const Place place{multipole_of_cell_, grid.order, grid.node_count(), grid.size()};
-  const auto values = multipoles.values;
-  const auto weights = weights_;
-  const auto sums = sums_;
-  Kokkos::parallel_for(
-      "farfield::node_points::read", Kokkos::RangePolicy<Space>(space, 0, weights.size()),
-      KOKKOS_LAMBDA(int slot) {
-        const std::ptrdiff_t at = place(slot);
-        weights(slot) = at < 0 ? 0 : values(at);
-        sums(slot) = 0;
-      });
+void NodePoints::reserve(int columns) {
+  weights_.reserve(columns);
+  sums_.reserve(columns);
 }
 
-void NodePoints::add_to(const Space& space, const Grid& grid, const Expansions& locals) const {
-  const Place place{local_of_cell_, grid.order, grid.node_count(), grid.size()};
-  const auto values = locals.values;
-  const auto sums = sums_;
-  Kokkos::parallel_for(
-      "farfield::node_points::add", Kokkos::RangePolicy<Space>(space, 0, sums.size()),
-      KOKKOS_LAMBDA(int slot) {
-        const std::ptrdiff_t at = place(slot);
-        if (at >= 0) values(at) += sums(slot);
-      });
+void NodePoints::read(const Space& space, const Expansions& multipoles, int columns) const {
+  const auto places = multipole_places_;
+  for (int c = 0; c < columns && places.size() > 0; ++c) {
+    const double* values = multipoles.values.data(c);
+    double* weights = weights_.data(c);
+    double* sums = sums_.data(c);
+    Kokkos::parallel_for(
+        "farfield::node_points::read", Kokkos::RangePolicy<Space>(space, 0, count_of(places)),
+        KOKKOS_LAMBDA(int slot) {
+          weights[slot] = places(slot) < 0 ? 0 : values[places(slot)];
+          sums[slot] = 0;
+        });
+  }
+}
+
+void NodePoints::add_to(const Space& space, const Expansions& locals, int columns) const {
+  const auto places = local_places_;
+  for (int c = 0; c < columns && places.size() > 0; ++c) {
+    double* values = locals.values.data(c);
+    const double* sums = sums_.data(c);
+    Kokkos::parallel_for(
+        "farfield::node_points::add", Kokkos::RangePolicy<Space>(space, 0, count_of(places)),
+        KOKKOS_LAMBDA(int slot) {
+          if (places(slot) >= 0) values[places(slot)] += sums[slot];
+        });
+  }
 }
 
 }  // namespace farfield

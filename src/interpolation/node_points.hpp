@@ -1,6 +1,5 @@
 #pragma once
 
-#include "geometry/interactions.hpp"
 #include "interpolation/expansions.hpp"
 
 namespace farfield {
@@ -9,8 +8,8 @@ namespace farfield {
 /// the multipole expansions, and their sums add to the local ones.
 class NodePoints {
  public:
-  /// The boxes are the second of each pair.
-  NodePoints(const Tree& tree, const std::vector<Pair>& pairs, const Grid& grid,
+  /// A box may be named more than once.
+  NodePoints(const Tree& tree, const std::vector<int>& boxes, const Grids& grids,
              const Expansions& multipoles, const Expansions& locals);
 
   /// For each box, its slots if it has a multipole expansion, or a local one.
@@ -21,18 +20,20 @@ class NodePoints {
     return {points_of(coordinates_), weights_.data(), sums_.data()};
   }
 
+  void reserve(int columns);
   /// Sets the weights, and clears the sums.
-  void read(const Space& space, const Grid& grid, const Expansions& multipoles) const;
-  void add_to(const Space& space, const Grid& grid, const Expansions& locals) const;
+  void read(const Space& space, const Expansions& multipoles, int columns) const;
+  void add_to(const Space& space, const Expansions& locals, int columns) const;
 
  private:
   std::vector<Range> source_cells_;
   std::vector<Range> target_cells_;
-  Vector<int> multipole_of_cell_;
-  Vector<int> local_of_cell_;
+  /// For each slot, its place among the expansions, or -1.
+  Vector<std::int64_t> multipole_places_;
+  Vector<std::int64_t> local_places_;
   Coordinates coordinates_;
-  Vector<double> weights_;
-  Vector<double> sums_;
+  Columns weights_;
+  Columns sums_;
 };
 
 }  // namespace farfield

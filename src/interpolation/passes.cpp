@@ -22,9 +22,9 @@ struct Tables {
         rows(bases + grid.dimension * grid.order * chunk),
         flipped(rows + grid.rows * chunk) {}
 
-  static int size(const Grid& grid) {
+  static int size(const Grid& grid, const Shift& shift) {
     return std::max((grid.dimension * grid.order + grid.rows + grid.row_length) * chunk,
-                    2 * grid.size());
+                    2 * shift.stage);
   }
 
   KOKKOS_FUNCTION double* basis(const Grid& grid, int d) const {
@@ -32,17 +32,21 @@ struct Tables {
   }
 };
 
-/// Evaluates the basis in each dimension at `count` slots. Any weights go into the last.
+KOKKOS_FORCEINLINE_FUNCTION double* expansion(const detail::Output& values, const Node& node,
+                                              int column) {
+  return values.data + column * values.column_stride + node.start;
+}
+
+/// Evaluates the basis in each dimension at `count` slots.
 KOKKOS_INLINE_FUNCTION void evaluate_bases(const Team& team, const Grid& grid, const Node& node,
-                                           const detail::Points& points, const double* weights,
-                                           int first, int count, const Tables& tables) {
+                                           const detail::Points& points, int first, int count,
+                                           const Tables& tables) {
   team_for(team, count / pack_width, [&](int pack) {
     const int i = pack * pack_width;
     for (int d = 0; d < grid.dimension; ++d) {
       const Pack x = load<Pack>(points.coordinates + d * points.stride + first + i);
-      const bool weighted = weights != nullptr && d + 1 == grid.dimension;
       grid.basis<Pack>((x - node.centre[d]) * node.inverse_half_width[d],
-                       weighted ? load<Pack>(weights + first + i) : Pack(1.0),
+
                        tables.basis(grid, d) + i, chunk);
     }
   });
@@ -50,10 +54,11 @@ KOKKOS_INLINE_FUNCTION void evaluate_bases(const Team& team, const Grid& grid, c
 
 KOKKOS_INLINE_FUNCTION void points_to_multipole(const Team& team, const Grid& grid,
                                                 const Node& node, const detail::Operand& sources,
-                                                double* multipole, const Tables& tables) {
+                                                const detail::Output& multipoles,
+                                                const Tables& tables) {
   for (int first = node.slots.begin; first < node.slots.end; first += chunk) {
     const int count = node.slots.end - first < chunk ? node.slots.end - first : chunk;
-    evaluate_bases(team, grid, node, sources.points, sources.weights, first, padded(count), tables);
+    evaluate_bases(team, grid, node, sources.points, first, padded(count), tables);
     // The products of the bases of all dimensions but the last, grown in place from the back.
     team_for(team, padded(count) / pack_width, [&](int pack) {
       double* rows = tables.rows + pack * pack_width;
@@ -69,84 +74,98 @@ KOKKOS_INLINE_FUNCTION void points_to_multipole(const Team& team, const Grid& gr
       }
     });
     const double* last = tables.basis(grid, grid.dimension - 1);
-    team_for(team, count, [&](int i) {
-      double* row = tables.flipped + i * grid.row_length;
-      for (int j = 0; j < grid.row_length; j += pack_width) store(row + j, Pack(0.0));
-      for (int j = 0; j < grid.order; ++j) row[j] = last[j * chunk + i];
-    });
-    multiply(team, grid.rows, grid.row_length, count, {tables.rows, chunk, 1},
-             {tables.flipped, grid.row_length}, {multipole, grid.row_length}, Store::add);
+    for (int c = 0; c < multipoles.columns; ++c) {
+      const double* weights = sources.weights + c * sources.points.stride + first;
+      team_for(team, count, [&](int i) {
+        double* row = tables.flipped + i * grid.row_length;
+        store(row + grid.row_length - pack_width, Pack(0.0));
+        for (int j = grid.order; j < grid.row_length - pack_width; ++j) row[j] = 0;
+        for (int j = 0; j < grid.order; ++j) row[j] = weights[i] * last[j * chunk + i];
+      });
+      multiply(team, grid.rows, grid.row_length, count, {tables.rows, chunk, 1},
+               {tables.flipped, grid.row_length}, {expansion(multipoles, node, c), grid.row_length},
+               Store::add);
+    }
   }
 }
 
+/// Sums `tables.rows` over all dimensions but the last, from the back and in place, for one pack.
+KOKKOS_FORCEINLINE_FUNCTION Pack contract(const Grid& grid, const Tables& tables, int i) {
+  double* rows = tables.rows + i;
+  for (int d = grid.dimension - 2, left = grid.rows / grid.order; d >= 0; --d, left /= grid.order) {
+    const double* basis = tables.basis(grid, d) + i;
+    for (int r = 0; r < left; ++r) {
+      Pack sum(0.0);
+      for (int j = 0; j < grid.order; ++j) {
+        sum += load<Pack>(rows + (r * grid.order + j) * chunk) * load<Pack>(basis + j * chunk);
+      }
+      store(rows + r * chunk, sum);
+    }
+  }
+  return load<Pack>(rows);
+}
+
 KOKKOS_INLINE_FUNCTION void local_to_points(const Team& team, const Grid& grid, const Node& node,
-                                            const double* local, const detail::Operand& targets,
-                                            const Tables& tables) {
+                                            const detail::Output& locals,
+                                            const detail::Operand& targets, const Tables& tables) {
   for (int first = node.slots.begin; first < node.slots.end; first += chunk) {
     const int count = node.slots.end - first < chunk ? padded(node.slots.end - first) : chunk;
-    evaluate_bases(team, grid, node, targets.points, nullptr, first, count, tables);
-    multiply(team, grid.rows, count, grid.order, {local, grid.row_length, 1},
-             {tables.basis(grid, grid.dimension - 1), chunk}, {tables.rows, chunk}, Store::set);
-    // Sums over the other dimensions, from the last to the first, in place.
-    team_for(team, count / pack_width, [&](int pack) {
-      double* rows = tables.rows + pack * pack_width;
-      for (int d = grid.dimension - 2, left = grid.rows / grid.order; d >= 0; --d) {
-        const double* basis = tables.basis(grid, d) + pack * pack_width;
-        for (int r = 0; r < left; ++r) {
-          Pack sum(0.0);
-          for (int j = 0; j < grid.order; ++j) {
-            sum += load<Pack>(rows + (r * grid.order + j) * chunk) * load<Pack>(basis + j * chunk);
-          }
-          store(rows + r * chunk, sum);
-        }
-        left /= grid.order;
-      }
-      double* sums = targets.sums + first + pack * pack_width;
-      store(sums, load<Pack>(sums) + load<Pack>(rows));
-    });
+    evaluate_bases(team, grid, node, targets.points, first, count, tables);
+    for (int c = 0; c < locals.columns; ++c) {
+      multiply(team, grid.rows, count, grid.order, {expansion(locals, node, c), grid.row_length, 1},
+               {tables.basis(grid, grid.dimension - 1), chunk}, {tables.rows, chunk}, Store::set);
+      team_for(team, count / pack_width, [&](int pack) {
+        double* sums = targets.sums + c * targets.points.stride + first + pack * pack_width;
+        store(sums, load<Pack>(sums) + contract(grid, tables, pack * pack_width));
+      });
+    }
   }
 }
 
 }  // namespace
 
-void upward_pass(const Space& space, const Grid& grid, const detail::Operand& sources,
-                 const Expansions& multipoles) {
+void upward_pass(const Space& space, const Grids& grids, const detail::Operand& sources,
+                 const Expansions& multipoles, int columns) {
   const Node* nodes = multipoles.nodes.data();
-  double* values = multipoles.values.data();
-  const std::size_t size = grid.size();
-  for (auto level = multipoles.levels.rbegin(); level != multipoles.levels.rend(); ++level) {
-    const int first = level->begin;
+  const detail::Output values = multipoles.values.out(columns);
+  for (int level = count_of(multipoles.levels) - 1; level >= 0; --level) {
+    const Range range = multipoles.levels[level];
+    const Grid grid = grids.at(level);
+    const Shift shift = grids.up_to(level);
     for_each_team(
-        "farfield::upward", space, level->size(), Tables::size(grid),
+        "farfield::upward", space, range.size(), Tables::size(grid, shift),
         KOKKOS_LAMBDA(const Team& team, int item, double* scratch) {
-          const Node& node = nodes[first + item];
-          double* multipole = values + (first + item) * size;
-          team_for(team, grid.size(), [&](int k) { multipole[k] = 0; });
-          points_to_multipole(team, grid, node, sources, multipole, Tables(grid, scratch));
-          for (int child = node.children.begin; child < node.children.end; ++child) {
-            grid.shift(team, Grid::to_parent, nodes[child].octant, values + child * size, multipole,
-                       scratch);
+          const Node& node = nodes[range.begin + item];
+          for (int c = 0; c < columns; ++c) {
+            double* multipole = expansion(values, node, c);
+            team_for(team, grid.size(), [&](int k) { multipole[k] = 0; });
+            for (int child = node.children.begin; child < node.children.end; ++child) {
+              shift(team, nodes[child].octant, expansion(values, nodes[child], c), multipole,
+                    scratch);
+            }
           }
+          points_to_multipole(team, grid, node, sources, values, Tables(grid, scratch));
         });
   }
 }
 
-void downward_pass(const Space& space, const Grid& grid, const Expansions& locals,
-                   const detail::Operand& targets) {
+void downward_pass(const Space& space, const Grids& grids, const Expansions& locals,
+                   const detail::Operand& targets, int columns) {
   const Node* nodes = locals.nodes.data();
-  double* values = locals.values.data();
-  const std::size_t size = grid.size();
-  for (const Range level : locals.levels) {
+  const detail::Output values = locals.values.out(columns);
+  for (int level = 0; level < count_of(locals.levels); ++level) {
+    const Range range = locals.levels[level];
+    const Grid grid = grids.at(level);
+    const Shift shift = grids.down_from(level - 1);
     for_each_team(
-        "farfield::downward", space, level.size(), Tables::size(grid),
+        "farfield::downward", space, range.size(), Tables::size(grid, shift),
         KOKKOS_LAMBDA(const Team& team, int item, double* scratch) {
-          const Node& node = nodes[level.begin + item];
-          double* local = values + (level.begin + item) * size;
-          if (node.parent >= 0) {
-            grid.shift(team, Grid::to_child, node.octant, values + node.parent * size, local,
-                       scratch);
+          const Node& node = nodes[range.begin + item];
+          for (int c = 0; c < columns && node.parent >= 0; ++c) {
+            shift(team, node.octant, expansion(values, nodes[node.parent], c),
+                  expansion(values, node, c), scratch);
           }
-          local_to_points(team, grid, node, local, targets, Tables(grid, scratch));
+          local_to_points(team, grid, node, values, targets, Tables(grid, scratch));
         });
   }
 }

@@ -54,13 +54,14 @@ BoundKernel cauchy(const Scales& scales) { return radial(Quadric<-2>{}, {1, 12, 
 
 BoundKernel spherical(const Scales& scales) { return radial(Spherical{}, {1, 16}, scales); }
 
-BoundKernel polynomial(const KernelParameters& parameters) {
+BoundKernel polynomial(const KernelParameters& parameters, const Scales& scales) {
   KernelTraits traits;
   traits.symmetric = true;
   traits.smooth = true;
   const Polynomial functor{1 / parameters.polynomial_scale, parameters.polynomial_offset,
                            static_cast<int>(parameters.power)};
-  return {detail::make_evaluator<detail::Pack>(functor), traits, false, 12};
+  return {detail::make_evaluator<detail::Pack>(functor), traits, 12,
+          detail::differentiate<detail::Pack>(functor, scales)};
 }
 
 }  // namespace farfield::kernels

@@ -23,7 +23,7 @@ std::vector<std::pair<std::string, KernelBinder>> binders(const KernelParameters
       {"cauchy", kernels::cauchy},
       {"thin_plate", kernels::thin_plate},
       {"spherical", kernels::spherical},
-      {"polynomial", [p](const Scales& /*scales*/) { return kernels::polynomial(p); }},
+      {"polynomial", [p](const Scales& scales) { return kernels::polynomial(p, scales); }},
   };
 }
 
@@ -69,13 +69,6 @@ void kernels::check_length_scales(const Scales& scales) {
       reject("a length scale must be positive, from 1e-150 to 1e150, not ", scale);
     }
   }
-}
-
-Kernel Kernel::with_length_scales(std::vector<double> scales) const {
-  kernels::check_length_scales(scales);
-  Kernel result = *this;
-  result.length_scales_ = std::move(scales);
-  return result;
 }
 
 }  // namespace farfield

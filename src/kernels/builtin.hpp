@@ -26,6 +26,6 @@ BoundKernel multiquadric(const Scales& scales);
 BoundKernel inverse_multiquadric(const Scales& scales);
 BoundKernel cauchy(const Scales& scales);
 BoundKernel spherical(const Scales& scales);
-BoundKernel polynomial(const KernelParameters& parameters);
+BoundKernel polynomial(const KernelParameters& parameters, const Scales& scales);
 
 }  // namespace farfield::kernels

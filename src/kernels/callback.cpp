@@ -1,7 +1,5 @@
 // Kernels whose entries come from a user's function. They run on the host in every build.
 #include <algorithm>
-#include <atomic>
-#include <exception>
 #include <mutex>
 
 #include "farfield/detail/adapters.hpp"
@@ -35,39 +33,23 @@ class HostAccess {
 class HostPoints {
  public:
   HostPoints(const Points& points, std::ptrdiff_t count)
-      : points_(points),
-        host_(points.coordinates, (points.dimension - 1) * points.stride + count) {}
+      : host_(points.coordinates, (points.dimension - 1) * points.stride + count),
+        points_{host_.data(), points.stride, points.dimension} {}
 
-  /// The coordinates of a range, point after point.
-  void interleave(Range range, std::vector<double>& result) const {
-    result.resize(static_cast<std::size_t>(range.size()) * dimension());
-    for (int d = 0; d < dimension(); ++d) {
-      const double* from = host_.data() + d * points_.stride + range.begin;
-      for (int i = 0; i < range.size(); ++i) result[i * dimension() + d] = from[i];
-    }
-  }
-
-  int dimension() const { return points_.dimension; }
+  operator const Points&() const { return points_; }  // implicit: it stands for the points
 
  private:
-  Points points_;
   HostAccess<const double> host_;
+  Points points_;
 };
 
-/// A parallel loop that stops at the first exception and throws it again outside.
-template <class Body>
-void guarded_for(int count, const Body& body) {
-  std::atomic<bool> failed = false;
-  std::exception_ptr failure;
-  host_for("farfield::near::callback", count, [&](int index) {
-    if (failed) return;
-    try {
-      body(index);
-    } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
-    }
-  });
-  if (failure) std::rethrow_exception(failure);
+/// The coordinates of a range, point after point.
+void interleave(const Points& points, Range range, std::vector<double>& result) {
+  result.resize(static_cast<std::size_t>(range.size()) * points.dimension);
+  for (int d = 0; d < points.dimension; ++d) {
+    const double* from = points.coordinates + d * points.stride + range.begin;
+    for (int i = 0; i < range.size(); ++i) result[i * points.dimension + d] = from[i];
+  }
 }
 
 class CallbackEvaluator : public detail::Evaluator {
@@ -83,7 +65,7 @@ class CallbackEvaluator : public detail::Evaluator {
     const HostAccess<const Range> ranges(job.ranges, job.range_count);
     const HostAccess<const double> weights(job.columns.weights, job.columns.points.stride);
     const HostAccess<double> sums(job.rows.sums, job.rows.points.stride);
-    guarded_for(job.task_count, [&](int index) {
+    guarded_for("farfield::near::callback", job.task_count, [&](int index) {
       const detail::Task task = tasks.data()[index];
       for (int k = task.columns.begin; k < task.columns.end; ++k) {
         visit_rows(rows, task.rows, columns, ranges.data()[k],
@@ -110,16 +92,25 @@ class CallbackEvaluator : public detail::Evaluator {
     const HostPoints columns(block.columns, width);
     const HostAccess<double> result(block.values, (block.row_count - 1) * block.stride + width);
     const int runs = (width + block_columns - 1) / block_columns;
-    guarded_for((block.row_count + block_rows - 1) / block_rows * runs, [&](int item) {
-      const int row = item / runs * block_rows;
-      const int column = item % runs * block_columns;
-      visit_rows(rows, {row, std::min(row + block_rows, block.row_count)}, columns,
-                 {column, std::min(column + block_columns, width)},
-                 [&](int i, Range part, const double* values) {
-                   std::copy_n(values, part.size(), result.data() + i * block.stride + part.begin);
-                 });
-    });
+    guarded_for("farfield::near::callback", (block.row_count + block_rows - 1) / block_rows * runs,
+                [&](int item) {
+                  const int row = item / runs * block_rows;
+                  const int column = item % runs * block_columns;
+                  visit_rows(rows, {row, std::min(row + block_rows, block.row_count)}, columns,
+                             {column, std::min(column + block_columns, width)},
+                             [&](int i, Range part, const double* values) {
+                               std::copy_n(values, part.size(),
+                                           result.data() + i * block.stride + part.begin);
+                             });
+                });
     result.write_back();
+  }
+
+  void fill_here(const detail::Block& block) const override {
+    visit_rows(block.rows, {0, block.row_count}, block.columns, {0, padded(block.column_count)},
+               [&](int i, Range part, const double* values) {
+                 std::copy_n(values, part.size(), block.values + i * block.stride + part.begin);
+               });
   }
 
   std::shared_ptr<const Evaluator> transposed() const override {
@@ -129,18 +120,18 @@ class CallbackEvaluator : public detail::Evaluator {
  private:
   /// Evaluates rows against columns in small blocks, and calls visit(row, some columns, values).
   template <class Visit>
-  void visit_rows(const HostPoints& rows, Range row_range, const HostPoints& columns,
-                  Range column_range, const Visit& visit) const {
+  void visit_rows(const Points& rows, Range row_range, const Points& columns, Range column_range,
+                  const Visit& visit) const {
     thread_local std::vector<double> x;
     thread_local std::vector<double> y;
     double values[block_rows * block_columns];
     for (int j = column_range.begin; j < column_range.end; j += block_columns) {
       const Range part{j, std::min(j + block_columns, column_range.end)};
-      columns.interleave(part, y);
+      interleave(columns, part, y);
       for (int i = row_range.begin; i < row_range.end; i += block_rows) {
         const int m = std::min(block_rows, row_range.end - i);
-        rows.interleave({i, i + m}, x);
-        evaluate(rows.dimension(), m, x.data(), part.size(), y.data(), values);
+        interleave(rows, {i, i + m}, x);
+        evaluate(rows.dimension, m, x.data(), part.size(), y.data(), values);
         for (int r = 0; r < m; ++r) visit(i + r, part, values + r * part.size());
       }
     }
@@ -185,7 +176,7 @@ Kernel callback_kernel(KernelCallback callback, const KernelTraits& traits) {
   if (!traits.thread_safe) callback = one_at_a_time(std::move(callback));
   constexpr double scalar_operations = 250;  // what SIMD does in the time of one scalar value
   const detail::BoundKernel bound{
-      std::make_shared<CallbackEvaluator>(std::move(callback), traits, false), traits, false,
+      std::make_shared<CallbackEvaluator>(std::move(callback), traits, false), traits,
       scalar_operations};
   return {"callback", traits.symmetric,
           [bound](const std::vector<double>& /*length_scales*/) { return bound; }};

@@ -12,6 +12,7 @@ namespace farfield::kernels {
 struct MaternTable {
   static constexpr int terms = 8;
   static constexpr int shift = 52 - 4;
+  static constexpr int pieces_per_octave = 1 << (52 - shift);
 
   /// The function is 1 below `smallest`, and 0 from `largest` on.
   double smallest = 0;

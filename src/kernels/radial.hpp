@@ -17,13 +17,11 @@ struct Facts {
 template <class Profile>
 BoundKernel radial(const Profile& profile, const Facts& facts, const Scales& scales) {
   KernelTraits traits;
-  traits.symmetric = true;
-  traits.translation_invariant = true;
   traits.smooth = facts.smooth;
   traits.homogeneity = facts.homogeneity;
-  const double metric_operations = 3.0 * static_cast<double>(scales.size());
-  return {detail::bind_radial<detail::Pack>(profile, facts.at_origin, scales), traits, true,
-          facts.operations + metric_operations};
+  BoundKernel bound = detail::bind_radial<detail::Pack>(profile, facts.at_origin, traits, scales);
+  bound.operations = facts.operations + 3.0 * static_cast<double>(scales.size());
+  return bound;
 }
 
 /// sqrt(r2) for r2 > 0, without the processor's slow square root.

@@ -8,6 +8,9 @@
 
 namespace farfield {
 
+/// The most right-hand sides in a block. A device takes them one by one.
+constexpr int max_block_width = runs_on_host ? 16 : 1;
+
 struct PairList {
   Vector<detail::Task> tasks;
   Vector<Range> ranges;
@@ -16,6 +19,9 @@ struct PairList {
   double mirror = 0;
   /// Kernel values computed.
   double values = 0;
+  /// Values kept from set-up, and where those of each task start, or -1. Empty if none are kept.
+  Vector<double> stored;
+  std::vector<std::int64_t> stored_at;
 
   detail::PairSums job(Range round, const detail::Operand& rows,
                        const detail::Operand& columns) const {
@@ -23,7 +29,9 @@ struct PairList {
             round.size(), ranges.data(), count_of(ranges),
             mirror};
   }
-  double flops(double operations) const { return values * (operations + (mirror == 0 ? 2 : 4)); }
+  double flops(double operations, int columns) const {
+    return values * (operations + (mirror == 0 ? 2 : 4) * columns);
+  }
 };
 
 /// For each pair, the rows of the first cell take from the columns of the second. With a `mirror`

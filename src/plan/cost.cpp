@@ -1,14 +1,17 @@
 #include "plan/cost.hpp"
 
 #include "farfield/detail/pair_sums.hpp"
+#include "interpolation/grid.hpp"
 #include "transfer/fourier/transform.hpp"
 
 namespace farfield {
 namespace {
 
-/// The cost of a flop in the transfer's products and in the small dense algebra, as measured.
+/// The cost of a flop in the products by entry and in small dense algebra, and of a value read from
+/// main memory, as measured.
 constexpr double hadamard_weight = 0.8;
 constexpr double dense_weight = 1.6;
+constexpr double memory_cost = 50;
 /// Starting on a block costs each row as much as this many columns.
 constexpr double block_overhead = 6;
 
@@ -18,15 +21,48 @@ double pair_cost(const Problem& problem) {
   return problem.mirror() != 0 && detail::mutual_sums ? (operations + 4) / 2 : operations + 2;
 }
 
-double transfer_cost(const fourier::Shape& shape) {
-  return hadamard_weight * 8 * shape.slabs() * padded(shape.slab_size());
+double nodes_of(int dimension, int order) { return std::pow(order, dimension); }
+double size_of(int dimension, int order) { return nodes_of(dimension - 1, order) * padded(order); }
+
+/// The mean rank of a compressed operator of 1/r.
+double typical_rank(int dimension, int order) {
+  return dimension == 3 ? 0.5 * order * order : 1.0 * dimension * order / 2;
 }
 
-/// For one expansion: its shift, its transform and its share of the overheads.
-double expansion_cost(const fourier::Shape& shape) {
-  const int order = shape.nodes[2];
-  const double shift = 2.0 * shape.dimension * power_of(order, shape.dimension) * padded(order);
-  return dense_weight * (shift + fourier::Transform::flops(shape)) + 4000.0 * shape.slabs();
+/// Of one transfer.
+double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
+  const int dimension = problem.dimension();
+  const fourier::Shape shape(dimension, order);
+  const double nodes = nodes_of(dimension, order);
+  switch (recipe.transfer) {
+    case TransferKind::fourier:
+      return hadamard_weight * 8 * lanes * shape.slabs() *
+             (recipe.single_precision ? shape.bundles<float>() : shape.bundles<double>());
+    case TransferKind::compressed:
+      return nodes *
+                 (dense_weight * 4 * padded(static_cast<int>(typical_rank(dimension, order)) + 1) +
+                  60) +
+             500;
+    case TransferKind::factored:
+      return dense_weight * 3 * size_of(dimension, order) * order;
+    case TransferKind::plain:
+      break;
+  }
+  return pair_cost(problem) * nodes * (nodes + block_overhead);
+}
+
+/// For one expansion: its shift, any transform, and its share of the overheads.
+double expansion_cost(int dimension, const Recipe& recipe, int order, int order_above) {
+  const fourier::Shape shape(dimension, order);
+  const double shift =
+      dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 4000;
+  if (recipe.transfer != TransferKind::fourier) return shift;
+  return shift + dense_weight * fourier::Transform::flops(shape) + 4000.0 * (shape.slabs() - 1);
+}
+
+/// For one point in one pass.
+double point_cost(int dimension, int order) {
+  return dense_weight * 2 * size_of(dimension, order) + 200;
 }
 
 double block_pairs(double rows, double columns) {
@@ -45,10 +81,14 @@ double direct_cost(const Problem& problem) {
          static_cast<double>(problem.sources.total());
 }
 
-std::vector<double> uniform_costs(const Problem& problem, const Tree& tree,
-                                  const Interactions& lists, int order, Seams seams) {
-  const fourier::Shape shape(tree.dimension, order);
-  const int nodes = power_of(order, tree.dimension);
+std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
+                              const NodesByLevel& nodes, const Tree& tree,
+                              const Interactions& lists, Seams seams) {
+  const int dimension = tree.dimension;
+  const Admissibility& rule = lists.rule;
+  const auto order_at = [&](int level) {
+    return count_of(nodes[std::clamp(level, 0, count_of(nodes) - 1)]);
+  };
   const auto targets = [&](int b) { return distinct(tree.boxes[b], tree.boxes[b].targets); };
   const auto sources = [&](int b) { return distinct(tree.boxes[b], tree.boxes[b].sources); };
   std::vector<double> costs(tree.boxes.size());
@@ -62,39 +102,89 @@ std::vector<double> uniform_costs(const Problem& problem, const Tree& tree,
     add_block(b, a, targets(b), sources(a));
   }
   for (const auto [leaf, box] : lists.node_pairs) {
-    add_block(leaf, box, targets(leaf), sources(box) > 0 ? nodes : 0);
-    add_block(box, leaf, targets(box) > 0 ? nodes : 0, sources(leaf));
+    const double count = nodes_of(dimension, order_at(tree.boxes[box].level));
+    add_block(leaf, box, targets(leaf), sources(box) > 0 ? count : 0);
+    add_block(box, leaf, targets(box) > 0 ? count : 0, sources(leaf));
   }
-  const double point_cost = dense_weight * 2 * nodes / order * padded(order) + 200;
+  if (rule.smooth_level == 0) costs[0] += transfer_cost(problem, recipe, order_at(0));
+  const int first_expansions = std::min(rule.smooth_level, rule.dropped_level + 1);
   for (int b = 0; b < count_of(tree.boxes); ++b) {
     const Box& box = tree.boxes[b];
-    costs[b] += (int{box.targets > 0} + int{box.sources > 0}) * expansion_cost(shape);
+    const int order = order_at(box.level);
+    const bool expands = box.level >= first_expansions && !recipe.near_only;
+    if (expands)
+      costs[b] += (int{box.targets > 0} + int{box.sources > 0}) *
+                  expansion_cost(dimension, recipe, order, order_at(box.level - 1));
     if (box.is_leaf()) {
-      add_block(b, b, targets(b), sources(b));
-      costs[b] += (targets(b) + sources(b)) * point_cost;
+      if (rule.has_near_field(box)) add_block(b, b, targets(b), sources(b));
+      costs[b] += (targets(b) + sources(b)) * (expands ? point_cost(dimension, order) : 200);
       continue;
     }
+    const bool near = rule.transfers(box.level + 1, true);
+    const bool far = rule.transfers(box.level + 1, false);
+    if (!near && !far) continue;
+    // Fourier transfers take whole families, with zeros where a pair does not act. The others are
+    // counted for the lowest octant.
+    const bool whole = recipe.transfer == TransferKind::fourier;
     int cousins = 0;
-    for_each_cousin(tree, lists, b, [&](int cousin, const Offset& /*offset*/) {
-      cousins += int{tree.boxes[cousin].sources > 0 && tree.boxes[cousin].parent != b};
+    for_each_cousin(tree, lists, b, [&](int cousin, const Offset& offset) {
+      const bool acts =
+          whole && far ? near || tree.boxes[cousin].parent != b : (touches(offset) ? near : far);
+      cousins += int{tree.boxes[cousin].sources > 0 && acts};
     });
     for (int child = box.children.begin; child < box.children.end; ++child) {
-      if (tree.boxes[child].targets > 0) costs[child] += cousins * transfer_cost(shape);
+      if (tree.boxes[child].targets > 0)
+        costs[child] += cousins * transfer_cost(problem, recipe, order_at(box.level + 1));
     }
   }
   for (int b = 0; b < count_of(costs); ++b) costs[b] = tree.owns(b) ? costs[b] : 0;
   return costs;
 }
 
-int balanced_leaf_size(const Problem& problem, int order) {
+double setup_cost(const Problem& problem, const Recipe& recipe, int levels, double product_cost) {
   const int dimension = problem.dimension();
-  const fourier::Shape shape(dimension, order);
+  const double operations = problem.kernel.operations;
+  const double offsets = std::pow(problem.kernel.radial ? 4 : 7, dimension);
+  const double sets = problem.kernel.traits.homogeneity ? std::min(levels, 1) : levels;
+  const double rank = typical_rank(dimension, recipe.order);
+  double operators = 0;
+  if (recipe.transfer == TransferKind::fourier) {
+    operators = nodes_of(dimension, 2 * recipe.order) *
+                (offsets * (operations + 1500) + 100 * std::pow(7, dimension));
+  } else if (recipe.transfer == TransferKind::compressed) {
+    operators = offsets / 2 * rank *
+                (nodes_of(dimension, recipe.order) * (operations + 1000 + 100 * rank) + 2e6);
+  }
+  const auto points = static_cast<double>(problem.sources.total() +
+                                          (problem.one_set ? 0 : problem.targets.total()));
+  // Trees, the exact rows, and the far field for four vectors.
+  return sets * operators + 20000 * points +
+         512 * (operations + 25) * static_cast<double>(problem.sources.total()) + product_cost;
+}
+
+double far_cost(const Problem& problem, const Recipe& recipe) {
+  const int dimension = problem.dimension();
+  return (power_of(3, dimension) - 1) * power_of(2, dimension) *
+             transfer_cost(problem, recipe, recipe.order) +
+         2 * expansion_cost(dimension, recipe, recipe.order, recipe.order);
+}
+
+int balanced_leaf_size(const Problem& problem, const Recipe& recipe) {
+  const int dimension = problem.dimension();
   const double children = power_of(2, dimension);
-  const double neighbours = power_of(3, dimension);
+  // With factored transfers a split costs shifts, to an order about half as high again.
   const double box_cost =
-      (neighbours - 1) * children * transfer_cost(shape) + 2 * expansion_cost(shape);
-  const double saving = neighbours * pair_cost(problem) * (1 - 1 / children);
+      recipe.transfer == TransferKind::factored
+          ? 30 * expansion_cost(dimension, recipe, recipe.order, 3 * recipe.order / 2)
+          : far_cost(problem, recipe);
+  const double saving = power_of(3, dimension) * pair_cost(problem) * (1 - 1 / children);
   return std::max(4 * lanes, static_cast<int>(std::sqrt(children * box_cost / saving)));
+}
+
+bool storing_pays(const Problem& problem, int products) {
+  // Storing takes a product's worth of values, and fresh memory that costs several reads.
+  return (problem.kernel.operations - memory_cost) * products >
+         problem.kernel.operations + 4 * memory_cost;
 }
 
 }  // namespace farfield

@@ -1,24 +1,35 @@
-// The time of a product, modelled from counts alone, so that the same input gives the same plan.
-// The unit is one arithmetic operation of a kernel in the near field.
+// Time, modelled from counts alone, so that the same input gives the same plan. The unit is one
+// arithmetic operation of a kernel in the near field.
 #pragma once
 
 #include "geometry/interactions.hpp"
 #include "plan/problem.hpp"
+#include "plan/recipe.hpp"
 
 namespace farfield {
 
-/// On all ranks together.
+/// Of one product, on all ranks together.
 double direct_cost(const Problem& problem);
 
 /// Whether a pair of points on two ranks counts as on one, or as the two separate values that it
 /// is.
 enum class Seams { ignored, counted };
 
-/// The cost of all that acts on each box of this rank's; 0 for the others.
-std::vector<double> uniform_costs(const Problem& problem, const Tree& tree,
-                                  const Interactions& lists, int order, Seams seams);
+/// In one product, the cost of all that acts on each box of this rank's; 0 for the others.
+std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
+                              const NodesByLevel& nodes, const Tree& tree,
+                              const Interactions& lists, Seams seams);
+
+/// Of making the transfer operators of `levels` levels, and of checking the error once.
+double setup_cost(const Problem& problem, const Recipe& recipe, int levels, double product_cost);
+
+/// For one box of a full level: its transfers and its share of the passes.
+double far_cost(const Problem& problem, const Recipe& recipe);
 
 /// The population at which splitting the boxes of a full level saves as much as it costs.
-int balanced_leaf_size(const Problem& problem, int order);
+int balanced_leaf_size(const Problem& problem, const Recipe& recipe);
+
+/// Whether reading near-field values from memory beats computing them, over that many products.
+bool storing_pays(const Problem& problem, int products);
 
 }  // namespace farfield

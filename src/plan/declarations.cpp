@@ -48,7 +48,7 @@ void try_pairs(const detail::BoundKernel& kernel, int dimension, double toleranc
     require(std::exp2(*traits.homogeneity), values_at(doubled(x), doubled(y)), "homogeneous",
             "k(2x, 2y)");
   }
-  if (kernel.radial) return;
+  if (kernel.scales_itself) return;
   if (traits.symmetric) require(1, values_at(y, x), "symmetric", "k(y, x)");
   if (traits.antisymmetric) require(-1, values_at(y, x), "antisymmetric", "k(y, x)");
   if (traits.translation_invariant) {
@@ -76,14 +76,14 @@ void check_declarations(const detail::BoundKernel& kernel, const HostCoordinates
   }
   if (targets.extent(1) == 0 || sources.extent(1) == 0) return;
 
-  const auto unit = [&](int d) { return kernel.radial ? 1 : length_scales[d]; };
+  const auto unit = [&](int d) { return kernel.scales_itself ? 1 : length_scales[d]; };
   const auto x = [&](int d, int i) { return targets(d, i * targets.extent(1) / probes) / unit(d); };
   const auto y = [&](int d, int i) {
     const std::size_t count = sources.extent(1);
     return sources(d, (i * count / probes + 1 + i % 2 * count / 2) % count) / unit(d);
   };
   try_pairs(kernel, dimension, tolerance, x, y);
-  if (!traits.translation_invariant || kernel.radial) return;
+  if (!traits.translation_invariant || kernel.scales_itself) return;
   // A short kernel is 0 for all those pairs, so these come ever closer.
   try_pairs(kernel, dimension, tolerance, x,
             [&](int d, int i) { return x(d, i) + std::ldexp(y(d, i) - x(d, i), -1 - i); });

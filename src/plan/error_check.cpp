@@ -31,8 +31,8 @@ void accumulate(const detail::Block& block, const Coordinates& weights, int firs
 }
 
 /// Each rank sums over the sources that the caller has there.
-std::vector<double> exact_sums(const Problem& problem, const PointSet& rows,
-                               const Coordinates& weights) {
+std::vector<double> exact_sums(const Problem& problem, const detail::Evaluator& kernel,
+                               const PointSet& rows, const Coordinates& weights) {
   constexpr int block_width = runs_on_host ? 256 : 16384;
   const auto values =
       uninitialized<double>("farfield::check::block", std::size_t{block_width} * rows.count);
@@ -44,7 +44,7 @@ std::vector<double> exact_sums(const Problem& problem, const PointSet& rows,
                               std::min(block_width, problem.sources.count - first),
                               values.data(),
                               block_width};
-    problem.kernel.evaluator->fill(Space(), block);
+    kernel.fill(Space(), block);
     accumulate(block, weights, first, sums);
   }
   const auto host = to_host(sums);
@@ -82,7 +82,16 @@ ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain, const Inter
   Kokkos::deep_copy(weights_, host);
 
   const PointSet& rows = sample_.points;
-  exact_ = exact_sums(problem, rows, weights_);
+  exact_ = sizes_ = exact_sums(problem, *problem.kernel.evaluator, rows, weights_);
+  const auto parts = static_cast<double>(problem.kernel.companions.size() + 1);
+  for (const auto& companion : problem.kernel.companions) {
+    const std::vector<double> other = exact_sums(problem, *companion, rows, weights_);
+    for (int k = 0; k < count_of(other); ++k) {
+      sizes_[k] = k < vectors * rows.count ? std::hypot(sizes_[k], other[k]) : sizes_[k] + other[k];
+    }
+  }
+  for (int k = 0; k < count_of(sizes_); ++k)
+    sizes_[k] /= k < vectors * rows.count ? std::sqrt(parts) : parts;
   for (int i = 0; i < rows.count; ++i) {
     if (std::isfinite(exact_[normal_vectors * rows.count + i])) continue;
     const auto coordinate = [&](int d, int /*only*/) { return rows.host(d, i); };
@@ -130,8 +139,8 @@ double ErrorCheck::measure(const Domain& domain, const Interactions& lists,
     const bool normal = k / count < normal_vectors;
     const double multiplicity = sample_.multiplicities[k % count];
     errors[normal].add(sums[k] - exact_[k], multiplicity);
-    norms[normal].add(exact_[k], multiplicity);
-    if (normal) expected.add(std::sqrt(exact_[vectors * count + k % count]), multiplicity);
+    norms[normal].add(sizes_[k], multiplicity);
+    if (normal) expected.add(std::sqrt(sizes_[vectors * count + k % count]), multiplicity);
   }
   // For a smooth kernel, ‖Kw‖ swings widely from one normal w to the next. Its mean square is the
   // sum of the squared entries, which serves unless those left the range of a double.

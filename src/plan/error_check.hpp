@@ -31,6 +31,9 @@ class ErrorCheck {
   Coordinates weights_;
   /// The exact sums for each vector, and then the sums of the squared entries.
   std::vector<double> exact_;
+  /// What errors are relative to: the same, or for a gradient their root mean square over its
+  /// components.
+  std::vector<double> sizes_;
 };
 
 }  // namespace farfield

@@ -1,7 +1,9 @@
 #include "plan/planner.hpp"
 
+#include "plan/cost.hpp"
 #include "plan/search.hpp"
 #include "support/fail.hpp"
+#include "support/machine.hpp"
 
 namespace farfield {
 namespace {
@@ -9,19 +11,28 @@ namespace {
 /// With no more targets or sources than this, a tree is not worth building.
 constexpr int few_points = 128;
 
-/// Why the uniform method cannot serve the problem, or nothing.
-std::string obstacle(const Problem& problem) {
+/// Throws if the method that was asked for cannot serve the problem.
+void check_method(const Problem& problem, const Settings& settings) {
+  const KernelTraits& traits = problem.kernel.traits;
+  const auto refuse = [&](const std::string& reason) {
+    fail(Error::Kind::unsupported, "the method ", method_name(settings.method), " ", reason,
+         "; use auto");
+  };
+  if (settings.method == Method::automatic || settings.method == Method::direct) return;
   if (problem.dimension() > max_tree_dimension) {
-    return text("works in 1 to ", max_tree_dimension, " dimensions, not ", problem.dimension());
+    refuse(text("works in 1 to ", max_tree_dimension, " dimensions, not ", problem.dimension()));
   }
-  if (!problem.kernel.traits.translation_invariant) {
-    return "needs a kernel that is declared translation-invariant";
+  if (settings.method == Method::uniform && !traits.translation_invariant) {
+    refuse("needs a kernel that is declared translation-invariant");
   }
-  return {};
+  if (settings.method == Method::smooth && !traits.smooth)
+    refuse("needs a kernel that is declared smooth at the origin");
 }
 
-/// Completes the report with how the work and the messages fall on the ranks.
-Plan with_load(const Communicator& comm, Pipeline pipeline, Report report) {
+/// Stores the near field where that pays, and reports how the work and the messages fall on the
+/// ranks.
+Plan complete(const Problem& problem, const Settings& settings, Pipeline pipeline, Report report) {
+  const Communicator& comm = problem.comm;
   const auto busiest = [&](const Traffic& own) {
     return Report::Traffic{comm.reduced(own.bytes, MPI_MAX), comm.reduced(own.messages, MPI_MAX)};
   };
@@ -30,7 +41,12 @@ Plan with_load(const Communicator& comm, Pipeline pipeline, Report report) {
   report.imbalance = total > 0 ? comm.reduced(pipeline.flops(), MPI_MAX) * comm.size() / total : 1;
   report.neighbour_traffic = busiest(pipeline.neighbour_traffic());
   report.layout_traffic = busiest(pipeline.layout_traffic());
-  return {std::move(pipeline), report};
+  if (storing_pays(problem, settings.products.value_or(0))) {
+    const double bytes = std::min(1e6 * settings.storage_megabytes, memory_for_each_rank() / 2);
+    report.stored_bytes = comm.reduced(pipeline.store_near_field(std::llround(bytes)), MPI_MAX);
+  }
+  const int block_width = comm.reduced(pipeline.block_width(), MPI_MIN);
+  return {std::move(pipeline), report, block_width};
 }
 
 Pipeline make_pipeline(const Problem& problem, const Domain& domain, const Interactions& lists,
@@ -43,31 +59,36 @@ Pipeline make_pipeline(const Problem& problem, const Domain& domain, const Inter
           {domain.targets.route.get(), domain.sources.route.get()}};
 }
 
-Plan direct_plan(const Problem& problem) {
-  Domain domain;
+Plan direct_plan(const Problem& problem, const Settings& settings) {
+  Domain domain{};
   domain.sources = share_evenly(problem.comm, problem.sources);
   domain.targets = problem.one_set ? domain.sources : share_evenly(problem.comm, problem.targets);
   domain.tree =
       block_tree(domain.targets.points.count, domain.sources.points.count, problem.one_set);
   const SortedPoints sources = sort_points(domain.tree, domain.sources.points, 0);
-  return with_load(problem.comm,
-                   make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr), {});
+  return complete(problem, settings,
+                  make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr), {});
 }
 
-Plan uniform_plan(const Problem& problem, const Candidate& chosen, double tolerance) {
+Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate& chosen) {
   const Tree& tree = chosen.domain->tree;
   Report report;
-  report.method = Method::uniform;
+  report.method = chosen.recipe.method;
   report.estimated_error = chosen.error;
-  report.tolerance_met = chosen.error <= tolerance;
-  report.order = chosen.order;
+  report.tolerance_met = chosen.error <= settings.tolerance;
+  report.order = chosen.recipe.order;
+  report.top_order = count_of(chosen.nodes.front());
+  report.single_precision = chosen.recipe.single_precision;
+  report.smooth_level =
+      chosen.recipe.method == Method::smooth ? chosen.lists.rule.smooth_level : -1;
+  report.dropped_level = chosen.lists.rule.dropped_level;
   report.leaf_size = tree.leaf_size;
   report.levels = problem.comm.reduced(tree.levels(), MPI_MAX);
   for (int box = 0; box < count_of(tree.boxes); ++box) report.boxes += int{tree.owns(box)};
   report.boxes = problem.comm.reduced(report.boxes, MPI_SUM);
   report.most_boxes_held = problem.comm.reduced(count_of(tree.boxes), MPI_MAX);
-  return with_load(
-      problem.comm,
+  return complete(
+      problem, settings,
       make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources, &*chosen.scheme),
       report);
 }
@@ -75,17 +96,14 @@ Plan uniform_plan(const Problem& problem, const Candidate& chosen, double tolera
 }  // namespace
 
 Plan make_plan(const Problem& problem, const Settings& settings) {
-  const std::string reason = obstacle(problem);
-  if (settings.method == Method::uniform && !reason.empty()) {
-    fail(Error::Kind::unsupported, "the method uniform ", reason, "; use auto or direct");
-  }
+  check_method(problem, settings);
   const std::int64_t fewest = std::min(problem.targets.total(), problem.sources.total());
-  if (settings.method == Method::direct || !reason.empty() ||
+  if (settings.method == Method::direct || problem.dimension() > max_tree_dimension ||
       fewest <= (may_go_direct(settings) ? few_points : 0)) {
-    return direct_plan(problem);
+    return direct_plan(problem, settings);
   }
-  const std::optional<Candidate> chosen = search_uniform(problem, settings);
-  return chosen ? uniform_plan(problem, *chosen, settings.tolerance) : direct_plan(problem);
+  const std::optional<Candidate> chosen = search(problem, settings);
+  return chosen ? tree_plan(problem, settings, *chosen) : direct_plan(problem, settings);
 }
 
 }  // namespace farfield

@@ -9,6 +9,8 @@ namespace farfield {
 struct Plan {
   Pipeline pipeline;
   Report report;
+  /// Columns multiplied at once, the same on all ranks.
+  int block_width;
 };
 
 /// Chooses method, order and leaf size, and tightens them until the measured error is within the

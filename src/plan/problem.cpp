@@ -96,7 +96,7 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
   check_declarations(kernel, sets.back(), sets.front(), aspect, tolerance);
   for (int d = 0; d < dimension; ++d) {
     const double offset = kernel.traits.translation_invariant ? exact_offset(comm, sets, d) : 0;
-    const double scale = kernel.radial ? 1 : std::exchange(aspect[d], 1.0);
+    const double scale = kernel.scales_itself ? 1 : std::exchange(aspect[d], 1.0);
     for (const auto& set : sets) transform(set, d, offset, scale);
   }
   sources = {{sets.front(), static_cast<int>(source_points.rows)}, source_offsets};
@@ -109,6 +109,7 @@ Problem Problem::transposed() const {
   Problem result = *this;
   std::swap(result.targets, result.sources);
   result.kernel.evaluator = kernel.evaluator->transposed();
+  for (auto& companion : result.kernel.companions) companion = companion->transposed();
   result.exchanged = !exchanged;
   return result;
 }

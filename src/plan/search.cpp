@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "plan/cost.hpp"
 #include "plan/error_check.hpp"
+#include "plan/recipes.hpp"
 
 namespace farfield {
 namespace {
@@ -19,178 +19,195 @@ constexpr double gain_per_order = 4.5;
 /// To keep the tolerance, a product may cost this many times the first guess, or some seconds.
 constexpr double affordable_factor = 30;
 constexpr double affordable_cost = 2.5e11;
-constexpr double tolerated_imbalance = 1.02;
+constexpr int assumed_products = 100;
 
-/// The lowest order that serves 1/r on points that fill a cube.
-int first_order(double goal) {
-  constexpr double errors[max_order] = {1,      1,       2e-2,    2e-3,    2.7e-4, 4.1e-5, 7.5e-6,
-                                        1.3e-6, 3e-7,    7e-8,    2e-8,    4e-9,   1.2e-9, 3.2e-10,
-                                        1e-10,  2.8e-11, 7.5e-12, 1.8e-12, 6e-13,  2e-13};
-  return static_cast<int>(
-      std::count_if(errors, errors + max_order, [goal](double e) { return e > goal; }));
+int orders_to_gain(double factor) {
+  return static_cast<int>(std::log(std::min(factor, 1e9)) / std::log(gain_per_order));
 }
 
-double sum_of(const std::vector<double>& values) {
-  return std::accumulate(values.begin(), values.end(), 0.0);
-}
-
-class UniformSearch {
+class Search {
  public:
-  UniformSearch(const Problem& problem, const Settings& settings)
+  Search(const Problem& problem, const Settings& settings)
       : problem_(problem),
         settings_(settings),
         goal_(settings.tolerance / safety),
-        builder_(problem.comm, problem.targets, problem.sources, problem.one_set) {}
+        builder_(problem, goal_, settings.products.value_or(assumed_products)) {}
 
   std::optional<Candidate> run() {
-    const int order = settings_.order.value_or(first_order(goal_));
-    Candidate first = with_new_tree(order, leaf_size_for(order));
-    if (loses_to_direct(first)) return std::nullopt;
-    budget_ = std::max(affordable_cost, affordable_factor * first.cost);
-    check_.emplace(problem_, *first.domain, first.lists, settings_.seed);
-    measure(std::move(first));
-
-    if (!settings_.order && best_.error <= goal_) lower_order();
-    if (!settings_.order && !raise_order()) return std::nullopt;
-    if (!settings_.order && !settings_.leaf_size && !enlarge_leaves()) return std::nullopt;
-    if (best_.error > goal_ && may_go_direct(settings_) && direct_cost(problem_) <= budget_) {
-      return std::nullopt;
+    // The guesses are tightened from the cheapest on, while one could still win.
+    for (Guess& guess : priced_guesses()) {
+      if (!could_win(guess.cost)) break;
+      tighten(guess.candidate ? std::move(*guess.candidate) : builder_.build(guess.recipe));
     }
+    if (best_.domain && !passes() && best_.recipe.method != Method::smooth && !settings_.order &&
+        !settings_.leaf_size)
+      enlarge_leaves();
+    if (!best_.domain ||
+        (!passes() && may_go_direct(settings_) && direct_cost(problem_) <= budget_))
+      return std::nullopt;
     best_.error *= margin;
     check_.reset();
-    balance();
+    builder_.balance(best_);
     return std::move(best_);
   }
 
  private:
-  bool loses_to_direct(const Candidate& candidate) const {
-    return may_go_direct(settings_) && direct_cost(problem_) <= candidate.cost;
+  struct Guess {
+    Recipe recipe;
+    double cost;
+    /// Only the cheapest keeps its tree.
+    std::optional<Candidate> candidate;
+  };
+
+  bool passes() const { return best_.error <= goal_; }
+
+  bool could_win(double cost) const {
+    if (may_go_direct(settings_) && direct_cost(problem_) <= cost) return false;
+    return cost < (passes() ? best_.cost : budget_);
   }
 
-  int leaf_size_for(int order) const {
-    return settings_.leaf_size.value_or(balanced_leaf_size(problem_, order));
-  }
-
-  std::vector<double> costs_of(const Candidate& candidate, Seams seams) const {
-    return uniform_costs(problem_, candidate.domain->tree, candidate.lists, candidate.order, seams);
-  }
-
-  Candidate on_domain(int order, std::shared_ptr<const Domain> domain) const {
-    Candidate result;
-    result.order = order;
-    result.lists = find_interactions(domain->tree, equispaced_nodes(order));
-    result.domain = std::move(domain);
-    // A whole number, so that every rank sums to the same bits and takes the same decisions.
-    const std::int64_t own =
-        std::llround(std::min(sum_of(costs_of(result, Seams::ignored)) / 64, 1e15));
-    result.cost = 64 * static_cast<double>(problem_.comm.reduced(own, MPI_SUM));
-    return result;
-  }
-
-  Candidate with_new_tree(int order, int leaf_size) {
-    Candidate cheapest;
-    for (const Root& root : candidate_roots(builder_.bounds(), problem_.aspect)) {
-      Candidate next = on_domain(order, std::make_shared<Domain>(builder_.build(root, leaf_size)));
-      if (next.cost < cheapest.cost) cheapest = std::move(next);
+  std::vector<Guess> priced_guesses() {
+    const std::vector<Recipe> recipes =
+        first_recipes(problem_, settings_, builder_.bounds(), goal_);
+    std::vector<Guess> guesses;
+    for (const Recipe& recipe : recipes) {
+      // Without a tree: with everything else equal, the cost goes with the root of a box's far
+      // field.
+      if (recipe.transfer == TransferKind::compressed && !guesses.empty() &&
+          guesses[0].recipe.method == Method::uniform) {
+        const double ratio =
+            std::sqrt(far_cost(problem_, recipe) / far_cost(problem_, guesses[0].recipe));
+        if (ratio > 1) {
+          guesses.push_back(
+              {recipe,
+               guesses[0].cost * ratio + setup_cost(problem_, recipe, 2, 0) / assumed_products,
+               {}});
+          continue;
+        }
+      }
+      Candidate candidate = builder_.build(recipe);
+      const double cost = candidate.cost;
+      const bool cheapest = std::all_of(guesses.begin(), guesses.end(),
+                                        [&](const Guess& other) { return cost < other.cost; });
+      for (Guess& other : guesses) {
+        if (cheapest) other.candidate.reset();
+      }
+      guesses.push_back(
+          {recipe, cost, cheapest ? std::optional(std::move(candidate)) : std::nullopt});
     }
-    return cheapest;
-  }
-
-  /// Keeps the best tree so far while its leaves are about right for the order.
-  Candidate with_order(int order) {
-    const double ratio = static_cast<double>(leaf_size_for(order)) / best_.domain->tree.leaf_size;
-    if (ratio > 0.75 && ratio < 1.3) return on_domain(order, best_.domain);
-    return with_new_tree(order, leaf_size_for(order));
+    std::stable_sort(guesses.begin(), guesses.end(),
+                     [](const Guess& a, const Guess& b) { return a.cost < b.cost; });
+    if (!guesses.empty()) budget_ = std::max(affordable_cost, affordable_factor * guesses[0].cost);
+    return guesses;
   }
 
   /// Returns the candidate's error, and keeps it if it is the best so far.
-  double measure(Candidate candidate) {
-    const Domain& domain = *candidate.domain;
-    const std::vector<double> nodes = equispaced_nodes(candidate.order);
-    candidate.sources = candidate.domain == best_.domain
-                            ? best_.sources
-                            : sort_points(domain.tree, domain.sources.points, 0);
-    candidate.scheme = {Grid(domain.tree.dimension, nodes),
-                        std::make_shared<fourier::Operators>(domain.tree, nodes, problem_.kernel)};
-    const double error =
-        check_->measure(domain, candidate.lists, candidate.sources, *candidate.scheme);
-    candidate.error = error;
-    const bool both_pass = error <= goal_ && best_.error <= goal_;
-    if (!best_.domain || (both_pass ? candidate.cost < best_.cost : error < best_.error)) {
-      best_ = std::move(candidate);
-    }
-    return error;
+  double measure(Candidate& candidate) {
+    if (!check_) check_.emplace(problem_, *candidate.domain, candidate.lists, settings_.seed);
+    builder_.prepare(candidate, best_);
+    candidate.error =
+        check_->measure(*candidate.domain, candidate.lists, candidate.sources, *candidate.scheme);
+    if (getenv("TRACE"))
+      fprintf(stderr,
+              "  %s kind %d order %d top %d leaf %d S %d L %d drop %d single %d near %d boxes %d "
+              "cost %.3g error %.3g\n",
+              method_name(candidate.recipe.method), (int)candidate.recipe.transfer,
+              candidate.recipe.order, count_of(candidate.nodes[0]),
+              candidate.domain->tree.leaf_size, candidate.recipe.smooth_level % 1000,
+              candidate.recipe.last_level % 1000, candidate.lists.rule.dropped_level,
+              candidate.recipe.single_precision, candidate.recipe.near_only,
+              count_of(candidate.domain->tree.boxes), candidate.cost, candidate.error);
+    const bool both_pass = candidate.error <= goal_ && passes();
+    if (!best_.domain || (both_pass ? candidate.cost < best_.cost : candidate.error < best_.error))
+      best_ = candidate;
+    candidate.scheme.reset();
+    candidate.sources = {};
+    return candidate.error;
   }
 
-  /// Cuts the curve anew, by work. The tree stays the same, and so does the error. Moving the cuts
-  /// moves the pairs that two ranks both compute, so a second round may gain a little more.
-  void balance() {
-    const Communicator& comm = problem_.comm;
-    for (int round = 0; round < 2 && comm.size() > 1; ++round) {
-      const std::vector<double> costs = costs_of(best_, Seams::counted);
-      const double mean = comm.reduced(sum_of(costs), MPI_SUM) / comm.size();
-      if (!comm.any(sum_of(costs) > tolerated_imbalance * mean)) return;
-      const Domain& old = *best_.domain;
-      best_.domain = std::make_shared<Domain>(
-          builder_.build(old.root, old.tree.leaf_size, balanced_cuts(comm, old.tree, costs)));
-      best_.lists = find_interactions(best_.domain->tree, equispaced_nodes(best_.order));
-      best_.sources = sort_points(best_.domain->tree, best_.domain->sources.points, 0);
+  Recipe with_order(Recipe recipe, int order) const {
+    recipe.order = order;
+    if (settings_.precision == Precision::automatic && recipe.transfer == TransferKind::fourier) {
+      recipe.single_precision = single_precision_serves(order, goal_) && !single_failed_;
     }
+    return recipe;
   }
 
-  static int orders_to_gain(double factor) {
-    return static_cast<int>(std::log(std::min(factor, 1e9)) / std::log(gain_per_order));
+  /// The recipe without the shortcuts that no order makes up for, if it has any.
+  std::optional<Recipe> without_shortcuts(const Candidate& candidate) {
+    Recipe recipe = candidate.recipe;
+    const bool drops = recipe.drops && candidate.lists.rule.dropped_level > 1 &&
+                       recipe.transfer != TransferKind::factored;
+    const bool single = recipe.single_precision && settings_.precision == Precision::automatic;
+    if (!drops && !single) return std::nullopt;
+    single_failed_ = single_failed_ || single;
+    recipe.single_precision = recipe.single_precision && !single;
+    recipe.drops = recipe.drops && !drops;
+    return recipe;
+  }
+
+  void tighten(Candidate current) {
+    double error = measure(current);
+    const bool order_is_free = !settings_.order && !current.recipe.near_only;
+    if (error <= goal_ && order_is_free) return lower_order(current, 2);
+    const int highest =
+        current.recipe.transfer == TransferKind::factored ? max_top_order : max_order;
+    for (bool stalled = !order_is_free; error > goal_;) {
+      const int order = current.recipe.order;
+      std::optional<Recipe> recipe =
+          stalled || order == highest ? without_shortcuts(current) : std::nullopt;
+      if (!recipe && (!order_is_free || order == highest || (stalled && order > 10))) return;
+      if (!recipe)
+        recipe =
+            with_order(current.recipe,
+                       std::min(highest, order + std::min(3, 1 + orders_to_gain(error / goal_))));
+      Candidate next = builder_.build(*recipe, &current);
+      if (!could_win(next.cost)) return;
+      current = std::move(next);
+      const double previous = std::exchange(error, measure(current));
+      // A long step may have gone too far.
+      if (error <= goal_ && recipe->order > order + 1) lower_order(current, 1);
+      stalled = !order_is_free || (recipe->order > order && error > 0.7 * previous);
+    }
   }
 
   /// At most two below the first guess: that is the margin against an error the sample missed.
-  void lower_order() {
-    const int steps = std::min(2, orders_to_gain(goal_ / best_.error));
-    if (steps > 0 && best_.order - steps >= 2) measure(with_order(best_.order - steps));
-  }
-
-  /// These two return false once the direct sum is cheaper than the next try.
-  bool raise_order() {
-    int order = best_.order;
-    for (double error = best_.error; error > goal_ && order < max_order;) {
-      order = std::min(max_order, order + std::min(3, 1 + orders_to_gain(error / goal_)));
-      Candidate next = with_order(order);
-      if (loses_to_direct(next)) return false;
-      const double previous = std::exchange(error, measure(std::move(next)));
-      if (error > previous && order > 10) break;
-    }
-    return true;
+  void lower_order(const Candidate& current, int most) {
+    const int order = current.recipe.order - std::min(most, orders_to_gain(goal_ / current.error));
+    if (order == current.recipe.order || order < 2 || current.error == 0) return;
+    Candidate next = builder_.build(with_order(current.recipe, order), &current);
+    if (next.cost < 0.95 * best_.cost) measure(next);
   }
 
   /// Larger leaves take in what no order resolves, such as a kink at some distance.
-  bool enlarge_leaves() {
-    const int order = best_.order;
+  void enlarge_leaves() {
+    Recipe recipe = best_.recipe;
     const auto points = static_cast<double>(best_.domain->tree.boxes[0].population());
     double cost = best_.cost;
-    for (double size = best_.domain->tree.leaf_size; best_.error > goal_ && size < points;) {
-      size *= 4;
-      if (size > 1e9) break;
-      Candidate next = with_new_tree(order, static_cast<int>(size));
-      if (next.cost > budget_) break;
-      if (loses_to_direct(next)) return false;
+    for (double size = 4.0 * best_.domain->tree.leaf_size;
+         !passes() && size < std::min(4 * points, 1e9); size *= 4) {
+      recipe.leaf_size = static_cast<int>(size);
+      Candidate next = builder_.build(recipe);
+      if (!could_win(next.cost)) return;
       const bool same_tree = std::exchange(cost, next.cost) == next.cost;
-      if (!same_tree) measure(std::move(next));
+      if (!same_tree) measure(next);
     }
-    return true;
   }
 
   const Problem& problem_;
   const Settings& settings_;
   double goal_;
   double budget_ = 0;
-  DomainBuilder builder_;
+  bool single_failed_ = false;
+  CandidateBuilder builder_;
   std::optional<ErrorCheck> check_;
   Candidate best_;
 };
 
 }  // namespace
 
-std::optional<Candidate> search_uniform(const Problem& problem, const Settings& settings) {
-  return UniformSearch(problem, settings).run();
+std::optional<Candidate> search(const Problem& problem, const Settings& settings) {
+  return Search(problem, settings).run();
 }
 
 }  // namespace farfield

@@ -3,11 +3,21 @@
 #include <algorithm>
 #include <iomanip>
 
-#include "interpolation/grid.hpp"
+#include "interpolation/nodes.hpp"
 #include "support/fail.hpp"
 #include "support/spelling.hpp"
 
 namespace farfield {
+namespace {
+
+std::ptrdiff_t index_of(const char* what, const std::string& name,
+                        const std::vector<std::string>& names) {
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) reject_unknown(what, name, names);
+  return found - names.begin();
+}
+
+}  // namespace
 
 void check_settings(const Settings& settings) {
   if (!(settings.tolerance >= 1e-12 && settings.tolerance <= 1e-2)) {
@@ -16,13 +26,21 @@ void check_settings(const Settings& settings) {
   if (settings.order && (*settings.order < 1 || *settings.order > max_order)) {
     reject("the order must be from 1 to ", max_order, ", not ", *settings.order);
   }
+  if (settings.products && *settings.products < 1)
+    reject("the number of products must be at least 1, not ", *settings.products);
+  if (settings.smooth_level && (*settings.smooth_level < 0 || *settings.smooth_level > 60)) {
+    reject("the smooth level must be from 0 to 60, not ", *settings.smooth_level);
+  }
+  if (!(settings.storage_megabytes >= 0 && settings.storage_megabytes <= 1e9)) {
+    reject("the storage must be from 0 to 1e9 megabytes, not ", settings.storage_megabytes);
+  }
   if (settings.leaf_size && *settings.leaf_size < 1) {
     reject("the leaf size must be at least 1, not ", *settings.leaf_size);
   }
 }
 
 const std::vector<std::string>& method_names() {
-  static const std::vector<std::string> names{"auto", "direct", "uniform"};
+  static const std::vector<std::string> names{"auto", "direct", "uniform", "chebyshev", "smooth"};
   return names;
 }
 
@@ -31,18 +49,27 @@ const char* method_name(Method method) {
 }
 
 Method method_named(const std::string& name) {
-  const auto& names = method_names();
-  const auto found = std::find(names.begin(), names.end(), name);
-  if (found == names.end()) reject_unknown("method", name, names);
-  return static_cast<Method>(found - names.begin());
+  return static_cast<Method>(index_of("method", name, method_names()));
+}
+
+const std::vector<std::string>& precision_names() {
+  static const std::vector<std::string> names{"auto", "single", "double"};
+  return names;
+}
+
+Precision precision_named(const std::string& name) {
+  return static_cast<Precision>(index_of("precision", name, precision_names()));
 }
 
 std::string describe_miss(const Settings& settings, const Report& report) {
+  std::string cause =
+      "interpolation gets no closer for this kernel, and the method direct is exact";
+  if (settings.smooth_level)
+    cause = text("the smooth level ", *settings.smooth_level, " was given");
+  if (report.single_precision) cause = "single precision was asked for";
+  if (settings.order) cause = text("the order ", *settings.order, " was given");
   return text(std::setprecision(2), "the error reached is ", report.estimated_error,
-              ", above the tolerance ", settings.tolerance,
-              settings.order ? text(": the order ", *settings.order, " was given")
-                             : std::string(": equispaced interpolation gets no closer for this "
-                                           "kernel, and the method direct is exact"));
+              ", above the tolerance ", settings.tolerance, ": ", cause);
 }
 
 }  // namespace farfield

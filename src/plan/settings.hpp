@@ -13,6 +13,8 @@ void check_settings(const Settings& settings);
 /// In the order of the enumeration.
 const std::vector<std::string>& method_names();
 Method method_named(const std::string& name);
+const std::vector<std::string>& precision_names();
+Precision precision_named(const std::string& name);
 
 /// The line that tells of a missed tolerance.
 std::string describe_miss(const Settings& settings, const Report& report);

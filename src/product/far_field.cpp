@@ -14,13 +14,25 @@ std::vector<bool> owned_targets(const Layout& layout) {
   return flags;
 }
 
-/// A pattern of boxes as one of their expansions.
-Pattern in_expansions(Pattern boxes, const Expansions& expansions) {
+/// A pattern of boxes as one of the packs of their expansions.
+Pattern in_packs(Pattern boxes, const Tree& tree, const Grids& grids,
+                 const Expansions& expansions) {
   for (ByRank<int>* lists : {&boxes.sent, &boxes.received}) {
     for (std::vector<int>& list : *lists) {
-      for (int& box : list) box = expansions.index_of_box[box];
+      for (const int box : std::exchange(list, {})) {
+        const int first = static_cast<int>(expansions.start_of_box[box] / lanes);
+        for (int k = 0; k < grids.at(tree.boxes[box].level).size() / lanes; ++k)
+          list.push_back(first + k);
+      }
     }
   }
+  return boxes;
+}
+
+std::vector<int> boxes_with_nodes(const Interactions& lists) {
+  std::vector<int> boxes;
+  boxes.reserve(lists.node_pairs.size());
+  for (const Pair pair : lists.node_pairs) boxes.push_back(pair.second);
   return boxes;
 }
 
@@ -35,7 +47,7 @@ Pattern to_contributors(const Layout& layout, const SortedPoints& points, std::v
 /// Which expansions the interactions of this rank, and of the others, call for.
 struct FarField::Needs {
   std::vector<bool> targets;
-  fourier::TransferList transfers;
+  TransferList transfers;
   /// What this rank reads and writes in transfers and node pairs.
   std::vector<bool> read;
   std::vector<bool> written;
@@ -44,14 +56,14 @@ struct FarField::Needs {
   std::vector<bool> read_anywhere;
   std::vector<bool> written_anywhere;
 
-  Needs(const Layout& layout, const Scheme& scheme)
+  explicit Needs(const Layout& layout)
       : targets(owned_targets(layout)),
-        transfers(layout.tree, layout.lists, targets, *scheme.operators),
+        transfers(layout.tree, layout.lists, targets),
         read(targets.size()),
         written(targets.size()) {
     const Tree& tree = layout.tree;
-    for (const int box : transfers.source_boxes) read[box] = true;
-    for (const int box : transfers.target_boxes) written[box] = true;
+    for (const auto& cousin : transfers.cousins) read[cousin.box] = true;
+    for (const int box : transfers.targets) written[box] = true;
     for (const auto [leaf, box] : layout.lists.node_pairs) {
       if (targets[leaf] && tree.boxes[box].sources > 0) read[box] = true;
       if (targets[box] && tree.boxes[leaf].sources > 0) written[box] = true;
@@ -68,16 +80,16 @@ struct FarField::Needs {
 };
 
 FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme)
-    : FarField(layout, ghosts, scheme, Needs(layout, scheme)) {}
+    : FarField(layout, ghosts, scheme, Needs(layout)) {}
 
 FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme,
                    const Needs& needs)
-    : grid_(scheme.grid),
-      multipoles_(layout.tree, layout.sources, needs.read_anywhere, needs.read, grid_),
-      locals_(layout.tree, layout.targets, needs.written_anywhere, needs.written, grid_),
-      transfer_(needs.transfers, scheme.operators, multipoles_, locals_),
-      nodes_(layout.tree, layout.lists.node_pairs, grid_, multipoles_, locals_),
-      ghosts_(ghosts.operand()) {
+    : grids_(scheme.grids),
+      operations_(layout.kernel.operations),
+      multipoles_(layout.tree, layout.sources, needs.read_anywhere, needs.read, grids_),
+      locals_(layout.tree, layout.targets, needs.written_anywhere, needs.written, grids_),
+      transfer_(scheme.transfers->bind({layout, needs.transfers, grids_, multipoles_, locals_})),
+      nodes_(layout.tree, boxes_with_nodes(layout.lists), grids_, multipoles_, locals_) {
   const Tree& tree = layout.tree;
   std::vector<Pair> both_ways;
   std::vector<Pair> to_points;
@@ -94,13 +106,9 @@ FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& sch
   nodes_to_points_ = schedule(to_points, layout.targets.slots, nodes_.source_cells(), 0);
   points_to_nodes_ = schedule(to_nodes, nodes_.target_cells(), layout.sources.slots, 0);
   ghosts_to_nodes_ = schedule(to_nodes, nodes_.target_cells(), ghosts.cells(), 0);
-  transfer_flops_ = transfer_.flops();
-  for (const PairList* list : {&mutual_, &nodes_to_points_, &points_to_nodes_, &ghosts_to_nodes_}) {
-    transfer_flops_ += list->flops(layout.kernel.operations);
-  }
 
   const auto exchange = [&](const Pattern& boxes, const Expansions& expansions) {
-    return Exchange(layout.comm, in_expansions(boxes, expansions), grid_.size());
+    return Exchange(layout.comm, in_packs(boxes, tree, grids_, expansions), lanes);
   };
   to_owners_ = exchange(to_contributors(layout, layout.sources, needs.read_anywhere).reversed(),
                         multipoles_);
@@ -108,26 +116,42 @@ FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& sch
   from_owners_ = exchange(to_contributors(layout, layout.targets, needs.written_anywhere), locals_);
 }
 
+double FarField::transfer_flops(int columns) const {
+  double flops = transfer_->flops(columns);
+  for (const PairList* list : {&mutual_, &nodes_to_points_, &points_to_nodes_, &ghosts_to_nodes_}) {
+    flops += list->flops(operations_, columns);
+  }
+  return flops;
+}
+
+void FarField::reserve(int columns) {
+  multipoles_.values.reserve(columns);
+  locals_.values.reserve(columns);
+  transfer_->reserve(columns);
+  nodes_.reserve(columns);
+  for (Exchange* exchange : {&to_owners_, &to_users_, &from_owners_}) exchange->reserve(columns);
+}
+
 void FarField::upward(Run& run) const {
-  const Phase phase(run.monitor, "upward", multipoles_.flops);
-  upward_pass(run.space, grid_, run.sources, multipoles_);
+  const Phase phase(run.monitor, "upward", multipoles_.flops * run.columns);
+  upward_pass(run.space, grids_, run.sources, multipoles_, run.columns);
 }
 
 void FarField::transfer(Run& run) const {
-  const Phase phase(run.monitor, "transfer", transfer_flops_);
-  Kokkos::deep_copy(run.space, locals_.values, 0.0);
-  transfer_.apply(run.space, multipoles_, locals_);
-  nodes_.read(run.space, grid_, multipoles_);
+  const Phase phase(run.monitor, "transfer", transfer_flops(run.columns));
+  locals_.values.clear(run.space, run.columns);
+  transfer_->apply(run, multipoles_, locals_);
+  nodes_.read(run.space, multipoles_, run.columns);
   run.add_sums(mutual_, run.targets, nodes_.operand());
   run.add_sums(nodes_to_points_, run.targets, nodes_.operand());
   run.add_sums(points_to_nodes_, nodes_.operand(), run.sources);
-  run.add_sums(ghosts_to_nodes_, nodes_.operand(), ghosts_);
-  nodes_.add_to(run.space, grid_, locals_);
+  run.add_sums(ghosts_to_nodes_, nodes_.operand(), run.ghosts);
+  nodes_.add_to(run.space, locals_, run.columns);
 }
 
 void FarField::downward(Run& run) const {
-  const Phase phase(run.monitor, "downward", locals_.flops);
-  downward_pass(run.space, grid_, locals_, run.targets);
+  const Phase phase(run.monitor, "downward", locals_.flops * run.columns);
+  downward_pass(run.space, grids_, locals_, run.targets, run.columns);
 }
 
 }  // namespace farfield

@@ -3,14 +3,14 @@
 #include "distributed/ghosts.hpp"
 #include "interpolation/node_points.hpp"
 #include "product/run.hpp"
-#include "transfer/fourier/transfer.hpp"
+#include "transfer/transfer.hpp"
 
 namespace farfield {
 
 /// How boxes interpolate and transfer. The error check shares it with the product.
 struct Scheme {
-  Grid grid;
-  std::shared_ptr<fourier::Operators> operators;
+  Grids grids;
+  std::shared_ptr<TransferScheme> transfers;
 };
 
 /// All that passes through expansions.
@@ -22,13 +22,14 @@ class FarField {
  public:
   FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme);
 
+  void reserve(int columns);
   void upward(Run& run) const;
   /// Needs the ghosts' weights.
   void transfer(Run& run) const;
   void downward(Run& run) const;
 
-  double* multipoles() const { return multipoles_.values.data(); }
-  double* locals() const { return locals_.values.data(); }
+  const Columns& multipoles() const { return multipoles_.values; }
+  const Columns& locals() const { return locals_.values; }
 
   /// Adds the ranks' parts of a multipole expansion on its owner.
   const Exchange& to_owners() const { return to_owners_; }
@@ -37,18 +38,19 @@ class FarField {
   /// Copies what the owner has transferred to the other ranks with targets in the box.
   const Exchange& from_owners() const { return from_owners_; }
 
-  double flops() const { return multipoles_.flops + transfer_flops_ + locals_.flops; }
+  double flops() const { return multipoles_.flops + transfer_flops(1) + locals_.flops; }
 
  private:
   struct Needs;
   FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme, const Needs& needs);
+  double transfer_flops(int columns) const;
 
-  Grid grid_;
+  Grids grids_;
+  double operations_;
   Expansions multipoles_;
   Expansions locals_;
-  fourier::Transfer transfer_;
+  std::unique_ptr<Transfer> transfer_;
   NodePoints nodes_;
-  detail::Operand ghosts_;
   /// The first does both directions, where a leaf and a box are this rank's and the kernel allows.
   PairList mutual_;
   PairList nodes_to_points_;
@@ -57,7 +59,6 @@ class FarField {
   Exchange to_owners_;
   Exchange to_users_;
   Exchange from_owners_;
-  double transfer_flops_ = 0;
 };
 
 }  // namespace farfield

@@ -3,7 +3,8 @@
 namespace farfield {
 
 // A box has slots only on its own rank, or as a ghost, and `schedule` drops the pairs without.
-NearField::NearField(const Layout& layout, const Ghosts& ghosts) : ghosts_(ghosts.operand()) {
+NearField::NearField(const Layout& layout, const Ghosts& ghosts)
+    : operations_(layout.kernel.operations) {
   const std::vector<Pair>& pairs = layout.lists.leaf_pairs;
   const std::vector<Range>& targets = layout.targets.slots;
   std::vector<Pair> directed = reversed(pairs);
@@ -13,19 +14,38 @@ NearField::NearField(const Layout& layout, const Ghosts& ghosts) : ghosts_(ghost
     lists_[mutual] = schedule(pairs, targets, layout.sources.slots, layout.mirror);
     directed.clear();
   }
-  for (int box = 0; box < count_of(targets); ++box) directed.push_back({box, box});
+  for (int box = 0; box < count_of(targets); ++box) {
+    if (layout.lists.rule.has_near_field(layout.tree.boxes[box])) directed.push_back({box, box});
+  }
   lists_[one_way] = schedule(std::move(directed), targets, layout.sources.slots, 0);
 
-  for (const PairList& list : lists_) flops_ += list.flops(layout.kernel.operations);
   double done = 0;
   for (const int k : {mutual, one_way, remote}) {
     for (const Range round : lists_[k].rounds) {
-      const double flops =
-          lists_[k].flops(layout.kernel.operations) * round.size() / count_of(lists_[k].tasks);
-      steps_.push_back({k, round, done / flops_, flops});
-      done += flops;
+      const double share =
+          lists_[k].flops(operations_, 1) / flops(1) * round.size() / count_of(lists_[k].tasks);
+      steps_.push_back({k, round, done, share});
+      done += share;
     }
   }
+}
+
+double NearField::flops(int columns) const {
+  double total = 0;
+  for (const PairList& list : lists_) {
+    const double computed = std::max(0.0, list.values - static_cast<double>(list.stored.size()));
+    total += list.flops(0, columns) + computed * operations_;
+  }
+  return total;
+}
+
+std::int64_t NearField::store(const Run& run, std::int64_t bytes) {
+  std::int64_t used = 0;
+  for (const int k : {mutual, one_way, remote}) {
+    used += store_values(run.kernel, lists_[k], run.targets.points,
+                         (k == remote ? run.ghosts : run.sources).points, bytes - used);
+  }
+  return used;
 }
 
 void NearField::add_sums(Run& run, double from, double to,
@@ -33,14 +53,14 @@ void NearField::add_sums(Run& run, double from, double to,
   const auto is_due = [&](const Step& step) {
     return step.list == remote ? to == 1 : from <= step.start && step.start < to;
   };
-  double flops = 0;
-  for (const Step& step : steps_) flops += is_due(step) ? step.flops : 0;
-  const Phase phase(run.monitor, "near_field", flops);
+  double share = 0;
+  for (const Step& step : steps_) share += is_due(step) ? step.share : 0;
+  const Phase phase(run.monitor, "near_field", share * flops(run.columns));
   for (const Step& step : steps_) {
     if (!is_due(step)) continue;
     phase.progress(step.start);
     run.add_sums(lists_[step.list], step.round, run.targets,
-                 step.list == remote ? ghosts_ : run.sources);
+                 step.list == remote ? run.ghosts : run.sources);
     poll();
   }
 }

@@ -14,22 +14,24 @@ class NearField {
   /// rounds that need the ghosts' weights come only with `to` = 1.
   void add_sums(Run& run, double from, double to, const std::function<void()>& poll) const;
 
-  double flops() const { return flops_; }
+  /// Keeps kernel values in at most `bytes` of memory, and returns how many bytes they take.
+  std::int64_t store(const Run& run, std::int64_t bytes);
+
+  double flops(int columns) const;
 
  private:
   struct Step {
     int list;
     Range round;
-    /// The fraction of the work before it, and its own flops.
+    /// The fraction of the work before it, and its own.
     double start;
-    double flops;
+    double share;
   };
   enum { mutual, one_way, remote };
 
   PairList lists_[3];
-  detail::Operand ghosts_;
   std::vector<Step> steps_;
-  double flops_ = 0;
+  double operations_;
 };
 
 }  // namespace farfield

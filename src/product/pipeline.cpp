@@ -37,8 +37,8 @@ Pipeline::Pipeline(Layout layout, const Scheme* scheme, Routes routes)
   if (moves_weights_) from_caller_ = Exchange(comm_, *routes.sources, 1);
   if (moves_sums_) to_caller_ = Exchange(comm_, routes.targets->reversed(), 1);
   if (comm_.size() > 1) {
-    unsorted_ = uninitialized<double>("farfield::unsorted",
-                                      std::max(targets_.point_count(), sources_.point_count()));
+    unsorted_ =
+        Columns("farfield::unsorted", std::max(targets_.point_count(), sources_.point_count()));
   }
   ghosts_.emplace(comm_, layout.tree, sources_, direct_sources(layout));
   near_.emplace(layout, *ghosts_);
@@ -49,27 +49,58 @@ Pipeline::Pipeline(Layout layout, const Scheme* scheme, Routes routes)
   }
 }
 
-void Pipeline::apply(const Space& space, const detail::Input& weights, const detail::Output& result,
-                     const Monitor& monitor) const {
-  // Only mutual sums use the targets' weights and the sources' sums, and there the two are one.
-  Run run{space,
+int Pipeline::block_width() const {
+  constexpr std::int64_t budget = std::int64_t{1} << 27;  // doubles: a gigabyte
+  const std::int64_t column = weights_.rows() + sums_.rows() + 3 * unsorted_.rows() +
+                              (far_ ? far_->multipoles().rows() + far_->locals().rows() : 0);
+  const auto fitting =
+      static_cast<int>(std::min<std::int64_t>(budget / (column + 1), max_block_width));
+  return std::min(fitting < 4 ? std::max(fitting, 2) : fitting / 4 * 4, max_block_width);
+}
+
+void Pipeline::reserve(int columns) {
+  for (Columns* values : {&weights_, &sums_, &unsorted_}) values->reserve(columns);
+  from_caller_.reserve(columns);
+  to_caller_.reserve(columns);
+  ghosts_->reserve(columns);
+  if (far_) far_->reserve(columns);
+  if (ring_) ring_->reserve(columns);
+}
+
+std::int64_t Pipeline::store_near_field(std::int64_t bytes) {
+  return runs_on_host ? near_->store(start_run(Space(), {}, 1), bytes) : 0;
+}
+
+// Only mutual sums use the targets' weights and the sources' sums, and there the two are one.
+Run Pipeline::start_run(const Space& space, const Monitor& monitor, int columns) const {
+  return {space,
           monitor,
           *kernel_,
+          columns,
           {points_of(targets_.coordinates), weights_.data(), sums_.data()},
-          {points_of(sources_.coordinates), weights_.data(), sums_.data()}};
+          {points_of(sources_.coordinates), weights_.data(), sums_.data()},
+          ghosts_->operand()};
+}
+
+void Pipeline::apply(const Space& space, const detail::Input& weights, const detail::Output& result,
+                     const Monitor& monitor) const {
+  const int columns = static_cast<int>(weights.columns);
+  Run run = start_run(space, monitor, columns);
   {
     const Phase phase(monitor, "gather");
-    from_caller_.start(space, weights.data, weights.row_stride);
-    from_caller_.finish(space, unsorted_.data());
-    gather(space, sources_, moves_weights_ ? detail::Input(unsorted_) : weights, weights_);
-    Kokkos::deep_copy(space, sums_, 0.0);
+    from_caller_.start(space, weights);
+    from_caller_.finish(space, unsorted_.out(columns));
+    const detail::Input own = moves_weights_ ? unsorted_.in(columns) : weights;
+    for (int c = 0; c < columns; ++c) gather(space, sources_, own.column(c), weights_.data(c));
+    sums_.clear(space, columns);
   }
   comm_.size() > 1 && far_ ? compute_on_ranks(run) : compute(run);
   {
     const Phase phase(monitor, "scatter");
-    scatter(space, targets_, sums_, moves_sums_ ? detail::Output(unsorted_) : result);
-    to_caller_.start(space, unsorted_.data());
-    to_caller_.finish(space, result.data, Store::set, result.row_stride);
+    const detail::Output own = moves_sums_ ? unsorted_.out(columns) : result;
+    for (int c = 0; c < columns; ++c) scatter(space, targets_, sums_.data(c), own.column(c));
+    to_caller_.start(space, unsorted_.in(columns));
+    to_caller_.finish(space, result);
     from_caller_.settle();
     to_caller_.settle();
   }
@@ -94,18 +125,18 @@ void Pipeline::compute_on_ranks(Run& run) const {
   const auto poll = [&all] {
     for (const Exchange* exchange : all) exchange->poll();
   };
-  const auto overlap = [&](const Exchange& exchange, double* values, Store mode, double from,
+  const auto overlap = [&](const Exchange& exchange, const Columns& values, Store mode, double from,
                            double to) {
-    exchange.start(run.space, values);
+    exchange.start(run.space, values.in(run.columns));
     near_->add_sums(run, from, to, std::ref(poll));
     const Phase phase(run.monitor, "exchange");
-    exchange.finish(run.space, values, mode);
+    exchange.finish(run.space, values.out(run.columns), mode);
   };
-  ghosts.start(run.space, weights_.data());
+  ghosts.start(run.space, weights_.in(run.columns));
   far_->upward(run);
   overlap(far_->to_owners(), far_->multipoles(), Store::add, 0, 0.15);
   overlap(far_->to_users(), far_->multipoles(), Store::set, 0.15, 0.3);
-  ghosts.finish(run.space, ghosts_->weights());
+  ghosts.finish(run.space, ghosts_->weights().out(run.columns));
   far_->transfer(run);
   overlap(far_->from_owners(), far_->locals(), Store::set, 0.3, 1);
   far_->downward(run);
@@ -114,7 +145,7 @@ void Pipeline::compute_on_ranks(Run& run) const {
 }
 
 double Pipeline::flops() const {
-  return near_->flops() + (far_ ? far_->flops() : 0) + (ring_ ? ring_->flops() : 0);
+  return near_->flops(1) + (far_ ? far_->flops() : 0) + (ring_ ? ring_->flops(1) : 0);
 }
 
 Traffic Pipeline::neighbour_traffic() const {

@@ -22,8 +22,15 @@ class Pipeline {
   /// Without a scheme, the tree is each rank's own, and the other ranks' sources are all near.
   Pipeline(Layout layout, const Scheme* scheme, Routes routes);
 
-  /// Takes one column each, in Space's memory. They may be the same. Collective, and
-  /// only right after a checkpoint.
+  /// How many columns this rank can take at once within a bound on memory.
+  int block_width() const;
+  /// Makes room for that many columns. There is room for one at first.
+  void reserve(int columns);
+  /// Keeps near-field values in at most `bytes` of memory, and returns how many bytes they take.
+  std::int64_t store_near_field(std::int64_t bytes);
+
+  /// Takes arrays in Space's memory, which may be the same. Collective, and only right after a
+  /// checkpoint.
   void apply(const Space& space, const detail::Input& weights, const detail::Output& result,
              const Monitor& monitor) const;
 
@@ -34,6 +41,7 @@ class Pipeline {
   Traffic layout_traffic() const { return from_caller_.traffic() + to_caller_.traffic(); }
 
  private:
+  Run start_run(const Space& space, const Monitor& monitor, int columns) const;
   void compute(Run& run) const;
   void compute_on_ranks(Run& run) const;
 
@@ -41,14 +49,14 @@ class Pipeline {
   SortedPoints targets_;
   SortedPoints sources_;
   std::shared_ptr<const detail::Evaluator> kernel_;
-  Vector<double> weights_;
-  Vector<double> sums_;
+  Columns weights_;
+  Columns sums_;
   bool moves_weights_;
   bool moves_sums_;
   Exchange from_caller_;
   Exchange to_caller_;
   /// This rank's share of the weights, and later of the sums, before they are sorted.
-  Vector<double> unsorted_;
+  Columns unsorted_;
   std::optional<Ghosts> ghosts_;
   std::optional<NearField> near_;
   std::optional<FarField> far_;

@@ -5,7 +5,9 @@
 
 namespace farfield {
 
-Ring::Ring(const Layout& layout) {
+Ring::Ring(const Layout& layout)
+    : dimension_(static_cast<int>(layout.sources.coordinates.extent(0))),
+      operations_(layout.kernel.operations) {
   const Communicator& comm = layout.comm;
   const int ranks = comm.size();
   const std::vector<int> counts = comm.all_gather(std::vector{layout.sources.slot_count()});
@@ -17,36 +19,46 @@ Ring::Ring(const Layout& layout) {
     slot_counts_.push_back(count);
     if (lists_.count(count) == 0)
       lists_[count] = schedule(pairs, layout.targets.slots, {{0, count}}, 0);
-    flops_ += lists_[count].flops(layout.kernel.operations);
   }
-  visitors_ =
-      Coordinates("farfield::ring::visitors", layout.sources.coordinates.extent(0) + 1, most);
-  std::vector<int> packs(visitors_.size() / lanes);
+  visitors_ = Columns("farfield::ring::visitors", most);
+  std::vector<int> packs(most / lanes);
   std::iota(packs.begin(), packs.end(), 0);
   Pattern pattern{ByRank<int>(ranks), ByRank<int>(ranks)};
   pattern.sent[(comm.rank() + 1) % ranks] = packs;
   pattern.received[(comm.rank() + ranks - 1) % ranks] = packs;
   exchange_ = Exchange(comm, pattern, lanes);
+  reserve(1);
+}
+
+void Ring::reserve(int columns) {
+  visitors_.reserve(dimension_ + columns);
+  exchange_.reserve(dimension_ + columns);
+}
+
+double Ring::flops(int columns) const {
+  double total = 0;
+  for (const int count : slot_counts_) total += lists_.at(count).flops(operations_, columns);
+  return total;
 }
 
 void Ring::add_sums(Run& run) const {
-  const Phase phase(run.monitor, "near_field", flops_);
+  const Phase phase(run.monitor, "near_field", flops(run.columns));
   const detail::Points own = run.sources.points;
-  const std::ptrdiff_t stride = visitors_.stride(0);
-  for (int d = 0; d <= own.dimension; ++d) {
-    const double* row = d < own.dimension ? own.coordinates + d * own.stride : run.sources.weights;
-    Kokkos::deep_copy(run.space, Borrowed<double>(visitors_.data() + d * stride, own.stride),
-                      Borrowed<const double>(row, own.stride));
+  const int height = dimension_ + run.columns;
+  for (int k = 0; k < height; ++k) {
+    const double* values = k < dimension_ ? own.coordinates + k * own.stride
+                                          : run.sources.weights + (k - dimension_) * own.stride;
+    Kokkos::deep_copy(run.space, Borrowed<double>(visitors_.data(k), own.stride),
+                      Borrowed<const double>(values, own.stride));
   }
-  const detail::Operand visitors{{visitors_.data(), stride, own.dimension},
-                                 visitors_.data() + own.dimension * stride,
-                                 nullptr};
+  const detail::Operand visitors{
+      {visitors_.data(), visitors_.rows(), dimension_}, visitors_.data(dimension_), nullptr};
   const int steps = count_of(slot_counts_);
-  exchange_.start(run.space, visitors_.data());
+  exchange_.start(run.space, visitors_.in(height));
   for (int step = 0; step < steps; ++step) {
-    exchange_.finish(run.space, visitors_.data());
+    exchange_.finish(run.space, visitors_.out(height));
     exchange_.settle();
-    if (step + 1 < steps) exchange_.start(run.space, visitors_.data());
+    if (step + 1 < steps) exchange_.start(run.space, visitors_.in(height));
     const PairList& list = lists_.at(slot_counts_[step]);
     for (const Range round : list.rounds) {
       phase.progress((step + 1.0 * round.begin / count_of(list.tasks)) / steps);
@@ -58,7 +70,8 @@ void Ring::add_sums(Run& run) const {
 
 Traffic Ring::traffic() const {
   const Traffic step = exchange_.traffic();
-  return {step.bytes * count_of(slot_counts_), step.messages * count_of(slot_counts_)};
+  return {step.bytes * (dimension_ + 1) * count_of(slot_counts_),
+          step.messages * count_of(slot_counts_)};
 }
 
 }  // namespace farfield

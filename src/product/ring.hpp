@@ -13,9 +13,10 @@ class Ring {
  public:
   explicit Ring(const Layout& layout);
 
+  void reserve(int columns);
   void add_sums(Run& run) const;
 
-  double flops() const { return flops_; }
+  double flops(int columns) const;
   Traffic traffic() const;
 
  private:
@@ -24,9 +25,10 @@ class Ring {
   /// By the number of slots, of which an even division gives two at most.
   std::map<int, PairList> lists_;
   /// The coordinates, and then the weights.
-  Coordinates visitors_;
+  Columns visitors_;
+  int dimension_;
   Exchange exchange_;
-  double flops_ = 0;
+  double operations_;
 };
 
 }  // namespace farfield

@@ -49,6 +49,8 @@ void require_memory_on_each_rank(double bytes, const std::string& purpose) {
                  ranks > 1 ? text(purpose, ", on the ", ranks, " ranks of a node,") : purpose);
 }
 
+double memory_for_each_rank() { return memory_limit() / ranks_on_node(); }
+
 void check_point_count(std::int64_t count, std::int64_t dimension) {
   constexpr std::int64_t most_points = 500'000'000;
   require_memory(static_cast<double>(count) * (24.0 * static_cast<double>(dimension) + 80),

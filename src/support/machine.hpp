@@ -13,6 +13,8 @@ void require_memory(double bytes, const std::string& purpose);
 /// The same for memory that every rank of the node takes as much of.
 void require_memory_on_each_rank(double bytes, const std::string& purpose);
 
+double memory_for_each_rank();
+
 /// What the launcher says, which also counts the ranks outside our communicator.
 int ranks_on_node();
 

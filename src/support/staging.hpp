@@ -12,6 +12,7 @@ void read_column(const detail::Input& column, double* to);
 void write_column(const double* from, const detail::Output& column);
 
 /// Lets kernels use a caller's column: in place where they can reach it, else through a buffer.
+/// The buffer is needed only on a device, where a block is one column.
 class Stage {
  public:
   detail::Input input(const detail::Input& column);

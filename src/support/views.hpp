@@ -2,6 +2,8 @@
 #pragma once
 
 #include <Kokkos_Core.hpp>
+#include <atomic>
+#include <exception>
 #include <string>
 #include <vector>
 
@@ -70,6 +72,22 @@ void host_for(const std::string& label, int count, const Body& body) {
                        Kokkos::RangePolicy<HostSpace, Kokkos::Schedule<Kokkos::Dynamic>>(0, count),
                        [&body](int index) { body(index); });
   HostSpace().fence();
+}
+
+/// A parallel loop that stops at the first exception and throws it again outside.
+template <class Body>
+void guarded_for(const std::string& label, int count, const Body& body) {
+  std::atomic<bool> failed = false;
+  std::exception_ptr failure;
+  host_for(label, count, [&](int index) {
+    if (failed) return;
+    try {
+      body(index);
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  });
+  if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace farfield

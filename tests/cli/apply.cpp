@@ -90,6 +90,23 @@ TEST_CASE_METHOD(Shell, "apply takes targets, columns, several right-hand sides 
   }
 }
 
+TEST_CASE_METHOD(Shell, "apply writes gradients, column of weights after column", "[cli]") {
+  REQUIRE(apply("-weights x.csv:0,1 -kernel laplace -method uniform -gradients g.csv") == 0);
+  const Values all = numbers_in(read(path("g.csv")));
+  REQUIRE(all.size() == 6 * 3000);
+  Values second(3000);
+  Values got(3000);
+  for (int i = 0; i < 3000; ++i) {
+    second[i] = points[i][1];
+    got[i] = all[6 * i + 5];
+  }
+  const Entry along_z = [](const double* x, const double* y) {
+    const double r = std::hypot(x[0] - y[0], x[1] - y[1], x[2] - y[2]);
+    return r == 0 ? 0 : (y[2] - x[2]) / (r * r * r);
+  };
+  CHECK(relative_error(got, exact_product(along_z, points, points, second)) <= 1e-6);
+}
+
 TEST_CASE_METHOD(Shell, "the bits do not depend on the number of threads", "[cli]") {
   std::vector<std::string> results;
   for (const std::string threads : {"1", "3"}) {

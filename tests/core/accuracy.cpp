@@ -1,47 +1,8 @@
 #include <numeric>
-#include <random>
 
 #include "core/fixture.hpp"
 
 using namespace test;
-
-namespace {
-
-/// One draw of kernel, points, length scale and tolerance.
-void check_random_problem(unsigned seed, int largest, int most_digits) {
-  std::mt19937 random(seed);
-  const auto pick = [&](int count) { return static_cast<int>(random() % count); };
-  const char* names[] = {
-      "gaussian", "exponential",  "matern",     "laplace",   "inverse_power",
-      "cauchy",   "multiquadric", "thin_plate", "spherical", "inverse_multiquadric"};
-  const int dimension = 1 + pick(3);
-  const auto draw_cloud = [&](unsigned cloud_seed) {
-    const int count = largest / 4 + pick(3 * largest / 4);
-    switch (pick(dimension == 1 ? 3 : 4)) {
-      case 0:
-        return cube(count, dimension, cloud_seed);
-      case 1:
-        return normal_cloud(count, dimension, cloud_seed);
-      case 2:
-        return nested(count, dimension, 3, 0.1, cloud_seed);
-      default:
-        return sphere(count, dimension, cloud_seed);
-    }
-  };
-  const Cloud sources = draw_cloud(seed);
-  const Cloud others = draw_cloud(seed + 5000);
-  const Cloud& targets = pick(3) == 0 ? others : sources;
-  const Formula formula{names[pick(10)], {std::pow(10.0, pick(7) / 2.0 - 2)}};
-  const double tolerance = std::pow(10.0, -2 - pick(most_digits - 1));
-  const Matrix K(targets, sources, formula, with(Method::uniform, tolerance));
-  const double error = K.error(targets.size() > 5000 ? 2000 : 500);
-  CAPTURE(seed, dimension, formula.name, formula.length_scales[0], tolerance, K->report().order,
-          K->report().estimated_error);
-  CHECK(K->report().tolerance_met);
-  CHECK(error <= tolerance);
-}
-
-}  // namespace
 
 TEST_CASE("the promise holds at every tolerance", "[accuracy]") {
   const int dimension = GENERATE(1, 2, 3);
@@ -58,18 +19,11 @@ TEST_CASE("the promise holds at every tolerance", "[accuracy]") {
   }
 }
 
-TEST_CASE("the promise holds on random problems", "[accuracy]") {
-  for (unsigned seed = 0; seed < 30; ++seed) check_random_problem(seed, 5000, 9);
-}
-
-TEST_CASE("the promise holds on many larger random problems", "[.sweep]") {
-  for (unsigned seed = 100; seed < 300; ++seed) check_random_problem(seed, 30000, 12);
-}
-
 TEST_CASE("an order that is too low is never missed silently", "[accuracy]") {
   const Cloud points = cube(5000);
   Settings settings = with(Method::automatic, 1e-8);
   settings.order = GENERATE(1, 3);
+  settings.method = GENERATE(Method::automatic, Method::chebyshev);
   settings.on_miss = farfield::OnMiss::report;
   const Matrix K(points, points, {"laplace"}, settings);
   CHECK_FALSE(K->report().tolerance_met);
@@ -95,7 +49,8 @@ TEST_CASE("the matrix is symmetric to rounding", "[accuracy]") {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   };
   for (const double tolerance : {1e-2, 1e-6, 1e-9}) {
-    const Matrix K(points, points, {"exponential", {0.2}}, with(Method::uniform, tolerance, 60));
+    const Matrix K(points, points, {"exponential", {0.2}},
+                   in_double(with(Method::uniform, tolerance, 60)));
     const Values kx = K * x;
     CHECK(std::abs(dot(y, kx) - dot(x, K * y)) < 1e-13 * std::sqrt(dot(y, y) * dot(kx, kx)));
   }

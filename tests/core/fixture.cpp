@@ -24,6 +24,11 @@ Settings with(Method method, double tolerance, std::optional<int> leaf_size) {
   return settings;
 }
 
+Settings in_double(Settings settings) {
+  settings.precision = farfield::Precision::full;
+  return settings;
+}
+
 farfield::Kernel kernel_of(const Formula& f) {
   return farfield::builtin_kernel(f.name, {f.nu, f.power, f.scale, f.offset})
       .with_length_scales(f.length_scales);
@@ -69,9 +74,9 @@ double Matrix::transposed_error(const Entry& entry) const {
                         targets_);
 }
 
-double Matrix::flops() const {
+double Matrix::flops(int columns) const {
   *flops_ = 0;
-  multiply(Values(sources_.size(), 1.0), false);
+  multiply(Values(std::size_t(columns) * sources_.size(), 1.0), false);
   Values total{*flops_};
   sum_over_ranks(total);
   return total[0];

@@ -15,6 +15,9 @@ using farfield::Settings;
 
 Settings with(Method method, double tolerance = 1e-6, std::optional<int> leaf_size = std::nullopt);
 
+/// For tests that compare to a double's rounding.
+Settings in_double(Settings settings);
+
 farfield::Kernel kernel_of(const Formula& formula);
 
 /// Takes and gives whole clouds and vectors on every rank, and hands the library each rank's part.
@@ -36,7 +39,7 @@ class Matrix {
   double transposed_error(const Entry& entry) const;
 
   /// Of one product, on all ranks. Tests of cost count these, and never time.
-  double flops() const;
+  double flops(int columns = 1) const;
 
   const farfield::Operator* operator->() const { return &operator_; }
 

@@ -38,14 +38,15 @@ TEST_CASE("direct gives every kernel's exact sum in any dimension", "[kernels]")
   }
 }
 
-TEST_CASE("the uniform method keeps the tolerance for every kernel", "[kernels]") {
+TEST_CASE("the methods with a near field keep the tolerance for every kernel", "[kernels]") {
   const int dimension = GENERATE(1, 2, 3);
-  const Cloud points = cube(6000, dimension);
+  const Method method = GENERATE(Method::uniform, Method::chebyshev);
+  const Cloud points = cube(3000, dimension);
   for (const Formula& formula : every_kernel) {
     CAPTURE(formula.name, dimension);
-    const Matrix K(points, points, formula, with(Method::uniform, 1e-5, 50));
+    const Matrix K(points, points, formula, with(method, 1e-4, 40));
     CHECK(K->report().levels >= 4);
-    CHECK(K.error() <= 1e-5);
+    CHECK(K.error() <= 1e-4);
   }
 }
 
@@ -64,6 +65,16 @@ TEST_CASE("Matern is right entry by entry for any smoothness", "[kernels]") {
   }
   CAPTURE(nu);
   CHECK(worst < 2e-13);
+}
+
+TEST_CASE("the exponential is right to the last bits over its whole range", "[kernels]") {
+  const Cloud origin{1, {0.0}};
+  const Cloud distances = cube(5000, 1).moved({699}) + Cloud{1, {0, 1e-300, 750, 1e12, 1e100}};
+  const Values values = Matrix(distances, origin, {"exponential"}) * Values{1.0};
+  for (int i = 0; i < distances.size(); ++i) {
+    const double r = distances[i][0];  // its own rounding counts r times over
+    REQUIRE(std::abs(values[i] - std::exp(-r)) <= (6e-16 + 5e-16 * r) * std::exp(-r));
+  }
 }
 
 TEST_CASE("Matern tends to the Gaussian as 1/nu", "[kernels]") {

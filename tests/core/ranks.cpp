@@ -7,7 +7,7 @@ using namespace test;
 
 namespace {
 
-const Settings deep = with(Method::uniform, 1e-4, 25);
+const Settings deep = in_double(with(Method::uniform, 1e-4, 25));
 
 /// On one rank the tree, the lists and the check are the same, so only rounding may differ.
 void check_as_on_one_rank(const Cloud& targets, const Cloud& sources, const Formula& formula,
@@ -22,7 +22,9 @@ void check_as_on_one_rank(const Cloud& targets, const Cloud& sources, const Form
   const OnRanks one(MPI_COMM_SELF);
   const Matrix alone(targets, sources, formula, settings);
   CHECK(spread->report().order == alone->report().order);
-  CHECK(spread->report().boxes == alone->report().boxes);
+  // Ranks divide the last boxes of a smooth method further, which leaves the matrix as it is.
+  if (alone->report().method != Method::smooth)
+    CHECK(spread->report().boxes == alone->report().boxes);
   CHECK(relative_error(product, alone * weights) < 1e-12);
   CHECK(relative_error(transposed, alone.transposed_times(back)) < 1e-12);
 }
@@ -43,9 +45,25 @@ TEST_CASE("the matrix is the same on any number of ranks", "[ranks]") {
   }
 }
 
+TEST_CASE("so it is for the other schemes", "[ranks]") {
+  const int dimension = GENERATE(2, 3);
+  const Cloud points = normal_cloud(2000, dimension).moved({0.2}) + cube(1000, dimension);
+  const Cloud others = cube(1000, dimension, 9);
+  const Settings smooth = in_double(with(Method::smooth, 1e-4, 25));
+  check_as_on_one_rank(points, points, {"laplace"}, with(Method::chebyshev, 1e-3, 25));
+  for (const Formula& formula : {Formula{"gaussian", {0.03}}, Formula{"gaussian", {0.4}},
+                                 Formula{"cauchy", {0.2}}, Formula{"polynomial"}}) {
+    CAPTURE(dimension, formula.name, formula.length_scales[0]);
+    check_as_on_one_rank(points, points, formula, smooth);
+    check_as_on_one_rank(others, points, formula, smooth);
+  }
+  check_as_on_one_rank(points, points, {"spherical", {0.05}}, with(Method::automatic));
+}
+
 TEST_CASE("all points on one rank, or fewer points than ranks", "[ranks]") {
   const OnRanks lopsided(world(), GENERATE(Spread::all_on_last, Spread::uneven));
-  for (const Settings& settings : {deep, with(Method::direct), with(Method::uniform, 1e-4, 1)}) {
+  for (const Settings& settings :
+       {deep, with(Method::direct), in_double(with(Method::uniform, 1e-4, 1))}) {
     for (const int count : {0, 1, 2, 4, 500}) {
       CAPTURE(count, settings.method);
       const Cloud points = cube(count, 2);
@@ -76,7 +94,8 @@ TEST_CASE("the matrix is symmetric to rounding on any number of ranks", "[ranks]
   const Cloud points = nested(4000, 3, 3, 0.2) + cube(500).moved({0}, {0.9});
   const Values x = normal_values(4500, 1);
   const Values y = normal_values(4500, 2);
-  const Matrix K(points, points, {"laplace"}, with(Method::uniform, 1e-2, 20));
+  const Matrix K(points, points, {"laplace"},
+                 in_double(with(GENERATE(Method::uniform, Method::chebyshev), 1e-2, 20)));
   const Values kx = K * x;
   const Values ky = K * y;
   const double xy = std::inner_product(x.begin(), x.end(), ky.begin(), 0.0);

@@ -29,6 +29,24 @@ struct Dipole {
   }
 };
 
+struct WideAtRight {
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const {
+    const Real a = x[0] - y[0];
+    const Real b = x[1] - y[1];
+    return farfield::exp(-farfield::sqrt(a * a + b * b) / (0.2 + x[0] + 0.5 * y[1]));
+  }
+};
+
+struct EveryFunction {
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const {
+    using namespace farfield;
+    const Real t = 1.0 + x[1] * y[0];
+    return select(y[2] < Real(0.5), sin(t) * log(t), cos(t) + erf(t)) + pow(t, t) + abs(-rsqrt(t));
+  }
+};
+
 double distance(const double* x, const double* y) {
   return std::hypot(x[0] - y[0], x[1] - y[1], x[2] - y[2]);
 }
@@ -128,6 +146,41 @@ TEST_CASE("a callback sees coordinates divided by the length scales", "[user]") 
   CHECK(Matrix(points, points, kernel, deep).error(entry_of(formula, 3)) <= 1e-6);
 }
 
+TEST_CASE("chebyshev serves a kernel that is not translation-invariant", "[user]") {
+  const Cloud points = cube(4000, 2);
+  const Entry wide_at_right = [](const double* x, const double* y) {
+    return std::exp(-std::hypot(x[0] - y[0], x[1] - y[1]) / (0.2 + x[0] + 0.5 * y[1]));
+  };
+  const Matrix K(points, points, farfield::functor_kernel(WideAtRight{}),
+                 with(Method::chebyshev, 1e-6, 100));
+  CHECK(K->report().levels >= 4);
+  CHECK(K.error(wide_at_right) <= 1e-6);
+  CHECK(K.transposed_error(wide_at_right) <= 1e-6);
+}
+
+TEST_CASE("functors have gradients, and callbacks say that they have none", "[user]") {
+  const Cloud sources = cube(200);
+  const Cloud targets = cube(50, 3, 2).moved({1}, {1.1, 0, 0});
+  const auto traits = declare({&KernelTraits::translation_invariant});
+  const farfield::Kernel kernels[] = {
+      farfield::radial_kernel(Yukawa{}), farfield::functor_kernel(Dipole{2}, traits),
+      farfield::functor_kernel(WideAtRight{}), farfield::functor_kernel(EveryFunction{})};
+  const Values weights = normal_values(200, 1);
+  for (const farfield::Kernel& bare : kernels) {
+    const auto kernel = bare.with_length_scales({2, 3, 0.7});
+    const auto sums_at = [&](double step) {
+      return Matrix(targets.moved({1}, {0, step, 0}), sources, kernel) * weights;
+    };
+    Values quotients = sums_at(1e-5);
+    const Values behind = sums_at(-1e-5);
+    for (int i = 0; i < 50; ++i) quotients[i] = (quotients[i] - behind[i]) / 2e-5;
+    CHECK(relative_error(Matrix(targets, sources, kernel.derivative(1)) * weights, quotients) <
+          1e-7);
+  }
+  CHECK_THROWS_WITH(Matrix(targets, sources, by_callback(dipole(0)).derivative(0)),
+                    Contains("a kernel of its own"));
+}
+
 TEST_CASE("false declarations are refused", "[user]") {
   const Cloud points = cube(100);
   const Entry uneven = [](const double* x, const double* y) { return 1 + x[0] + 2 * y[1]; };
@@ -185,6 +238,7 @@ TEST_CASE("an exception from a callback reaches the caller", "[user]") {
     throw std::domain_error("mine");
   };
   const OnRanks alone(MPI_COMM_SELF);
-  CHECK_THROWS_AS(Matrix(points, points, by_callback(failing)) * Values(500, 1.0),
+  const int columns = GENERATE(1, 3);
+  CHECK_THROWS_AS(Matrix(points, points, by_callback(failing)) * Values(500UL * columns, 1.0),
                   std::domain_error);
 }

@@ -2,26 +2,6 @@
 
 using namespace test;
 
-TEST_CASE("500 right-hand sides", "[views]") {
-  const int n = 1500;
-  const Cloud points = cube(n, 2);
-  const Formula formula{"exponential"};
-  const Values weights = normal_values(500UL * n, 1);
-  const Values sums = Matrix(points, points, formula, with(Method::uniform)) * weights;
-  const std::vector<int> rows{0, 700, n - 1};
-  std::vector<Values> columns;
-  Values got;
-  for (int c = 0; c < 500; ++c) {
-    columns.emplace_back(&weights[c * n], &weights[c * n] + n);
-    for (const int row : rows) got.push_back(sums[c * n + row]);
-  }
-  Values wanted;
-  for (const Values& column : exact_rows(entry_of(formula, 2), points, points, rows, columns)) {
-    wanted.insert(wanted.end(), column.begin(), column.end());
-  }
-  CHECK(relative_error(got, wanted) <= 1e-6);
-}
-
 TEST_CASE("Views of any layout serve, and the result may overwrite the weights", "[views]") {
   farfield::initialize();
   const int n = 300;

@@ -201,6 +201,39 @@ TEST_CASE("a sum of two kernel matrices, and the changes that the shell would ge
   CHECK_THAT(message_of([&] { return MatShift(duplicate, 1); }), Contains("shift first"));
 }
 
+TEST_CASE("gradients, as vectors and as matrices, follow the kernel", "[petsc]") {
+  const Cloud points = cube(1000, 2);
+  const Values weights = normal_values(1000, 1);
+  OwnedMat K;
+  OwnedVec w;
+  OwnedVec parts[2];
+  create_fmm(points, points, "-mat_fmm_kernel cauchy -mat_fmm_leaf_size 30 -mat_fmm_tol 1e-8",
+             K.out());
+  call(MatCreateVecs(K, w.out(), parts[0].out()));
+  call(VecDuplicate(parts[0], parts[1].out()));
+  fill(w, weights);
+  for (const double scale : {0.5, 0.2}) {
+    call(MatFMMSetLengthScale(K, scale));
+    call(MatShift(K, 3));  // no part of the gradient
+    Vec gradient[] = {parts[0], parts[1]};
+    call(MatFMMMultGradient(K, w, gradient));
+    for (int axis = 0; axis < 2; ++axis) {
+      const Entry slope = [&](const double* x, const double* y) {
+        const double r = std::hypot(x[0] - y[0], x[1] - y[1]) / scale;
+        return -2 * (x[axis] - y[axis]) / std::pow(scale * (1 + r * r), 2);
+      };
+      const Values exact = exact_product(slope, points, points, weights);
+      OwnedMat D;
+      call(MatFMMCreateDerivative(K, axis, D.out()));
+      CHECK(relative_error(values_of(gradient[axis]), exact) < 1e-8);
+      CHECK(relative_error(multiply(D, weights), exact) < 1e-8);
+    }
+  }
+  OwnedMat none;
+  CHECK_THAT(message_of([&] { return MatFMMCreateDerivative(K, 2, none.out()); }),
+             Contains("no axis 2"));
+}
+
 TEST_CASE("a block product does not fall back on MatMult, and its flops are logged", "[petsc]") {
   const Cloud points = cube(200, 2);
   const Twins twins(points, points);

@@ -34,7 +34,8 @@ TEST_CASE("every option reaches its getter", "[petsc]") {
       "-mat_fmm_kernel polynomial -mat_fmm_length_scale 2,3 -mat_fmm_nu inf -mat_fmm_power 3 "
       "-mat_fmm_polynomial_scale 4 -mat_fmm_polynomial_offset -0.5 -mat_fmm_tol 1e-4 "
       "-mat_fmm_method direct -mat_fmm_order 5 -mat_fmm_leaf_size 60 -mat_fmm_seed 7 "
-      "-mat_fmm_error_if_missed",
+      "-mat_fmm_error_if_missed -mat_fmm_products 9 -mat_fmm_storage 2.5 -mat_fmm_precision double "
+      "-mat_fmm_smooth_level 2",
       K.out());
   CHECK(got(MatFMMGetKernel, K) == std::string("polynomial"));
   CHECK(got(MatFMMGetMethod, K) == std::string("direct"));
@@ -46,6 +47,10 @@ TEST_CASE("every option reaches its getter", "[petsc]") {
   CHECK(got(MatFMMGetOrder, K) == 5);
   CHECK(got(MatFMMGetLeafSize, K) == 60);
   CHECK(got(MatFMMGetSeed, K) == 7);
+  CHECK(got(MatFMMGetProducts, K) == 9);
+  CHECK(got(MatFMMGetStorage, K) == 2.5);
+  CHECK(got(MatFMMGetPrecision, K) == std::string("double"));
+  CHECK(got(MatFMMGetSmoothLevel, K) == 2);
   CHECK(got(MatFMMGetErrorIfMissed, K) == PETSC_TRUE);
   CHECK(got(MatFMMGetEstimatedError, K) == 0);
   PetscInt count = 0;

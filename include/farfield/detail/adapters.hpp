@@ -3,7 +3,9 @@
 
 #include <cfloat>
 
+#include "farfield/detail/dual.hpp"
 #include "farfield/detail/pair_sums.hpp"
+#include "farfield/kernel.hpp"
 
 namespace farfield::detail {
 
@@ -31,6 +33,28 @@ struct General {
 
   General<Functor, !Exchanged> transposed() const { return {functor, singular}; }
 };
+
+/// ∂k/∂x in one dimension, for a functor k(x, y) of coordinates that have been scaled.
+template <class Functor>
+struct Slope {
+  Functor functor;
+  int axis;
+  double inverse_scale;
+
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
+    const Dual<Real> value = functor(Point<Dual<Real>>(x, axis), Point<Dual<Real>>(y, -1));
+    return value.slope * inverse_scale;
+  }
+};
+
+template <class Real, class Functor>
+Differentiator differentiate(const Functor& functor, const std::vector<double>& length_scales) {
+  return [=](int axis) {
+    return make_evaluator<Real>(
+        General<Slope<Functor>>{{functor, axis, 1 / length_scales[axis]}, true});
+  };
+}
 
 // The metrics scale differences, never coordinates: rounding the coordinates would lose the
 // distance of close points far from the origin.
@@ -80,20 +104,52 @@ struct Radial {
   Radial transposed() const { return *this; }
 };
 
+/// ∂f(r²)/∂x = 2 f′(r²) (x - y) / ℓ² in one dimension, and 0 where the points coincide.
+template <class Profile>
+struct RadialSlope {
+  Profile profile;
+  AnyMetric metric;
+  int axis;
+  double factor;
+
+  template <class Real>
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
+    const Real squared = metric(x, y);
+    const Dual<Real> value = profile(Dual<Real>(squared, factor * (x[axis] - y[axis])));
+    return select(squared > Real(0.0), value.slope, Real(0.0));
+  }
+
+  RadialSlope transposed() const { return {profile, metric, axis, -factor}; }
+};
+
 template <class Real, class Profile>
-std::shared_ptr<const Evaluator> bind_radial(const Profile& profile, double at_origin,
-                                             const std::vector<double>& length_scales) {
-  const auto with = [&](auto metric) {
-    return make_evaluator<Real>(Radial<Profile, decltype(metric)>{profile, metric, at_origin});
-  };
+BoundKernel bind_radial(const Profile& profile, double at_origin, KernelTraits traits,
+                        const std::vector<double>& length_scales) {
   const Kokkos::View<double*, Space> inverse("farfield::inverse_scales", length_scales.size());
   const auto s = Kokkos::create_mirror_view(inverse);
   for (std::size_t d = 0; d < length_scales.size(); ++d) s(d) = 1 / length_scales[d];
-  if (s.size() == 2) return with(FixedMetric<2, true>{{s(0), s(1)}});
-  if (s.size() == 3 && s(0) == 1 && s(1) == 1 && s(2) == 1) return with(FixedMetric<3, false>{});
-  if (s.size() == 3) return with(FixedMetric<3, true>{{s(0), s(1), s(2)}});
   Kokkos::deep_copy(inverse, s);
-  return with(AnyMetric{inverse});
+  const auto with = [&](auto metric) {
+    return make_evaluator<Real>(Radial<Profile, decltype(metric)>{profile, metric, at_origin});
+  };
+  BoundKernel bound;
+  if (s.size() == 2) {
+    bound.evaluator = with(FixedMetric<2, true>{{s(0), s(1)}});
+  } else if (s.size() == 3 && s(0) == 1 && s(1) == 1 && s(2) == 1) {
+    bound.evaluator = with(FixedMetric<3, false>{});
+  } else if (s.size() == 3) {
+    bound.evaluator = with(FixedMetric<3, true>{{s(0), s(1), s(2)}});
+  } else {
+    bound.evaluator = with(AnyMetric{inverse});
+  }
+  bound.differentiate = [profile, inverse, s](int axis) {
+    return make_evaluator<Real>(
+        RadialSlope<Profile>{profile, {inverse}, axis, 2 * s(axis) * s(axis)});
+  };
+  traits.symmetric = traits.translation_invariant = true;
+  bound.traits = traits;
+  bound.radial = bound.scales_itself = true;
+  return bound;
 }
 
 /// Evaluates the profile where it runs, since it may hold device memory.

@@ -28,10 +28,10 @@ struct Array {
     on_device = !std::is_same_v<typename View::memory_space, Kokkos::HostSpace>;
   }
 
-  Array column(std::int64_t index) const {
+  Array column(std::int64_t index, std::int64_t count = 1) const {
     Array result = *this;
     result.data += index * column_stride;
-    result.columns = 1;
+    result.columns = count;
     return result;
   }
 };

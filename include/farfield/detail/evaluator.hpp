@@ -21,7 +21,7 @@ struct Task {
   Range columns;
 };
 
-/// Points with a weight and a running sum each.
+/// Points with a weight and a running sum each. Further columns of both lie `points.stride` apart.
 struct Operand {
   Points points;
   const double* weights = nullptr;
@@ -57,6 +57,8 @@ class Evaluator : public std::enable_shared_from_this<Evaluator> {
   virtual ~Evaluator() = default;
   virtual void add_sums(const Space& space, const PairSums& sums) const = 0;
   virtual void fill(const Space& space, const Block& block) const = 0;
+  /// The same on the calling thread, in builds that run on the host.
+  virtual void fill_here(const Block& block) const = 0;
   /// The kernel with its two arguments exchanged.
   virtual std::shared_ptr<const Evaluator> transposed() const = 0;
 };

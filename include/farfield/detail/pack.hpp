@@ -4,6 +4,7 @@
 
 #include <Kokkos_Core.hpp>
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 
 #if !defined(KOKKOS_ENABLE_CUDA) && !defined(FARFIELD_SCALAR)
@@ -33,6 +34,7 @@ using Pack = xsimd::batch<double>;
 using Mask = xsimd::batch_bool<double>;
 #else
 using Pack = double;
+using Mask = bool;
 #endif
 
 /// Arrays are padded to a multiple of this, which the width of every pack divides. So a user's
@@ -68,6 +70,14 @@ KOKKOS_FORCEINLINE_FUNCTION bool all_lanes(bool condition) { return condition; }
 
 #ifdef FARFIELD_DETAIL_SIMD
 inline void store(double* to, const Pack& value) { value.store_unaligned(to); }
+/// The number whose exponent field is the last bits of `value`, and whose other bits are 0.
+inline Pack shift_into_exponent(const Pack& value) {
+#if XSIMD_VERSION_MAJOR >= 11
+  return xsimd::bitwise_cast<double>(xsimd::bitwise_cast<std::int64_t>(value) << 52);
+#else
+  return xsimd::bitwise_cast<Pack>(xsimd::bitwise_cast<xsimd::batch<std::int64_t> >(value) << 52);
+#endif
+}
 inline bool all_lanes(const Mask& condition) { return xsimd::all(condition); }
 inline double lane_sum(const Pack& value) {
 #if XSIMD_VERSION_MAJOR >= 9

@@ -73,6 +73,7 @@ struct SumTasks {
   }
 };
 
+/// `Functor` may be a reference, on the host.
 template <class Real, class Functor>
 struct FillBlock {
   static constexpr int run_length = width<Real> == 1 ? 1 : 256;
@@ -82,16 +83,19 @@ struct FillBlock {
 
   KOKKOS_FUNCTION int runs() const { return (padded(block.column_count) - 1) / run_length + 1; }
 
-  FARFIELD_DETAIL_FLATTEN KOKKOS_FUNCTION void operator()(int item) const {
-    const int row = item / runs();
+  FARFIELD_DETAIL_FLATTEN KOKKOS_FUNCTION void fill(int row, int begin, int end) const {
+    const Block at = block;
+    const Point<Real> x(at.rows, row, true);
+    for (int j = begin; j < end; j += width<Real>) {
+      const Real value = kernel(x, Point<Real>(at.columns, j, false));
+      store(at.values + row * at.stride + j, value);
+    }
+  }
+
+  KOKKOS_FUNCTION void operator()(int item) const {
     const int begin = item % runs() * run_length;
     const int last = padded(block.column_count);
-    const int end = begin + run_length < last ? begin + run_length : last;
-    const Point<Real> x(block.rows, row, true);
-    for (int j = begin; j < end; j += width<Real>) {
-      const Real value = kernel(x, Point<Real>(block.columns, j, false));
-      store(block.values + row * block.stride + j, value);
-    }
+    fill(item / runs(), begin, begin + run_length < last ? begin + run_length : last);
   }
 
   void run(const Space& space) const {
@@ -124,6 +128,11 @@ class FunctorEvaluator : public Evaluator {
 
   void fill(const Space& space, const Block& block) const override {
     FillBlock<Real, Functor>{kernel_, block}.run(space);
+  }
+
+  void fill_here(const Block& block) const override {
+    const FillBlock<Real, const Functor&> filler{kernel_, block};
+    for (int row = 0; row < block.row_count; ++row) filler.fill(row, 0, padded(block.column_count));
   }
 
   std::shared_ptr<const Evaluator> transposed() const override {

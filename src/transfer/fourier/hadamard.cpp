@@ -3,44 +3,62 @@
 namespace farfield::fourier {
 namespace {
 
+#ifdef FARFIELD_DETAIL_SIMD
+template <class Real>
+struct Packs {
+  using Type = xsimd::batch<Real>;
+  static Type read(const Real* from) { return Type::load_unaligned(from); }
+  static void write(Real* to, const Type& value) { value.store_unaligned(to); }
+};
+#else
+template <class Real>
+struct Packs {
+  using Type = Real;
+  KOKKOS_FUNCTION static Type read(const Real* from) { return *from; }
+  KOKKOS_FUNCTION static void write(Real* to, Type value) { *to = value; }
+};
+#endif
+
 /// One pack of frequencies for one group, which has at most `Count` targets.
-template <int Count>
-FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void sum_group(const Group& group, const Link* links,
-                                                              const double* operators,
-                                                              const double* sources,
-                                                              double* targets) {
+template <int Count, class Real>
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void sum_group(const Group<Real>& group,
+                                                              const Link* links,
+                                                              const Real* operators,
+                                                              const Real* sources, Real* targets) {
   if constexpr (Count > 1) {
     if (group.slots.size() < Count) {
       sum_group<Count - 1>(group, links, operators, sources, targets);
       return;
     }
   }
-  Pack real[Count];
-  Pack imaginary[Count];
+  using P = Packs<Real>;
+  constexpr std::ptrdiff_t part = bundle_length<Real>;
+  typename P::Type real[Count];
+  typename P::Type imaginary[Count];
   std::ptrdiff_t shifts[Count];
   FARFIELD_DETAIL_UNROLL
   for (int t = 0; t < Count; ++t) {
-    real[t] = imaginary[t] = Pack(0.0);
-    shifts[t] = group.shifts[t] * bundle_size;
+    real[t] = imaginary[t] = Real{0};
+    shifts[t] = 2 * part * group.shifts[t];
   }
   for (int k = group.links.begin; k < group.links.end; ++k) {
-    const double* source = sources + std::ptrdiff_t{links[k].slot} * bundle_size;
-    const double* base = operators + std::ptrdiff_t{links[k].operator_index} * bundle_size;
-    const Pack a = load<Pack>(source);
-    const Pack b = load<Pack>(source + lanes);
+    const Real* source = sources + 2 * part * links[k].slot;
+    const Real* base = operators + 2 * part * links[k].operator_index;
+    const auto a = P::read(source);
+    const auto b = P::read(source + part);
     FARFIELD_DETAIL_UNROLL
     for (int t = 0; t < Count; ++t) {
-      const Pack c = load<Pack>(base + shifts[t]);
-      const Pack d = load<Pack>(base + shifts[t] + lanes);
+      const auto c = P::read(base + shifts[t]);
+      const auto d = P::read(base + shifts[t] + part);
       real[t] = real[t] + a * c - b * d;
       imaginary[t] = imaginary[t] + a * d + b * c;
     }
   }
   FARFIELD_DETAIL_UNROLL
   for (int t = 0; t < Count; ++t) {
-    double* target = targets + std::ptrdiff_t{group.slots.begin + t} * bundle_size;
-    store(target, real[t] * group.factor);
-    store(target + lanes, imaginary[t] * group.factor);
+    Real* target = targets + 2 * part * (group.slots.begin + t);
+    P::write(target, real[t]);
+    P::write(target + part, imaginary[t]);
   }
 }
 
@@ -48,25 +66,33 @@ FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void sum_group(const Group& group
 
 // The bundle is the outer loop: its operators (44 kB in three dimensions) then stay in cache while
 // the groups sweep over its sources along the space-filling curve.
-void hadamard(const Space& space, const Shape& shape, int slab, const Vector<Group>& groups,
-              const Vector<Link>& links, const Slab& sources, const Slab& targets) {
-  constexpr int packs = lanes / pack_width;
+template <class Real>
+void hadamard(const Space& space, const Shape& shape, int slab, const Vector<Group<Real>>& groups,
+              const Vector<Link>& links, const Slab<Real>& sources, const Slab<Real>& targets) {
+  constexpr int width = sizeof(typename Packs<Real>::Type) / sizeof(Real);
+  constexpr int packs = bundle_length<Real> / width;
   const std::int64_t group_count = count_of(groups);
-  const std::int64_t operator_stride = std::int64_t{shape.offset_count()} * bundle_size;
-  const int first_bundle = slab * shape.bundles();
+  const std::int64_t operator_stride = std::int64_t{shape.offset_count()} * 2 * bundle_length<Real>;
+  const int bundles = shape.bundles<Real>();
   Kokkos::parallel_for(
       "farfield::transfer::hadamard",
-      Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>>(
-          space, 0, shape.bundles() * group_count * packs),
+      Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>>(space, 0,
+                                                                  bundles * group_count * packs),
       KOKKOS_LAMBDA(std::int64_t item) {
-        const std::int64_t lane = item % packs * pack_width;
+        const std::int64_t lane = item % packs * width;
         const std::int64_t bundle = item / packs / group_count;
-        const Group& group = groups(item / packs % group_count);
-        sum_group<Group::capacity>(
-            group, links.data(), group.operators + (first_bundle + bundle) * operator_stride + lane,
+        const Group<Real>& group = groups(item / packs % group_count);
+        sum_group<Group<Real>::capacity>(
+            group, links.data(),
+            group.operators + (slab * bundles + bundle) * operator_stride + lane,
             sources.values.data() + bundle * sources.stride + lane,
             targets.values.data() + bundle * targets.stride + lane);
       });
 }
+
+template void hadamard(const Space&, const Shape&, int, const Vector<Group<float>>&,
+                       const Vector<Link>&, const Slab<float>&, const Slab<float>&);
+template void hadamard(const Space&, const Shape&, int, const Vector<Group<double>>&,
+                       const Vector<Link>&, const Slab<double>&, const Slab<double>&);
 
 }  // namespace farfield::fourier

@@ -6,11 +6,11 @@ namespace farfield::fourier {
 
 /// Sibling targets whose sums fit in the registers. They share each load of a source, and the 27
 /// operators that join two families serve all 64 pairs of their children from the nearest cache.
+template <class Real>
 struct Group {
   static constexpr int capacity = pack_width == 8 ? 8 : 4;
 
-  const double* operators;
-  double factor;
+  const Real* operators;
   Range links;
   /// The targets take consecutive slots.
   Range slots;
@@ -25,7 +25,8 @@ struct Link {
 };
 
 /// Sets each target's slab to the sum of its sources' slabs times their operators, entry by entry.
-void hadamard(const Space& space, const Shape& shape, int slab, const Vector<Group>& groups,
-              const Vector<Link>& links, const Slab& sources, const Slab& targets);
+template <class Real>
+void hadamard(const Space& space, const Shape& shape, int slab, const Vector<Group<Real>>& groups,
+              const Vector<Link>& links, const Slab<Real>& sources, const Slab<Real>& targets);
 
 }  // namespace farfield::fourier

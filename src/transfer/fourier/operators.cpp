@@ -5,9 +5,9 @@
 #include <complex>
 #include <mutex>
 
-#include "near/entries.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
+#include "transfer/samples.hpp"
 
 namespace farfield::fourier {
 namespace {
@@ -46,7 +46,7 @@ class RealTransform {
 };
 
 /// A radial kernel needs only those without negative steps.
-std::vector<Offset> far_offsets(const Shape& shape, bool radial) {
+std::vector<Offset> offsets_of(const Shape& shape, Admissibility rule, int level, bool radial) {
   std::vector<Offset> offsets;
   for (int index = 0; index < shape.offset_count(); ++index) {
     Offset offset{};
@@ -54,7 +54,7 @@ std::vector<Offset> far_offsets(const Shape& shape, bool radial) {
       offset[d] = rest % offsets_per_dimension - 3;
     }
     const bool negative = *std::min_element(offset.begin(), offset.end()) < 0;
-    if (!touches(offset) && !(radial && negative)) offsets.push_back(offset);
+    if (rule.transfers(level, touches(offset)) && !(radial && negative)) offsets.push_back(offset);
   }
   return offsets;
 }
@@ -62,8 +62,10 @@ std::vector<Offset> far_offsets(const Shape& shape, bool radial) {
 /// Moves one offset's spectrum from FFTW's order, where dimension 0 runs fastest, to ours. It takes
 /// along the inverse transform's factor, doubled where a conjugate frequency is left out. Bit d of
 /// `mirrored` reflects the samples in dimension d, which negates that frequency.
+template <class Real>
 void lay_out(const Shape& shape, const std::complex<double>* spectrum, int mirrored,
-             double* first_bundle) {
+             Real* first_bundle) {
+  constexpr int length = bundle_length<Real>;
   const int* counts = shape.frequencies;
   // Dimension 0 has no negative frequencies here: negating all of them conjugates.
   const bool conjugated = (mirrored & 1) != 0;
@@ -73,7 +75,7 @@ void lay_out(const Shape& shape, const std::complex<double>* spectrum, int mirro
     return negated && frequency > 0 ? shape.period - frequency : frequency;
   };
   const double norm = 1.0 / power_of(shape.period, shape.dimension);
-  const std::size_t bundle_stride = static_cast<std::size_t>(shape.offset_count()) * bundle_size;
+  const std::size_t bundle_stride = static_cast<std::size_t>(shape.offset_count()) * 2 * length;
   int k[3];
   for (k[0] = 0; k[0] < counts[0]; ++k[0]) {
     for (k[1] = 0; k[1] < counts[1]; ++k[1]) {
@@ -82,10 +84,10 @@ void lay_out(const Shape& shape, const std::complex<double>* spectrum, int mirro
             spectrum[(stored(2, k[2]) * counts[1] + stored(1, k[1])) * counts[0] + k[0]] *
             (k[3 - shape.dimension] == 0 ? norm : 2 * norm);
         const int f = k[1] * counts[2] + k[2];
-        double* to =
-            first_bundle + (k[0] * shape.bundles() + f / lanes) * bundle_stride + f % lanes;
-        to[0] = value.real();
-        to[lanes] = conjugated ? -value.imag() : value.imag();
+        Real* to =
+            first_bundle + (k[0] * shape.bundles<Real>() + f / length) * bundle_stride + f % length;
+        to[0] = narrowed<Real>(value.real());
+        to[length] = narrowed<Real>(conjugated ? -value.imag() : value.imag());
       }
     }
   }
@@ -93,24 +95,30 @@ void lay_out(const Shape& shape, const std::complex<double>* spectrum, int mirro
 
 }  // namespace
 
-Operators::Operators(const Tree& tree, const std::vector<double>& nodes, detail::BoundKernel kernel)
-    : shape_(tree.dimension, count_of(nodes)),
+template <class Real>
+Operators<Real>::Operators(const Tree& tree, const Grid& grid, Admissibility rule,
+                           detail::BoundKernel kernel)
+    : shape_(tree.dimension, grid.order),
       root_half_width_(tree.root_half_width),
-      node_step_(nodes.size() > 1 ? nodes[1] - nodes[0] : 0),
+      node_step_(grid.order > 1 ? grid.nodes[1] - grid.nodes[0] : 0),
+      rule_(rule),
       kernel_(std::move(kernel)) {}
 
-const Operators::Level& Operators::at(int level) {
+template <class Real>
+const typename Operators<Real>::Level& Operators<Real>::at(int level) {
   if (const auto found = levels_.find(level); found != levels_.end()) return found->second;
-  if (!kernel_.traits.homogeneity || levels_.empty() || levels_.begin()->second.vanishes()) {
-    return levels_[level] = compute(level);
+  const auto degree = kernel_.traits.homogeneity;
+  for (const auto& [known, same] : levels_) {
+    if (!degree || same.vanishes() || level == rule_.smooth_level || known == rule_.smooth_level)
+      continue;
+    return levels_[level] = {same.spectra, same.factor * std::exp2(*degree * (known - level))};
   }
-  const auto& [known, same] = *levels_.begin();
-  const double factor = same.factor * std::exp2(*kernel_.traits.homogeneity * (known - level));
-  return levels_[level] = {same.spectra, factor};
+  return levels_[level] = compute(level);
 }
 
 /// The first column of the circulant: entry i - j (mod period) is k(target node i, source node j).
-void Operators::sample(int level, const Offset& offset, double* samples) const {
+template <class Real>
+std::vector<double> Operators<Real>::sample(int level, const Offset& offset) const {
   const int dimension = shape_.dimension;
   const int period = shape_.period;
   const int count = power_of(period, dimension);
@@ -123,38 +131,33 @@ void Operators::sample(int level, const Offset& offset, double* samples) const {
                   (2 * offset[d] - steps * node_step_) * half_width);
     }
   }
-  const PointSet origin = make_point_set(dimension, 1, [](int /*d*/, int /*i*/) { return 0.0; });
-  const HostBlock values = exact_block(*kernel_.evaluator, origin, PointSet(places, count));
-  for (int i = 0; i < count; ++i) {
-    if (!std::isfinite(values(0, i))) {
-      std::string where;
-      for (int d = 0; d < dimension; ++d) where += text(d == 0 ? "" : ", ", places(d, i));
-      fail(Error::Kind::not_finite, "the kernel is ", values(0, i),
-           " between interpolation nodes, for y - x = (", where, ")");
-    }
-    // Smaller values would lead to subnormal numbers, which stall the processor.
-    samples[i] = std::abs(values(0, i)) < 1e-270 ? 0 : values(0, i);
-  }
+  return sample_kernel(*kernel_.evaluator, PointSet(places, count));
 }
 
-Operators::Level Operators::compute(int level) const {
-  const std::vector<Offset> offsets = far_offsets(shape_, kernel_.radial);
-  const std::size_t count = power_of(shape_.period, shape_.dimension);
-  const std::size_t size = static_cast<std::size_t>(shape_.slabs()) * shape_.bundles() *
+template <class Real>
+typename Operators<Real>::Level Operators<Real>::compute(int level) const {
+  const std::vector<Offset> offsets = offsets_of(shape_, rule_, level, kernel_.radial);
+  constexpr int bundle_size = 2 * bundle_length<Real>;
+  const std::size_t size = static_cast<std::size_t>(shape_.slabs()) * shape_.bundles<Real>() *
                            shape_.offset_count() * bundle_size;
-  require_memory_on_each_rank(static_cast<double>((levels_.size() + 2) * size * sizeof(double)),
+  require_memory_on_each_rank(static_cast<double>((levels_.size() + 2) * size * sizeof(Real)),
                               text("the transfer operators of order ", shape_.nodes[2]));
-  std::vector<double> samples(offsets.size() * count);
-  for (std::size_t k = 0; k < offsets.size(); ++k) sample(level, offsets[k], &samples[k * count]);
-  if (std::all_of(samples.begin(), samples.end(), [](double value) { return value == 0; }))
-    return {};
+  std::vector<std::vector<double>> samples;
+  double largest = 0;
+  for (const Offset& offset : offsets) {
+    for (const double value : samples.emplace_back(sample(level, offset)))
+      largest = std::max(largest, std::abs(value));
+  }
+  if (largest == 0) return {};
+  const double factor = std::ldexp(1.0, std::ilogb(largest));
 
-  const Vector<double> spectra("farfield::transfer::operators", size);
+  const Vector<Real> spectra("farfield::transfer::operators", size);
   const auto host = Kokkos::create_mirror_view(spectra);
   const RealTransform transform(shape_);
   host_for("farfield::transfer::spectra", count_of(offsets), [&](int k) {
-    std::vector<std::complex<double>> spectrum(count);
-    transform(&samples[k * count], spectrum.data());
+    std::vector<std::complex<double>> spectrum(samples[k].size());
+    for (double& value : samples[k]) value /= factor;
+    transform(samples[k].data(), spectrum.data());
     for (int mirrored = 0; mirrored < (kernel_.radial ? 1 << shape_.dimension : 1); ++mirrored) {
       Offset image = offsets[k];
       bool is_new = true;
@@ -168,7 +171,10 @@ Operators::Level Operators::compute(int level) const {
     }
   });
   Kokkos::deep_copy(spectra, host);
-  return {spectra, 1};
+  return {spectra, factor};
 }
+
+template class Operators<float>;
+template class Operators<double>;
 
 }  // namespace farfield::fourier

@@ -8,8 +8,16 @@
 
 namespace farfield::fourier {
 
-/// Doubles in a bundle of `lanes` frequencies: the real parts, then the imaginary parts.
-constexpr int bundle_size = 2 * lanes;
+/// A bundle has this many frequencies: a cache line of their real parts, then one of the imaginary.
+template <class Real>
+constexpr int bundle_length = lanes * sizeof(double) / sizeof(Real);
+
+/// A value of about 1 or less in the spectra's precision. Products of two never get subnormal.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real narrowed(double value) {
+  return std::is_same_v<Real, float> && std::abs(value) < 1e-17 ? Real{0}
+                                                                : static_cast<Real>(value);
+}
 
 /// Transfers reach three boxes far.
 constexpr int offsets_per_dimension = 7;
@@ -34,7 +42,10 @@ struct Shape {
 
   int slabs() const { return frequencies[0]; }
   KOKKOS_FUNCTION int slab_size() const { return frequencies[1] * frequencies[2]; }
-  KOKKOS_FUNCTION int bundles() const { return padded(slab_size()) / lanes; }
+  template <class Real>
+  KOKKOS_FUNCTION int bundles() const {
+    return (slab_size() - 1) / bundle_length<Real> + 1;
+  }
   int offset_count() const { return power_of(offsets_per_dimension, dimension); }
 
   /// Numbers the offsets from -3 to 3. It is linear, but for a constant.

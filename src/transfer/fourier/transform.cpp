@@ -36,12 +36,6 @@ struct Stages {
 
 }  // namespace
 
-Slab::Slab(const Shape& shape, const std::vector<int>& expansions)
-    : expansion_of_slot(to_device("farfield::transfer::expansion_of_slot", expansions)),
-      // An odd count keeps a box's bundles out of each other's cache sets.
-      stride((expansions.size() | 1) * bundle_size),
-      values("farfield::transfer::slab", stride * shape.bundles()) {}
-
 Transform::Transform(const Shape& shape) : shape_(shape) {
   const Stages stages(shape);
   const int* nodes = shape.nodes;
@@ -70,7 +64,7 @@ Transform::Transform(const Shape& shape) : shape_(shape) {
     }
   }
   // Padding repeats some other entry. It meets zeros later, and only has to be finite.
-  std::vector<int> places(padded(shape.slab_size()));
+  std::vector<int> places(shape.bundles<float>() * bundle_length<float>);
   std::vector<int> inverse(stages.rows);
   for (int f = 0; f < shape.slab_size(); ++f) {
     places[f] = f / frequencies[2] * stages.frequency_row + f % frequencies[2];
@@ -84,21 +78,22 @@ Transform::Transform(const Shape& shape) : shape_(shape) {
   frequency_of_place_ = to_device("farfield::transfer::frequencies", inverse);
 }
 
-void Transform::forward(const Space& space, int slab, const Expansions& multipoles,
-                        const Slab& to) const {
+template <class Real>
+void Transform::forward(const Space& space, int slab, const double* multipoles, double scale,
+                        const Slab<Real>& to) const {
   const Shape shape = shape_;
   const Stages at(shape);
   const double* axis0 = axis0_.data() + 2 * slab * shape.nodes[0];
   const double* axis1 = axis1_.data();
   const double* axis2 = axis2_.data();
   const int* places = place_of_frequency_.data();
-  const double* values = multipoles.values.data();
+  constexpr int length = bundle_length<Real>;
+  const int bundles = shape.bundles<Real>();
   for_each_team(
-      "farfield::transfer::forward", space, count_of(to.expansion_of_slot), at.size,
+      "farfield::transfer::forward", space, count_of(to.slots), at.size,
       KOKKOS_LAMBDA(const Team& team, int slot, double* scratch) {
         const int* nodes = shape.nodes;
-        const double* multipole =
-            values + std::size_t(to.expansion_of_slot(slot)) * nodes[0] * at.plane;
+        const double* multipole = multipoles + to.slots(slot).start;
         const int both = 2 * at.frequency_row;
         multiply(team, 2, at.plane, nodes[0], {axis0, nodes[0], 1}, {multipole, at.plane},
                  {scratch, at.plane}, Store::set);
@@ -110,36 +105,38 @@ void Transform::forward(const Space& space, int slab, const Expansions& multipol
         multiply(team, 2 * shape.frequencies[1], at.frequency_row, 2 * nodes[1],
                  {axis1, 2 * nodes[1], 1}, {scratch + at.second, at.frequency_row},
                  {scratch + at.third, at.frequency_row}, Store::set);
-        team_for(team, shape.bundles(), [&](int bundle) {
-          double* out = to.values.data() + bundle * to.stride + std::size_t(slot) * bundle_size;
-          for (int lane = 0; lane < lanes; ++lane) {
-            const double* real = scratch + at.third + places[bundle * lanes + lane];
-            out[lane] = real[0];
-            out[lanes + lane] = real[at.rows];
+        team_for(team, bundles, [&](int bundle) {
+          Real* out = to.values.data() + bundle * to.stride + std::size_t(slot) * 2 * length;
+          for (int lane = 0; lane < length; ++lane) {
+            const double* real = scratch + at.third + places[bundle * length + lane];
+            out[lane] = narrowed<Real>(scale * real[0]);
+            out[length + lane] = narrowed<Real>(scale * real[at.rows]);
           }
         });
       });
 }
 
-void Transform::backward(const Space& space, int slab, const Slab& from,
-                         const Expansions& locals) const {
+template <class Real>
+void Transform::backward(const Space& space, int slab, const Slab<Real>& from, double scale,
+                         double* locals) const {
   const Shape shape = shape_;
   const Stages at(shape);
   const double* axis0 = axis0_.data() + 2 * slab * shape.nodes[0];
   const double* axis1 = axis1_.data();
   const double* axis2 = axis2_transposed_.data();
   const int* frequencies = frequency_of_place_.data();
-  double* values = locals.values.data();
+  constexpr int length = bundle_length<Real>;
   for_each_team(
-      "farfield::transfer::backward", space, count_of(from.expansion_of_slot), at.size,
+      "farfield::transfer::backward", space, count_of(from.slots), at.size,
       KOKKOS_LAMBDA(const Team& team, int slot, double* scratch) {
         const int* nodes = shape.nodes;
-        const double* in = from.values.data() + std::size_t(slot) * bundle_size;
+        const Real* in = from.values.data() + std::size_t(slot) * 2 * length;
+        const double factor = scale * from.slots(slot).factor;
         team_for(team, at.rows, [&](int place) {
           const unsigned f = frequencies[place];
-          const double* real = in + f / lanes * from.stride + f % lanes;
-          scratch[at.third + place] = real[0];
-          scratch[at.third + at.rows + place] = real[lanes];
+          const Real* real = in + f / length * from.stride + f % length;
+          scratch[at.third + place] = factor * real[0];
+          scratch[at.third + at.rows + place] = factor * real[length];
         });
         multiply(team, 2 * nodes[1], at.frequency_row, 2 * shape.frequencies[1],
                  {axis1, 1, 2 * nodes[1]}, {scratch + at.third, at.frequency_row},
@@ -151,11 +148,18 @@ void Transform::backward(const Space& space, int slab, const Slab& from,
                    {scratch + parts / 2 * at.plane, at.node_row},
                    parts % 2 == 0 ? Store::set : Store::add);
         }
-        double* local = values + std::size_t(from.expansion_of_slot(slot)) * nodes[0] * at.plane;
+        double* local = locals + from.slots(slot).start;
         multiply(team, nodes[0], at.plane, 2, {axis0, 1, nodes[0]}, {scratch, at.plane},
                  {local, at.plane}, Store::add);
       });
 }
+
+template void Transform::forward(const Space&, int, const double*, double,
+                                 const Slab<float>&) const;
+template void Transform::backward(const Space&, int, const Slab<float>&, double, double*) const;
+template void Transform::forward(const Space&, int, const double*, double,
+                                 const Slab<double>&) const;
+template void Transform::backward(const Space&, int, const Slab<double>&, double, double*) const;
 
 double Transform::flops(const Shape& shape) {
   const int* n = shape.nodes;

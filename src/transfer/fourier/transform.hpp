@@ -1,18 +1,29 @@
 #pragma once
 
-#include "interpolation/expansions.hpp"
 #include "transfer/fourier/spectrum.hpp"
 
 namespace farfield::fourier {
 
-/// One slab of the spectra of some expansions: [bundle][slot][bundle_size].
-struct Slab {
-  Slab(const Shape& shape, const std::vector<int>& expansions);
+/// An expansion that has a spectrum.
+struct Slot {
+  std::int64_t start;
+  /// Multiplies it on its way back.
+  double factor;
+};
 
-  Vector<int> expansion_of_slot;
+/// One slab of the spectra of some expansions: [bundle][slot][part][frequency].
+template <class Real>
+struct Slab {
+  Slab(const Shape& shape, const std::vector<Slot>& list)
+      : slots(to_device("farfield::transfer::slots", list)),
+        // An odd count keeps a box's bundles out of each other's cache sets.
+        stride((list.size() | 1) * 2 * bundle_length<Real>),
+        values("farfield::transfer::slab", stride * shape.bundles<Real>()) {}
+
+  Vector<Slot> slots;
   /// From one bundle to the next.
   std::size_t stride;
-  Vector<double> values;
+  Vector<Real> values;
 };
 
 /// The discrete Fourier transform of expansions, as small dense products, one axis at a time. Seven
@@ -21,9 +32,13 @@ class Transform {
  public:
   explicit Transform(const Shape& shape);
 
-  void forward(const Space& space, int slab, const Expansions& multipoles, const Slab& to) const;
+  template <class Real>
+  void forward(const Space& space, int slab, const double* multipoles, double scale,
+               const Slab<Real>& to) const;
   /// Adds the transpose of `forward`. The operators hold the factors that make it the inverse.
-  void backward(const Space& space, int slab, const Slab& from, const Expansions& locals) const;
+  template <class Real>
+  void backward(const Space& space, int slab, const Slab<Real>& from, double scale,
+                double* locals) const;
 
   /// For one expansion, one direction and all slabs.
   static double flops(const Shape& shape);

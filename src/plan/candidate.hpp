@@ -1,0 +1,51 @@
+#pragma once
+
+#include "distributed/domain.hpp"
+#include "plan/problem.hpp"
+#include "plan/recipe.hpp"
+#include "product/far_field.hpp"
+
+namespace farfield {
+
+/// A recipe worked out on the points. Its costs and its error are the same on all ranks.
+struct Candidate {
+  Recipe recipe;
+  NodesByLevel nodes;
+  std::shared_ptr<const Domain> domain;
+  Interactions lists;
+  /// Of one product, with its share of the set-up.
+  double cost = HUGE_VAL;
+  /// These are set by measuring it.
+  double error = HUGE_VAL;
+  SortedPoints sources;
+  std::optional<Scheme> scheme;
+};
+
+class CandidateBuilder {
+ public:
+  CandidateBuilder(const Problem& problem, double goal, int products);
+
+  const Bounds& bounds() const { return domains_.bounds(); }
+
+  /// It keeps the tree of `similar` if that is about right.
+  Candidate build(const Recipe& recipe, const Candidate* similar = nullptr);
+
+  /// Gives it its sorted sources and its scheme.
+  void prepare(Candidate& candidate, const Candidate& other) const;
+
+  /// Cuts the curve anew, by work. The matrix stays the same, and so does the error.
+  void balance(Candidate& candidate);
+
+ private:
+  NodesByLevel nodes_for(const Recipe& recipe, const Root& root) const;
+  Candidate on_domain(const Recipe& recipe, int dropped_level,
+                      std::shared_ptr<const Domain> domain) const;
+  int dropped_level(const Recipe& recipe, const Root& root) const;
+
+  const Problem& problem_;
+  double goal_;
+  int products_;
+  DomainBuilder domains_;
+};
+
+}  // namespace farfield

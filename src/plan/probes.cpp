@@ -1,0 +1,129 @@
+#include "plan/probes.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "interpolation/nodes.hpp"
+#include "near/entries.hpp"
+
+namespace farfield {
+namespace {
+
+/// Points on a line through the middle of the root, or through the origin if that makes no
+/// difference.
+PointSet line_of(const Problem& problem, const Root& root, int axis, int level,
+                 const std::vector<double>& places, double shift) {
+  const bool invariant = problem.kernel.traits.translation_invariant;
+  return make_point_set(problem.dimension(), count_of(places), [&](int d, int i) {
+    const double along =
+        d == axis ? (places[i] + shift) * std::ldexp(root.half_width[d], -level) : 0;
+    return (invariant ? 0 : root.centre[d]) + along;
+  });
+}
+
+/// Adds the squares of the error and of the kernel, between two boxes on a line.
+void compare_on_line(const Problem& problem, const Root& root, int axis, int level,
+                     const std::vector<double>& nodes, double shift, long double& error,
+                     long double& norm) {
+  constexpr int count = 48;
+  const int order = count_of(nodes);
+  std::vector<double> places(count);
+  std::vector<double> basis;
+  for (int i = 0; i < count; ++i) {
+    places[i] = (2.0 * i + 1) / count - 1;
+    for (int j = 0; j < order; ++j) basis.push_back(lagrange(nodes, j, places[i]));
+  }
+  const auto block = [&](const std::vector<double>& at) {
+    return exact_block(*problem.kernel.evaluator, line_of(problem, root, axis, level, at, 0),
+                       line_of(problem, root, axis, level, at, shift));
+  };
+  const HostBlock exact = block(places);
+  const HostBlock at_nodes = block(nodes);
+  std::vector<double> row(order);
+  for (int i = 0; i < count; ++i) {
+    std::fill(row.begin(), row.end(), 0.0);
+    for (int a = 0; a < order; ++a) {
+      for (int b = 0; b < order; ++b) row[b] += basis[i * order + a] * at_nodes(a, b);
+    }
+    for (int j = 0; j < count; ++j) {
+      long double difference = exact(i, j);
+      for (int b = 0; b < order; ++b) difference -= row[b] * basis[j * order + b];
+      error += difference * difference;
+      norm += static_cast<long double>(exact(i, j)) * exact(i, j);
+    }
+  }
+}
+
+}  // namespace
+
+int level_of_reach(const Problem& problem, const Root& root, double share) {
+  const KernelTraits& traits = problem.kernel.traits;
+  if (!traits.translation_invariant || traits.homogeneity) return 1;
+  // The largest |k| over all directions of a box's neighbours, at distances that shrink in small
+  // steps from twice the root's width.
+  constexpr int steps_per_level = 8;
+  constexpr int levels = 60;
+  constexpr int inner_levels = 6;
+  constexpr int steps = steps_per_level * (levels + inner_levels + 2);
+  const int dimension = problem.dimension();
+  const int directions = power_of(3, dimension);
+  const auto radius = [](int step) { return 4 * std::exp2(-1.0 * step / steps_per_level); };
+  const PointSet origin = make_point_set(dimension, 1, [](int /*d*/, int /*i*/) { return 0.0; });
+  std::vector<double> mass(steps);
+  // A kernel of the distance is the same along every axis, since the root is a cube to it.
+  for (int k = problem.kernel.radial ? directions / 2 + 1 : 0;
+       k < (problem.kernel.radial ? directions / 2 + 2 : directions); ++k) {
+    if (k == directions / 2) continue;
+    const auto place = [&](int d, int step) {
+      return (k / power_of(3, d) % 3 - 1) * radius(step) * root.half_width[d];
+    };
+    const HostBlock values =
+        exact_block(*problem.kernel.evaluator, origin, make_point_set(dimension, steps, place));
+    for (int step = 0; step < steps; ++step) {
+      const double size = std::isfinite(values(0, step)) ? std::abs(values(0, step)) : HUGE_VAL;
+      mass[step] = std::max(mass[step], size * std::pow(radius(step), dimension));
+    }
+  }
+  std::partial_sum(mass.begin(), mass.end(), mass.begin());
+  int level = 1;
+  // A box of level l is radius(steps_per_level (l + 1)) half widths of the root wide.
+  for (; level < levels; ++level) {
+    const double beyond = mass[steps_per_level * (level + 2)];
+    const double whole = mass[steps_per_level * (level + 2 + inner_levels)];
+    if (!(beyond == 0 || (beyond <= share * whole && whole < HUGE_VAL))) break;
+  }
+  return problem.comm.reduced(level, MPI_MIN);
+}
+
+double smooth_error(const Problem& problem, const Root& root, int level,
+                    const std::vector<double>& nodes) {
+  double squares = 0;
+  for (int axis = 0; axis < problem.dimension(); ++axis) {
+    long double error = 0;
+    long double norm = 0;
+    compare_on_line(problem, root, axis, level, nodes, 0, error, norm);
+    if (level > 0) compare_on_line(problem, root, axis, level, nodes, 2, error, norm);
+    const double ratio = error == 0 ? 0 : static_cast<double>(error / norm);
+    squares += problem.kernel.radial ? ratio * problem.dimension() : ratio;
+    if (problem.kernel.radial) break;
+  }
+  return problem.comm.reduced(std::isfinite(squares) ? std::sqrt(squares) : HUGE_VAL, MPI_MAX);
+}
+
+int smooth_order(const Problem& problem, const Root& root, int level,
+                 std::vector<double> (*nodes_of)(int), double goal, int highest) {
+  const auto serves = [&](int order) {
+    return smooth_error(problem, root, level, nodes_of(order)) <= goal;
+  };
+  // Upward in growing steps, since rounding can spoil a high order where a low one serves.
+  int low = 1;
+  int high = 2;
+  while (!serves(high)) {
+    if (high == highest) return 0;
+    low = std::exchange(high, std::min(highest, high + 1 + high / 3));
+  }
+  while (high - low > 1) (serves((low + high) / 2) ? high : low) = (low + high) / 2;
+  return high;
+}
+
+}  // namespace farfield

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <climits>
+#include <optional>
+
+#include "farfield/settings.hpp"
+#include "geometry/roots.hpp"
+
+namespace farfield {
+
+/// See transfer/transfer.hpp.
+enum class TransferKind { fourier, compressed, factored, plain };
+
+/// The parameters of a method on the tree.
+struct Recipe {
+  Method method = Method::uniform;
+  TransferKind transfer = TransferKind::fourier;
+  /// At the last level. Only with factored transfers is it higher above.
+  int order = 1;
+  /// If empty, it follows from the order.
+  std::optional<int> leaf_size = std::nullopt;
+  /// If empty, the cheapest is taken.
+  std::optional<Root> root = std::nullopt;
+  int last_level = INT_MAX;
+  int smooth_level = INT_MAX;
+  /// Whether boxes beyond the kernel's reach are left out. Those where it is 0 always are.
+  bool drops = true;
+  /// The tree ends where the kernel's reach does, so that there is only a near field.
+  bool near_only = false;
+  bool single_precision = false;
+};
+
+}  // namespace farfield

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "plan/problem.hpp"
+#include "plan/recipe.hpp"
+
+namespace farfield {
+
+/// First guesses that might reach the error `goal`, one for each way that the settings allow.
+std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settings,
+                                  const Bounds& bounds, double goal);
+
+/// Whether single precision leaves room for `goal` at an order.
+bool single_precision_serves(int order, double goal);
+
+/// The part of `goal` that dropped boxes may take.
+inline double dropped_share(double goal) { return goal / 3; }
+
+}  // namespace farfield
