@@ -19,6 +19,7 @@ using View = Kokkos::View<Value, Kokkos::LayoutRight, Kokkos::HostSpace, Kokkos:
 struct Timing {
   double seconds = HUGE_VAL;
   Report report;
+  std::optional<Operator> matrix;
 
   std::string plan() const {
     return text(method_name(report.method), " ", report.order, "/", report.leaf_size,
@@ -65,18 +66,22 @@ class Trial {
     const Operator matrix(
         MPI_COMM_SELF, View<const double**>(points_.data(), problem_.points, problem_.dimension),
         builtin_kernel(problem_.kernel).with_length_scale(problem_.length_scale), settings);
-    Timing best{HUGE_VAL, matrix.report()};
+    Timing best{HUGE_VAL, matrix.report(), matrix};
     if (best.report.estimated_error > problem_.tolerance / 2) return best;
-    const Stopwatch all;
-    for (int repeat = 0; repeat < 2 || all.seconds() < 0.1; ++repeat) {
-      const Stopwatch watch;
-      matrix.apply(View<const double*>(weights_.data(), weights_.size()),
-                   View<double*>(sums_.data(), sums_.size()));
-      best.seconds = std::min(best.seconds, watch.seconds());
-    }
+    repeat(best);
     return best;
   } catch (const Error&) {
     return {};
+  }
+
+  void repeat(Timing& timing) {
+    const Stopwatch all;
+    do {
+      const Stopwatch watch;
+      timing.matrix->apply(View<const double*>(weights_.data(), weights_.size()),
+                           View<double*>(sums_.data(), sums_.size()));
+      timing.seconds = std::min(timing.seconds, watch.seconds());
+    } while (all.seconds() < 0.1);
   }
 
   /// Each method as it plans itself, and then the best one's neighbours in order, leaf size and
@@ -133,9 +138,13 @@ int main(int argc, char** argv) try {
     const Workload problem = draw_problem(seed, points);
     Trial trial(problem);
     Timing automatic = trial.time({});
-    const Timing by_hand = trial.best_by_hand();
-    // Once more, since the best of many timings has the luck of a quiet moment.
-    automatic.seconds = std::min(automatic.seconds, trial.time({}).seconds);
+    Timing by_hand = trial.best_by_hand();
+    // Afresh and in turns, since the best of many timings has had the luck of a quiet moment.
+    automatic.seconds = by_hand.seconds = HUGE_VAL;
+    for (int turn = 0; turn < 4 && by_hand.matrix; ++turn) {
+      trial.repeat(automatic);
+      trial.repeat(by_hand);
+    }
     std::printf("%4d %-12s %5.2g %-8s %3d %5.0e | %-18s %7.1f | %-18s %7.1f | %5.2f\n", seed,
                 problem.kernel.c_str(), problem.length_scale, problem.name.c_str(),
                 problem.dimension, problem.tolerance, automatic.plan().c_str(),

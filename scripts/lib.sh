@@ -14,10 +14,13 @@ die() {
 
 # Runs a command in silence, and shows the end of its output only if it fails.
 quietly() {
+  local log=$build/last-step-$$.log
   mkdir -p "$build"
-  "$@" >"$build/last-step.log" 2>&1 && return
-  tail -n 60 "$build/last-step.log" >&2
-  die "failed: $* (all output is in $build/last-step.log)"
+  if ! "$@" >"$log" 2>&1; then
+    tail -n 60 "$log" >&2
+    die "failed: $* (all output is in $log)"
+  fi
+  rm -f "$log"
 }
 
 # Installs those of the named Debian packages that are missing.

@@ -124,7 +124,8 @@ PETSC_EXTERN PetscErrorCode MatFMMGetErrorIfMissed(Mat K, PetscBool* flag);
 /* The gradient at the targets of the sums K w, without K's shifts and scalings: one vector for each
    dimension, with the layout of K's rows. The first call builds a plan for each. */
 PETSC_EXTERN PetscErrorCode MatFMMMultGradient(Mat K, Vec w, Vec gradient[]);
-/* One component of that as a MATFMM of its own, with K's points and settings as they are now. */
+/* One component of that as a MATFMM of its own, with K's points and settings as they are now.
+   Its tolerance is relative to the whole gradient. */
 PETSC_EXTERN PetscErrorCode MatFMMCreateDerivative(Mat K, PetscInt axis, Mat* D);
 
 /* What set-up measured and chose. These build the plan if there is none. */

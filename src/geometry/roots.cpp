@@ -42,6 +42,7 @@ std::vector<Root> candidate_roots(const Bounds& bounds, const std::vector<double
   }
   // Steps of two in the population of a leaf, for points that fill the space.
   std::vector<Root> roots;
+  roots.reserve(aspect.size() + 1);
   for (int step = 0; step < count_of(aspect); ++step) {
     roots.push_back(root_of(bounds, aspect, extent * std::exp2(1.0 * step / count_of(aspect)), 6));
   }

@@ -130,8 +130,8 @@ void upward_pass(const Space& space, const Grids& grids, const detail::Operand& 
   const detail::Output values = multipoles.values.out(columns);
   for (int level = count_of(multipoles.levels) - 1; level >= 0; --level) {
     const Range range = multipoles.levels[level];
-    const Grid grid = grids.at(level);
-    const Shift shift = grids.up_to(level);
+    const Grid& grid = grids.at(level);
+    const Shift& shift = grids.up_to(level);
     for_each_team(
         "farfield::upward", space, range.size(), Tables::size(grid, shift),
         KOKKOS_LAMBDA(const Team& team, int item, double* scratch) {
@@ -155,8 +155,8 @@ void downward_pass(const Space& space, const Grids& grids, const Expansions& loc
   const detail::Output values = locals.values.out(columns);
   for (int level = 0; level < count_of(locals.levels); ++level) {
     const Range range = locals.levels[level];
-    const Grid grid = grids.at(level);
-    const Shift shift = grids.down_from(level - 1);
+    const Grid& grid = grids.at(level);
+    const Shift& shift = grids.down_from(level - 1);
     for_each_team(
         "farfield::downward", space, range.size(), Tables::size(grid, shift),
         KOKKOS_LAMBDA(const Team& team, int item, double* scratch) {

@@ -139,7 +139,8 @@ class TextReader {
     const auto last = static_cast<std::size_t>(*std::max_element(columns_.begin(), columns_.end()));
     if (last >= cells.size() || cells.size() + int{final_delimiter_} < width_ ||
         !std::all_of(cells.begin() + shared, cells.end(), is_empty) ||
-        (selection_.takes_all() && !std::all_of(cells.begin() + last + 1, cells.end(), is_empty))) {
+        (selection_.takes_all() &&
+         !std::all_of(cells.begin() + columns_.back() + 1, cells.end(), is_empty))) {
       reject(row_place(), " has ", cells.size(), cells.size() == 1 ? " cell" : " cells",
              ", and the first row has ", selection_.takes_all() ? last + 1 : width_);
     }

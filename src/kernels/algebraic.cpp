@@ -52,7 +52,7 @@ BoundKernel inverse_multiquadric(const Scales& scales) {
 
 BoundKernel cauchy(const Scales& scales) { return radial(Quadric<-2>{}, {1, 12, true}, scales); }
 
-BoundKernel spherical(const Scales& scales) { return radial(Spherical{}, {1, 16}, scales); }
+BoundKernel spherical(const Scales& scales) { return radial(Spherical{}, {1, 20}, scales); }
 
 BoundKernel polynomial(const KernelParameters& parameters, const Scales& scales) {
   KernelTraits traits;
@@ -60,7 +60,7 @@ BoundKernel polynomial(const KernelParameters& parameters, const Scales& scales)
   traits.smooth = true;
   const Polynomial functor{1 / parameters.polynomial_scale, parameters.polynomial_offset,
                            static_cast<int>(parameters.power)};
-  return {detail::make_evaluator<detail::Pack>(functor), traits, 12,
+  return {detail::make_evaluator<detail::Pack>(functor), traits, 30,
           detail::differentiate<detail::Pack>(functor, scales)};
 }
 

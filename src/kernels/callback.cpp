@@ -174,12 +174,13 @@ KernelCallback one_at_a_time(KernelCallback callback) {
 Kernel callback_kernel(KernelCallback callback, const KernelTraits& traits) {
   if (!callback) reject("the kernel callback is empty");
   if (!traits.thread_safe) callback = one_at_a_time(std::move(callback));
-  constexpr double scalar_operations = 250;  // what SIMD does in the time of one scalar value
-  const detail::BoundKernel bound{
-      std::make_shared<CallbackEvaluator>(std::move(callback), traits, false), traits,
-      scalar_operations};
+  constexpr double scalar_operations = 400;  // what SIMD does in the time of one scalar value
+  detail::BoundKernel bound{std::make_shared<CallbackEvaluator>(std::move(callback), traits, false),
+                            traits, scalar_operations};
   return {"callback", traits.symmetric,
-          [bound](const std::vector<double>& /*length_scales*/) { return bound; }};
+          [kept = std::move(bound)](const std::vector<double>& /*length_scales*/) {
+            return detail::BoundKernel(kept);
+          }};
 }
 
 }  // namespace farfield

@@ -19,6 +19,9 @@ detail::BoundKernel component_of(const detail::BoundKernel& kernel, int axis, in
   KernelTraits& traits = result.traits;
   traits.symmetric = traits.translation_invariant && kernel.traits.antisymmetric;
   traits.antisymmetric = traits.translation_invariant && kernel.traits.symmetric;
+  // It is 0 where points coincide. The mark also keeps a kernel that declared something from the
+  // direct sum.
+  traits.singular = traits.singular || kernel.traits.symmetric || kernel.traits.antisymmetric;
   if (traits.homogeneity) *traits.homogeneity -= 1;
   // Beyond three dimensions the sum is exact, and needs no measure for its error.
   for (int d = 0; d < dimension && dimension <= 3; ++d) {

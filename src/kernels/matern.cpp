@@ -24,7 +24,36 @@ struct HalfInteger {
     const Real z = rate * root(r2);
     return (1.0 + z * (linear + z * quadratic)) * exp(-z);
   }
+
+  /// The derivative in closed form, since the product rule would cancel for small r.
+  template <class Real>
+  KOKKOS_FUNCTION detail::Dual<Real> operator()(const detail::Dual<Real>& r2) const {
+    const Real inverse = rsqrt(r2.value);
+    const Real z = rate * r2.value * inverse;
+    const Real factor = (1 - linear) * inverse + rate * (linear - 2 * quadratic + z * quadratic);
+    return r2.through((*this)(r2.value), -0.5 * rate * factor * exp(-z));
+  }
 };
+
+template <class To, class From>
+KOKKOS_FORCEINLINE_FUNCTION To same_bits(const From& from) {
+  To to;
+  memcpy(static_cast<void*>(&to), &from, sizeof to);
+  return to;
+}
+
+#ifdef FARFIELD_DETAIL_SIMD
+using Integers = xsimd::batch<std::int64_t>;
+Integers bits_of(const Pack& value) { return same_bits<Integers>(value); }
+Pack real_of(const Integers& bits) { return same_bits<Pack>(bits); }
+Pack gather(const double* table, const Integers& index) { return Pack::gather(table, index); }
+#else
+KOKKOS_INLINE_FUNCTION std::int64_t bits_of(double value) { return same_bits<std::int64_t>(value); }
+KOKKOS_INLINE_FUNCTION double real_of(std::int64_t bits) { return same_bits<double>(bits); }
+KOKKOS_INLINE_FUNCTION double gather(const double* table, std::int64_t index) {
+  return table[index];
+}
+#endif
 
 /// Any ν, from the pieces of a MaternTable.
 struct Tabulated {
@@ -33,58 +62,43 @@ struct Tabulated {
   double smallest;
   double largest;
 
-  /// Where the coefficients of the piece that holds r2 start, and r2's place in that piece.
-  KOKKOS_FUNCTION const double* find_piece(double r2, double& place, double& power) const {
-    constexpr std::int64_t within_piece = (std::int64_t{1} << MaternTable::shift) - 1;
-    std::int64_t bits = 0;
-    memcpy(&bits, &r2, sizeof bits);
-    const std::int64_t exponent = bits >> 52 << 52;
-    memcpy(&power, &exponent, sizeof power);
-    place = static_cast<double>(bits & within_piece) * (2.0 / (within_piece + 1)) - 1;
-    return &coefficients(((bits >> MaternTable::shift) - first_piece) * MaternTable::terms);
-  }
-
-  /// The function and its derivative. The compiler drops the second where it is not used.
-  template <class Real>
-  KOKKOS_FORCEINLINE_FUNCTION detail::Dual<Real> evaluate(const Real& r2) const {
-    constexpr int width = detail::width<Real>;
-    double places[width];
-    double terms[MaternTable::terms][width];
-    const Real within =
-        select(r2 > Real(smallest), select(r2 < Real(largest), r2, Real(largest)), Real(smallest));
-    store(places, within);
-    double powers[width];  // of two, below r2
-    for (int lane = 0; lane < width; ++lane) {
-      const double* piece = find_piece(places[lane], places[lane], powers[lane]);
-      for (int k = 0; k < MaternTable::terms; ++k) terms[k][lane] = piece[k];
-    }
-    const Real place = load<Real>(places);
-    Real logarithm(0.0);
-    Real slope(0.0);
-    for (int k = MaternTable::terms - 1; k >= 0; --k) {
-      slope = slope * place + logarithm;
-      logarithm = logarithm * place + load<Real>(terms[k]);
-    }
-    const Real value = select(r2 < Real(largest), exp(logarithm), Real(0.0));
-    return {value, value * slope * (2.0 * MaternTable::pieces_per_octave) / load<Real>(powers)};
-  }
+  explicit Tabulated(const MaternTable& table)
+      : coefficients(to_device("farfield::matern::coefficients", table.coefficients)),
+        first_piece(table.first_piece),
+        smallest(table.smallest),
+        largest(table.largest) {}
 
   template <class Real>
   KOKKOS_FUNCTION Real operator()(const Real& r2) const {
-    return evaluate(r2).value;
+    const Real within =
+        select(r2 > Real(smallest), select(r2 < Real(largest), r2, Real(largest)), Real(smallest));
+    const auto bits = bits_of(within);
+    using Bits = decltype(bits_of(within));
+    const Bits piece = ((bits >> MaternTable::shift) - Bits(first_piece)) << MaternTable::term_bits;
+    // The bits below the piece's, as a number from 2 to 4.
+    constexpr std::int64_t inner = (std::int64_t{1} << MaternTable::shift) - 1;
+    const Real place =
+        real_of(((bits & Bits(inner)) << (52 - MaternTable::shift)) | Bits(std::int64_t{1} << 62)) -
+        3.0;
+    Real logarithm(0.0);
+    FARFIELD_DETAIL_UNROLL
+    for (int k = MaternTable::terms - 1; k >= 0; --k) {
+      logarithm = logarithm * place + gather(coefficients.data() + k, piece);
+    }
+    return select(r2 < Real(largest), exp(logarithm), Real(0.0));
   }
 
+  /// For the table of the slope. A gradient has no use for the value.
   template <class Real>
   KOKKOS_FUNCTION detail::Dual<Real> operator()(const detail::Dual<Real>& r2) const {
-    const detail::Dual<Real> function = evaluate(r2.value);
-    return r2.through(function.value, function.slope);
+    return r2.through(Real(0.0), -(*this)(r2.value));
   }
 };
 
 }  // namespace
 
 BoundKernel gaussian(const Scales& scales) {
-  BoundKernel bound = radial(Gaussian{}, {1, 24, true}, scales);
+  BoundKernel bound = radial(Gaussian{}, {1, 39, true}, scales);
   bound.separable = true;
   return bound;
 }
@@ -94,12 +108,18 @@ BoundKernel matern(double nu, const Scales& scales) {
   if (nu > 1e18) return gaussian(scales);
   if (nu == 0.5 || nu == 1.5 || nu == 2.5) {
     return radial(HalfInteger{std::sqrt(2 * nu), nu > 1 ? 1.0 : 0.0, nu > 2 ? 1.0 / 3 : 0.0},
-                  {1, 40}, scales);
+                  {1, 70}, scales);
   }
-  const MaternTable table = tabulate_matern(nu);
-  return radial(Tabulated{to_device("farfield::matern::coefficients", table.coefficients),
-                          table.first_piece, table.smallest, table.largest},
-                {1, 150}, scales);
+  const auto tabulated = [nu, scales](MaternTable::Of what) {
+    return radial(Tabulated(tabulate_matern(nu, what)), {1, 190}, scales);
+  };
+  BoundKernel bound = tabulated(MaternTable::Of::value);
+  // Differentiating the table would leave only its rounding near 0.
+  bound.differentiate = [tabulated, slope = std::make_shared<detail::Differentiator>()](int axis) {
+    if (!*slope) *slope = tabulated(MaternTable::Of::slope).differentiate;
+    return (*slope)(axis);
+  };
+  return bound;
 }
 
 }  // namespace farfield::kernels

@@ -1,5 +1,6 @@
 #include "kernels/matern_table.hpp"
 
+#include <algorithm>
 #include <array>
 #include <boost/math/special_functions/bessel.hpp>
 #include <cmath>
@@ -38,6 +39,14 @@ Wide log_matern(Wide nu, Wide r2) {
   return std::log(2 * std::pow(z / 2, nu) * boost::math::cyl_bessel_k(nu, z) / std::tgamma(nu));
 }
 
+/// log(-df/d(r²)) = log(ν (z/2)^(ν-1) K_(ν-1)(z) / Γ(ν)), a multiple of the function for ν - 1.
+Wide log_slope(Wide nu, Wide r2) {
+  if (nu > 2) return std::log(nu / (2 * (nu - 1))) + log_matern(nu - 1, r2 * nu / (nu - 1));
+  const Wide z = std::sqrt(2 * nu * r2);
+  return std::log(nu * std::pow(z / 2, nu - 1) * boost::math::cyl_bessel_k(std::abs(nu - 1), z) /
+                  std::tgamma(nu));
+}
+
 std::int64_t piece_of(double r2) {
   std::int64_t bits = 0;
   std::memcpy(&bits, &r2, sizeof bits);
@@ -52,12 +61,12 @@ double start_of(std::int64_t piece) {
 }
 
 /// The interpolant at Chebyshev nodes of [low, high], in powers of the place in it.
-std::array<Wide, terms> fit(Wide nu, Wide low, Wide high) {
+std::array<Wide, terms> fit(Wide (*function)(Wide, Wide), Wide nu, Wide low, Wide high) {
   std::array<Wide, terms> nodes{};
   std::array<Wide, terms> c{};
   for (int k = 0; k < terms; ++k) {
     nodes[k] = std::cos(M_PI * (k + 0.5) / terms);
-    c[k] = log_matern(nu, low + (high - low) * (nodes[k] + 1) / 2);
+    c[k] = function(nu, low + (high - low) * (nodes[k] + 1) / 2);
   }
   // Björck and Pereyra: divided differences, then from Newton's form to powers.
   for (int k = 1; k < terms; ++k) {
@@ -71,15 +80,18 @@ std::array<Wide, terms> fit(Wide nu, Wide low, Wide high) {
 
 }  // namespace
 
-MaternTable tabulate_matern(double nu) {
+MaternTable tabulate_matern(double nu, MaternTable::Of what) {
+  const bool slope = what == MaternTable::Of::slope;
   MaternTable table;
-  // 1 - f behaves as (r²)^min(ν, 1), but for a logarithm at ν = 1.
-  table.smallest = std::exp2(std::max(-1022.0, std::floor(-62 / std::min(nu, 1.0))));
+  // f leaves its value at 0 as (r²)^min(ν, 1), but for a logarithm at ν = 1. Its slope has ν - 1.
+  const double exponent = std::clamp(slope ? nu - 1 : nu, 1e-3, 1.0);
+  table.smallest = std::exp2(std::max(slope ? -600.0 : -1022.0, std::floor(-62 / exponent)));
   table.largest = 1;
   while (table.largest < 0x1p1020 && log_matern(nu, table.largest) > -700) table.largest *= 2;
   table.first_piece = piece_of(table.smallest);
   for (std::int64_t piece = table.first_piece; piece <= piece_of(table.largest); ++piece) {
-    for (const Wide term : fit(nu, start_of(piece), start_of(piece + 1))) {
+    for (const Wide term :
+         fit(slope ? log_slope : log_matern, nu, start_of(piece), start_of(piece + 1))) {
       table.coefficients.push_back(static_cast<double>(term));
     }
   }

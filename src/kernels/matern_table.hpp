@@ -10,11 +10,14 @@ namespace farfield::kernels {
 /// The function is not analytic at 0, so the pieces shrink toward it: 16 to each power of two.
 /// The leading bits of r² then number the piece, and the rest give the place in it, from -1 to 1.
 struct MaternTable {
-  static constexpr int terms = 8;
-  static constexpr int shift = 52 - 4;
-  static constexpr int pieces_per_octave = 1 << (52 - shift);
+  /// The function f, or -df/d(r²).
+  enum class Of { value, slope };
 
-  /// The function is 1 below `smallest`, and 0 from `largest` on.
+  static constexpr int term_bits = 3;
+  static constexpr int terms = 1 << term_bits;
+  static constexpr int shift = 52 - 4;
+
+  /// The function is constant below `smallest`, and 0 from `largest` on.
   double smallest = 0;
   double largest = 0;
   std::int64_t first_piece = 0;
@@ -22,6 +25,6 @@ struct MaternTable {
   std::vector<double> coefficients;
 };
 
-MaternTable tabulate_matern(double nu);
+MaternTable tabulate_matern(double nu, MaternTable::Of what);
 
 }  // namespace farfield::kernels

@@ -55,9 +55,11 @@ double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
 double expansion_cost(int dimension, const Recipe& recipe, int order, int order_above) {
   const fourier::Shape shape(dimension, order);
   const double shift =
-      dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 4000;
+      dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 2500;
   if (recipe.transfer != TransferKind::fourier) return shift;
-  return shift + dense_weight * fourier::Transform::flops(shape) + 4000.0 * (shape.slabs() - 1);
+  const double padding = 1.0 * padded(shape.frequencies[2]) / shape.frequencies[2];
+  return shift + dense_weight * padding * fourier::Transform::flops(shape) +
+         shape.slabs() * (4000.0 + 40 * shape.slab_size());
 }
 
 /// For one point in one pass.
@@ -178,7 +180,7 @@ int balanced_leaf_size(const Problem& problem, const Recipe& recipe) {
           ? 30 * expansion_cost(dimension, recipe, recipe.order, 3 * recipe.order / 2)
           : far_cost(problem, recipe);
   const double saving = power_of(3, dimension) * pair_cost(problem) * (1 - 1 / children);
-  return std::max(4 * lanes, static_cast<int>(std::sqrt(children * box_cost / saving)));
+  return std::max(2 * lanes, static_cast<int>(std::sqrt(children * box_cost / saving)));
 }
 
 bool storing_pays(const Problem& problem, int products) {

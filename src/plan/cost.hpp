@@ -1,5 +1,5 @@
-// Time, modelled from counts alone, so that the same input gives the same plan. The unit is one
-// arithmetic operation of a kernel in the near field.
+// Time, modelled from counts alone, so that the same input gives the same plan. The unit is the
+// time of one arithmetic operation of 1/r in the near field.
 #pragma once
 
 #include "geometry/interactions.hpp"

@@ -1,6 +1,7 @@
 #include "plan/probes.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 
 #include "interpolation/nodes.hpp"
@@ -54,6 +55,18 @@ void compare_on_line(const Problem& problem, const Root& root, int axis, int lev
   }
 }
 
+/// The first axis in an order of the widths that the kernel sees.
+template <class Order>
+int axis_by_width(const Problem& problem, const Root& root, Order order) {
+  int first = 0;
+  for (int d = 1; d < problem.dimension(); ++d) {
+    if (order(root.half_width[d] / problem.aspect[d],
+              root.half_width[first] / problem.aspect[first]))
+      first = d;
+  }
+  return first;
+}
+
 }  // namespace
 
 int level_of_reach(const Problem& problem, const Root& root, double share) {
@@ -70,10 +83,10 @@ int level_of_reach(const Problem& problem, const Root& root, double share) {
   const auto radius = [](int step) { return 4 * std::exp2(-1.0 * step / steps_per_level); };
   const PointSet origin = make_point_set(dimension, 1, [](int /*d*/, int /*i*/) { return 0.0; });
   std::vector<double> mass(steps);
-  // A kernel of the distance is the same along every axis, since the root is a cube to it.
-  for (int k = problem.kernel.radial ? directions / 2 + 1 : 0;
-       k < (problem.kernel.radial ? directions / 2 + 2 : directions); ++k) {
-    if (k == directions / 2) continue;
+  // For a kernel of the distance, the narrowest side of the boxes decides.
+  const int narrowest = directions / 2 + power_of(3, axis_by_width(problem, root, std::less<>()));
+  for (int k = 0; k < directions; ++k) {
+    if (k == directions / 2 || (problem.kernel.radial && k != narrowest)) continue;
     const auto place = [&](int d, int step) {
       return (k / power_of(3, d) % 3 - 1) * radius(step) * root.half_width[d];
     };
@@ -97,17 +110,17 @@ int level_of_reach(const Problem& problem, const Root& root, double share) {
 
 double smooth_error(const Problem& problem, const Root& root, int level,
                     const std::vector<double>& nodes) {
-  double squares = 0;
+  const int widest = axis_by_width(problem, root, std::greater<>());
+  long double error = 0;
+  long double norm = 0;
   for (int axis = 0; axis < problem.dimension(); ++axis) {
-    long double error = 0;
-    long double norm = 0;
+    if (problem.kernel.radial && axis != widest) continue;
     compare_on_line(problem, root, axis, level, nodes, 0, error, norm);
     if (level > 0) compare_on_line(problem, root, axis, level, nodes, 2, error, norm);
-    const double ratio = error == 0 ? 0 : static_cast<double>(error / norm);
-    squares += problem.kernel.radial ? ratio * problem.dimension() : ratio;
-    if (problem.kernel.radial) break;
   }
-  return problem.comm.reduced(std::isfinite(squares) ? std::sqrt(squares) : HUGE_VAL, MPI_MAX);
+  // A kernel that shows only zeros is too short for these boxes.
+  const auto ratio = static_cast<double>(std::sqrt(problem.dimension() * error / norm));
+  return problem.comm.reduced(std::isfinite(ratio) ? ratio : HUGE_VAL, MPI_MAX);
 }
 
 int smooth_order(const Problem& problem, const Root& root, int level,

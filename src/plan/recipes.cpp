@@ -4,11 +4,10 @@
 
 #include "interpolation/nodes.hpp"
 #include "plan/probes.hpp"
+#include "plan/settings.hpp"
 
 namespace farfield {
 namespace {
-
-constexpr int deepest_smooth_level = 40;
 
 /// The lowest orders that serve 1/r on points that fill a cube.
 int equispaced_order(double goal) {
@@ -53,10 +52,10 @@ class Guesses {
     const int far_order = invariant() ? equispaced_order(goal_) : chebyshev_order(goal_);
     int found = 0;
     int previous = 0;
-    for (int level = settings_.smooth_level.value_or(0); level <= deepest_smooth_level && found < 3;
+    for (int level = settings_.smooth_level.value_or(0); level <= max_smooth_level && found < 3;
          ++level) {
       int order = smooth_order(problem_, roots_[0], level, nodes_of, goal_, max_order);
-      const bool forced = settings_.smooth_level || level == deepest_smooth_level;
+      const bool forced = settings_.smooth_level || level == max_smooth_level;
       if (order == 0 && !forced) continue;
       if (order == 0) order = max_order;
       // From level 3 on, the levels above have transfers too, between wider boxes.
@@ -81,7 +80,7 @@ class Guesses {
       const int reach = level_of_reach(problem_, root, dropped_share(goal_));
       const double width = std::ldexp(root.half_width[0], -reach);
       // Up to level 1 nothing is dropped, and the tightest root has the lowest orders.
-      if (width >= least_width || reach > deepest_smooth_level) continue;
+      if (width >= least_width || reach > max_smooth_level) continue;
       least_width = width;
       best = {Method::smooth, TransferKind::factored};
       best->root = root;

@@ -19,6 +19,7 @@ constexpr double gain_per_order = 4.5;
 /// To keep the tolerance, a product may cost this many times the first guess, or some seconds.
 constexpr double affordable_factor = 30;
 constexpr double affordable_cost = 2.5e11;
+constexpr double hopeless_error = 0.1;
 constexpr int assumed_products = 100;
 
 int orders_to_gain(double factor) {
@@ -36,6 +37,9 @@ class Search {
   std::optional<Candidate> run() {
     // The guesses are tightened from the cheapest on, while one could still win.
     for (Guess& guess : priced_guesses()) {
+      // A guess that has failed by far says nothing of what a right plan costs.
+      if (best_.error > hopeless_error)
+        budget_ = std::max(affordable_cost, affordable_factor * guess.cost);
       if (!could_win(guess.cost)) break;
       tighten(guess.candidate ? std::move(*guess.candidate) : builder_.build(guess.recipe));
     }
@@ -71,10 +75,10 @@ class Search {
         first_recipes(problem_, settings_, builder_.bounds(), goal_);
     std::vector<Guess> guesses;
     for (const Recipe& recipe : recipes) {
-      // Without a tree: with everything else equal, the cost goes with the root of a box's far
-      // field.
-      if (recipe.transfer == TransferKind::compressed && !guesses.empty() &&
-          guesses[0].recipe.method == Method::uniform) {
+      // In three dimensions chebyshev is seldom near, and not worth a tree of its own: with all
+      // else equal, the cost goes with the square root of a box's far field.
+      if (recipe.transfer == TransferKind::compressed && problem_.dimension() == 3 &&
+          !guesses.empty() && guesses[0].recipe.method == Method::uniform) {
         const double ratio =
             std::sqrt(far_cost(problem_, recipe) / far_cost(problem_, guesses[0].recipe));
         if (ratio > 1) {
@@ -97,7 +101,6 @@ class Search {
     }
     std::stable_sort(guesses.begin(), guesses.end(),
                      [](const Guess& a, const Guess& b) { return a.cost < b.cost; });
-    if (!guesses.empty()) budget_ = std::max(affordable_cost, affordable_factor * guesses[0].cost);
     return guesses;
   }
 
@@ -107,16 +110,6 @@ class Search {
     builder_.prepare(candidate, best_);
     candidate.error =
         check_->measure(*candidate.domain, candidate.lists, candidate.sources, *candidate.scheme);
-    if (getenv("TRACE"))
-      fprintf(stderr,
-              "  %s kind %d order %d top %d leaf %d S %d L %d drop %d single %d near %d boxes %d "
-              "cost %.3g error %.3g\n",
-              method_name(candidate.recipe.method), (int)candidate.recipe.transfer,
-              candidate.recipe.order, count_of(candidate.nodes[0]),
-              candidate.domain->tree.leaf_size, candidate.recipe.smooth_level % 1000,
-              candidate.recipe.last_level % 1000, candidate.lists.rule.dropped_level,
-              candidate.recipe.single_precision, candidate.recipe.near_only,
-              count_of(candidate.domain->tree.boxes), candidate.cost, candidate.error);
     const bool both_pass = candidate.error <= goal_ && passes();
     if (!best_.domain || (both_pass ? candidate.cost < best_.cost : candidate.error < best_.error))
       best_ = candidate;

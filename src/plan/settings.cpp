@@ -28,8 +28,10 @@ void check_settings(const Settings& settings) {
   }
   if (settings.products && *settings.products < 1)
     reject("the number of products must be at least 1, not ", *settings.products);
-  if (settings.smooth_level && (*settings.smooth_level < 0 || *settings.smooth_level > 60)) {
-    reject("the smooth level must be from 0 to 60, not ", *settings.smooth_level);
+  if (settings.smooth_level &&
+      (*settings.smooth_level < 0 || *settings.smooth_level > max_smooth_level)) {
+    reject("the smooth level must be from 0 to ", max_smooth_level, ", not ",
+           *settings.smooth_level);
   }
   if (!(settings.storage_megabytes >= 0 && settings.storage_megabytes <= 1e9)) {
     reject("the storage must be from 0 to 1e9 megabytes, not ", settings.storage_megabytes);

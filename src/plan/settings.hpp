@@ -7,6 +7,8 @@
 
 namespace farfield {
 
+constexpr int max_smooth_level = 40;
+
 /// Throws if a setting is out of range.
 void check_settings(const Settings& settings);
 

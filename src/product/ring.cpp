@@ -12,8 +12,8 @@ Ring::Ring(const Layout& layout)
   const int ranks = comm.size();
   const std::vector<int> counts = comm.all_gather(std::vector{layout.sources.slot_count()});
   const int most = *std::max_element(counts.begin(), counts.end());
-  std::vector<Pair> pairs;
-  for (int box = 0; box < count_of(layout.targets.slots); ++box) pairs.push_back({box, 0});
+  std::vector<Pair> pairs(layout.targets.slots.size());
+  for (int box = 0; box < count_of(pairs); ++box) pairs[box] = {box, 0};
   for (int step = 1; step < ranks; ++step) {
     const int count = counts[(comm.rank() + ranks - step) % ranks];
     slot_counts_.push_back(count);

@@ -60,7 +60,8 @@ struct Shell : Scratch {
 TEST_CASE_METHOD(Shell, "apply multiplies, and reports", "[cli]") {
   REQUIRE(apply("-kernel matern -nu 0.5 -length_scale 0.5,1,2 -tol 1e-4 -method uniform -report "
                 "r.json") == 0);
-  CHECK(out + err == "");
+  CHECK(out.empty());
+  CHECK(err.empty());
   const Values exact =
       exact_product(entry_of({"exponential", {0.5, 1, 2}}, 3), points, points, weights);
   CHECK(relative_error(result(), exact) <= 1e-4);
@@ -243,9 +244,10 @@ TEST_CASE_METHOD(Shell, "the bunny's potential matches the reference", "[shared]
   for (std::size_t j = 0; j < sines.size(); ++j) sines[j] = std::sin(j);
   write("w.csv", csv(sines, 1));
   const Values exact = numbers_in(read(data + "/expected/bunny_laplace.txt"));
+  const std::string options =
+      "-points '" + data + "/bunny.csv' -kernel laplace -report r.json -tol ";
   for (const std::string tolerance : {"1e-3", "1e-6", "1e-9"}) {
-    REQUIRE(apply("-points '" + data + "/bunny.csv' -kernel laplace -report r.json -tol " +
-                  tolerance) == 0);
+    REQUIRE(apply(options + tolerance) == 0);
     const Values all = result();
     Values rows;
     for (std::size_t i = 0; i < all.size(); i += 36) rows.push_back(all[i]);

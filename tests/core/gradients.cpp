@@ -70,3 +70,32 @@ TEST_CASE("a component that vanishes is small against the whole gradient", "[gra
   };
   CHECK(component(2) <= 1e-6 * component(0));
 }
+
+TEST_CASE("Matern's derivative keeps its digits at any distance", "[gradients]") {
+  const double nu = GENERATE(0.3, 0.5, 1.0, 1.2, 1.5, 2.5, 3.3, 60.0);
+  const Cloud origin{1, {0.0}};
+  Cloud distances{1, {}};
+  for (int k = 0; k < 100; ++k) distances.coordinates.push_back(1e-12 * std::pow(1.34, k));
+  const Values slopes =
+      Matrix(distances, origin, kernel_of({"matern", {1}, nu}).derivative(0)) * Values{1.0};
+  double worst = 0;
+  for (int i = 0; i < distances.size(); ++i) {
+    const long double rate = std::sqrt(2.0L * nu);
+    const long double z = rate * distances[i][0];
+    const long double exact = -2 * rate * std::pow(z / 2, nu) *
+                              std::cyl_bessel_kl(std::abs(nu - 1.0L), z) / std::tgamma(1.0L * nu);
+    worst = std::max(worst, static_cast<double>(std::abs(slopes[i] / exact - 1)));
+  }
+  CAPTURE(nu);
+  CHECK(worst < 2e-13);
+}
+
+TEST_CASE("an outlier does not hide a short kernel's gradient from the planner", "[gradients]") {
+  const Cloud points = cube(1, 2).moved({1e5}) + normal_cloud(5000, 2);
+  const Entry slope = [entry = entry_of({"gaussian"}, 2)](const double* x, const double* y) {
+    return (y[0] - x[0]) * entry(x, y);
+  };
+  const Matrix D(points, points, kernel_of({"gaussian"}).derivative(0), with(Method::smooth));
+  CHECK(D->report().smooth_level > 10);
+  CHECK(D.error(slope) <= 1e-6);
+}

@@ -38,6 +38,13 @@ struct WideAtRight {
   }
 };
 
+struct Taxicab {
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const {
+    return farfield::abs(x[0] - y[0]) + farfield::abs(x[1] - y[1]);
+  }
+};
+
 struct EveryFunction {
   template <class Real>
   KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const {
@@ -179,6 +186,16 @@ TEST_CASE("functors have gradients, and callbacks say that they have none", "[us
   }
   CHECK_THROWS_WITH(Matrix(targets, sources, by_callback(dipole(0)).derivative(0)),
                     Contains("a kernel of its own"));
+}
+
+TEST_CASE("abs has the slope 0 at 0, so that a symmetric kernel's gradient is antisymmetric",
+          "[user]") {
+  const Cloud points{2, {0, 0, 0, 1, 1, 0}};
+  const auto traits = declare({&KernelTraits::symmetric, &KernelTraits::translation_invariant});
+  const Values slopes =
+      Matrix(points, points, farfield::functor_kernel(Taxicab{}, traits).derivative(0)) *
+      Values(3, 1.0);
+  CHECK(slopes == Values{-1, -1, 2});
 }
 
 TEST_CASE("false declarations are refused", "[user]") {

@@ -8,7 +8,7 @@ using farfield::petsc::Owned;
 
 namespace {
 
-const std::string options =
+const std::string exponential =
     "-mat_fmm_kernel exponential -mat_fmm_length_scale 0.2 -mat_fmm_tol 1e-10 -mat_fmm_leaf_size "
     "20";
 
@@ -42,7 +42,7 @@ Values eigenvalues(Mat A, const std::string& solver) {
 struct Shifted {
   Shifted() {
     const Cloud points = cube(400, 2);
-    create_fmm(points, points, options, fmm.out());
+    create_fmm(points, points, exponential, fmm.out());
     create_dense(points, points, entry_of({"exponential", {0.2}}, 2), dense.out());
     call(MatShift(fmm, 0.5));
     call(MatShift(dense, 0.5));

@@ -67,7 +67,7 @@ KOKKOS_INLINE_FUNCTION detail::DualPack select(const detail::Mask& condition,
   return {select(condition, a.value, b.value), select(condition, a.slope, b.slope)};
 }
 KOKKOS_INLINE_FUNCTION detail::DualPack abs(const detail::DualPack& x) {
-  return select(x < 0.0, -x, x);
+  return select(x == 0.0, 0.0, select(x < 0.0, -x, x));  // the mean of the two slopes at 0
 }
 KOKKOS_INLINE_FUNCTION detail::DualPack sqrt(const detail::DualPack& x) {
   const detail::Pack root = sqrt(x.value);

@@ -38,7 +38,7 @@ double norm_of(const std::vector<double>& values) {
 }  // namespace
 
 Cross cross_approximation(int size, const std::function<std::vector<double>(int)>& row_of,
-                          double accuracy) {
+                          double accuracy, int highest_rank) {
   Cross cross{size, 0, {}, {}};
   const auto residual = [&](int index, const std::vector<double>& own,
                             const std::vector<double>& other) {
@@ -53,7 +53,8 @@ Cross cross_approximation(int size, const std::function<std::vector<double>(int)
   // One small term may be luck. So it ends only when several rows, spread over the box, give no
   // more.
   constexpr int patience = 8;
-  for (int row = 0, quiet = 0, probe = 0; quiet < patience && probe < size && cross.rank < size;) {
+  for (int row = 0, quiet = 0, probe = 0;
+       quiet < patience && probe < size && cross.rank < std::min(size, highest_rank);) {
     used[row] = true;
     std::vector<double> right = residual(row, cross.left, cross.right);
     const int column =

@@ -15,9 +15,10 @@ struct Cross {
   std::vector<double> right;
 };
 
-/// Adaptive cross approximation, which reads about as many rows as twice the rank.
+/// Adaptive cross approximation, which reads about as many rows as twice the rank. It stops short
+/// of the accuracy at `highest_rank`.
 Cross cross_approximation(int size, const std::function<std::vector<double>(int)>& row_of,
-                          double accuracy);
+                          double accuracy, int highest_rank);
 
 /// Σ values[k] vectors[k] vectors[k]ᵀ with orthonormal vectors: the SVD of a symmetric matrix.
 struct Spectral {

@@ -7,6 +7,8 @@
 
 #include <map>
 
+#include "support/fail.hpp"
+#include "support/machine.hpp"
 #include "transfer/compressed/low_rank.hpp"
 #include "transfer/compressed/symmetry.hpp"
 #include "transfer/samples.hpp"
@@ -184,6 +186,12 @@ void CompressedScheme::compress(const TransferInput& input, const std::vector<En
   }
   // Some at a time: sampling is parallel within an operator, and recompression across them.
   constexpr std::size_t at_once = 16;
+  // Twice what the nearest boxes need for 1/r. A block with a kink does not compress at all, and
+  // the error check tells of that.
+  const int highest_rank = 4 * grid.order * grid.order;
+  require_memory_on_each_rank(
+      8.0 * size * highest_rank * (static_cast<double>(operators_->size()) / 4 + 3 * at_once),
+      text("the transfer operators of order ", grid.order));
   for (std::size_t first = 0; first < keys.size(); first += at_once) {
     std::vector<Cross> crosses;
     for (std::size_t k = first; k < std::min(keys.size(), first + at_once); ++k) {
@@ -197,7 +205,8 @@ void CompressedScheme::compress(const TransferInput& input, const std::vector<En
         return sample_kernel(*input.layout.kernel.evaluator,
                              make_point_set(grid.dimension, size, difference));
       };
-      crosses.push_back(cross_approximation(size, row_of, std::max(accuracy_ / 4, 1e-14)));
+      crosses.push_back(
+          cross_approximation(size, row_of, std::max(accuracy_ / 4, 1e-14), highest_rank));
     }
     std::vector<Spectral> spectra(crosses.size());
     guarded_for("farfield::transfer::recompress", count_of(crosses),
