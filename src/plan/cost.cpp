@@ -12,6 +12,8 @@ namespace {
 constexpr double hadamard_weight = 0.8;
 constexpr double dense_weight = 1.6;
 constexpr double memory_cost = 50;
+/// Starting the parallel loops of a far field.
+constexpr double launch_cost = 3e6;
 /// Starting on a block costs each row as much as this many columns.
 constexpr double block_overhead = 6;
 
@@ -108,16 +110,19 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
     add_block(leaf, box, targets(leaf), sources(box) > 0 ? count : 0);
     add_block(box, leaf, targets(box) > 0 ? count : 0, sources(leaf));
   }
+  costs[0] += launch_cost;
   if (rule.smooth_level == 0) costs[0] += transfer_cost(problem, recipe, order_at(0));
   const int first_expansions = std::min(rule.smooth_level, rule.dropped_level + 1);
   for (int b = 0; b < count_of(tree.boxes); ++b) {
     const Box& box = tree.boxes[b];
+    // Boxes that only divide the last level among ranks must not sway the choice of a plan.
+    if (seams == Seams::ignored && box.level > tree.last_level) continue;
     const int order = order_at(box.level);
     const bool expands = box.level >= first_expansions && !recipe.near_only;
     if (expands)
       costs[b] += (int{box.targets > 0} + int{box.sources > 0}) *
                   expansion_cost(dimension, recipe, order, order_at(box.level - 1));
-    if (box.is_leaf()) {
+    if (box.is_leaf() || (seams == Seams::ignored && box.level == tree.last_level)) {
       if (rule.has_near_field(box)) add_block(b, b, targets(b), sources(b));
       costs[b] += (targets(b) + sources(b)) * (expands ? point_cost(dimension, order) : 200);
       continue;

@@ -14,7 +14,8 @@ TEST_CASE("Views of any layout serve, and the result may overwrite the weights",
     points(i, 1) = cloud[i][1];
     table(i, 1) = weights[i];
   }
-  const farfield::Operator K(MPI_COMM_SELF, points, farfield::builtin_kernel("cauchy"));
+  const farfield::Operator K(MPI_COMM_SELF, points, farfield::builtin_kernel("cauchy"),
+                             with(Method::direct));
   Kokkos::deep_copy(points, 0.0);  // they were copied
   const auto middle = Kokkos::subview(table, Kokkos::ALL, 1);
   K.apply(middle, middle);

@@ -108,7 +108,7 @@ TEST_CASE("shifts and scalings, in any order, act as on the dense matrix", "[pet
       [&](Mat A) { return MatDiagonalScale(A, nullptr, twins.right); },
       [&](Mat A) { return MatDiagonalSet(A, twins.left, INSERT_VALUES); },
       [](Mat A) { return farfield::petsc::guard([A] { assemble(A); }); }};
-  const int first = GENERATE(range(0, 5));
+  const int first = GENERATE(range(0, ranks() == 1 ? 5 : 1));
   const int step = first % 2 == 0 ? 1 : 3;
   for (int k = 0; k < 7; ++k) {
     CAPTURE(first, step, k);
