@@ -40,12 +40,15 @@ void check_random_problem(unsigned seed, int largest, int most_digits) {
   const Formula formula{name, {std::pow(10.0, pick(7) / 2.0 - 2)}};
   const double tolerance = std::pow(10.0, -2 - pick(most_digits - 1));
   const Matrix K(targets, sources, formula, with(method, tolerance));
-  const double error = K.error(largest / 20);
-  CAPTURE(seed, dimension, name, formula.length_scales[0], tolerance,
+  // The promise is about all rows. A sample of them is quicker, but may lack the close pairs that
+  // hold most of a singular kernel's norm.
+  double error = K.error(largest / 20);
+  if (error > tolerance) error = K.error(targets.size());
+  CAPTURE(seed, dimension, name, formula.length_scales[0], std::log10(tolerance),
           farfield::method_name(K->report().method), K->report().order,
-          K->report().estimated_error);
+          K->report().estimated_error / tolerance);
   CHECK(K->report().tolerance_met);
-  CHECK(error <= tolerance);
+  CHECK(error / tolerance <= 1);
 }
 
 }  // namespace
@@ -55,6 +58,7 @@ TEST_CASE("the promise holds on random problems", "[random]") {
 }
 
 TEST_CASE("the promise holds on many larger random problems", "[.sweep]") {
-  const unsigned seed = GENERATE(range(100U, 300U));
-  check_random_problem(seed, 20000, 12);
+  for (unsigned seed = 100; seed < 300; ++seed) {
+    DYNAMIC_SECTION(seed) { check_random_problem(seed, 20000, 12); }  // -c SEED runs one
+  }
 }
