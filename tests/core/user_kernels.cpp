@@ -198,6 +198,16 @@ TEST_CASE("abs has the slope 0 at 0, so that a symmetric kernel's gradient is an
   CHECK(slopes == Values{-1, -1, 2});
 }
 
+TEST_CASE("the scalar sums of a device are right on the host too", "[user]") {
+  using namespace farfield::detail;
+  const auto traits = declare({&KernelTraits::translation_invariant, &KernelTraits::singular});
+  const farfield::Kernel scalar("scalar", false, [traits](const Values& /*length_scales*/) {
+    return BoundKernel{make_evaluator<double>(General<Dipole>{{9}, true}), traits};
+  });
+  const Cloud points = nested(1500, 3, 2, 0.2);
+  CHECK(Matrix(points, points, scalar, with(Method::uniform, 1e-3, 30)).error(dipole(9)) <= 1e-3);
+}
+
 TEST_CASE("false declarations are refused", "[user]") {
   const Cloud points = cube(100);
   const Entry uneven = [](const double* x, const double* y) { return 1 + x[0] + 2 * y[1]; };
