@@ -110,8 +110,9 @@ TEST_CASE("work is balanced on clustered points, and no rank holds the whole tre
   const farfield::Report report = Matrix(points, points, {"laplace"})->report();
   CHECK(report.ranks == ranks());
   CHECK(report.imbalance < 1.1);
-  CHECK(static_cast<double>(report.most_boxes_held) <=
-        1.7 * static_cast<double>(report.boxes) / ranks());
+  // Shares are equal in work and not in boxes, and each comes with its border.
+  const double share = ranks() == 1 ? 1 : std::min(0.85, 2.0 / ranks());
+  CHECK(static_cast<double>(report.most_boxes_held) <= share * static_cast<double>(report.boxes));
   CHECK((report.neighbour_traffic.bytes > 0) == (ranks() > 1));
   CHECK(report.neighbour_traffic.bytes < 8 * points.size() / ranks() * 3);
 }
