@@ -33,13 +33,17 @@ add_library(farfield_core SHARED
   io/text.cpp
   near/entries.cpp
   near/pair_list.cpp
+  near/tile_values.cpp
   near/tiled_sums.cpp
   operator.cpp
   plan/candidate.cpp
+  plan/census.cpp
   plan/cost.cpp
   plan/declarations.cpp
   plan/error_check.cpp
+  plan/exact_rows.cpp
   plan/faults.cpp
+  plan/grading.cpp
   plan/planner.cpp
   plan/probes.cpp
   plan/problem.cpp
@@ -47,6 +51,7 @@ add_library(farfield_core SHARED
   plan/sample.cpp
   plan/search.cpp
   plan/settings.cpp
+  plan/shells.cpp
   product/far_field.cpp
   product/near_field.cpp
   product/pipeline.cpp
@@ -54,6 +59,7 @@ add_library(farfield_core SHARED
   support/machine.cpp
   support/random.cpp
   support/runtime.cpp
+  support/scaling.cpp
   support/spelling.cpp
   support/staging.cpp
   transfer/compressed/low_rank.cpp
@@ -78,6 +84,8 @@ target_include_directories(farfield_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR} PRIV
 target_link_libraries(farfield_core
   PUBLIC Kokkos::kokkos MPI::MPI_CXX
   PRIVATE PkgConfig::FFTW LAPACK::LAPACK Boost::headers FastFloat::fast_float)
+# Calls within the library may then be inlined.
+target_compile_options(farfield_core PRIVATE -fno-semantic-interposition)
 target_compile_features(farfield_core PUBLIC cxx_std_17)
 target_compile_definitions(farfield_core PUBLIC $<$<BOOL:${FARFIELD_SCALAR}>:FARFIELD_SCALAR>)
 

@@ -24,8 +24,12 @@ Kernel radial_kernel(Profile profile, const KernelTraits& traits = {}) {
 template <class Functor, class Real = detail::Pack>
 Kernel functor_kernel(Functor functor, const KernelTraits& traits = {}) {
   return {"functor", traits.symmetric, [functor, traits](const std::vector<double>& length_scales) {
+            // Floats need a nearby origin, which only a translation-invariant kernel allows.
+            const std::vector<double> factors(
+                traits.translation_invariant ? length_scales.size() : 0, 1.0);
             detail::BoundKernel bound{
-                detail::make_evaluator<Real>(detail::General<Functor>{functor, traits.singular}),
+                detail::make_tiled_evaluator<Real, true>(
+                    detail::General<Functor>{functor, traits.singular}, factors),
                 traits};
             bound.differentiate = detail::differentiate<Real>(functor, length_scales);
             return bound;

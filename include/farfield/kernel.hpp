@@ -56,6 +56,8 @@ struct BoundKernel {
   bool separable = false;
   /// For one component of a gradient: the others, since its error is relative to the whole.
   std::vector<std::shared_ptr<const Evaluator>> companions = {};
+  /// The operations that a value saves if it need not have full accuracy.
+  double saved_operations = 0;
 };
 
 using KernelBinder = std::function<BoundKernel(const std::vector<double>& length_scales)>;

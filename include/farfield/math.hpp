@@ -1,4 +1,4 @@
-// The functions that a kernel functor may call on its `Real`: a SIMD pack on the host, a
+// The functions that a kernel functor may call on its `Real`: SIMD packs on the host, a
 // double on a device, and a dual number of either for gradients. Arithmetic and comparisons are the
 // usual operators.
 #pragma once
@@ -6,7 +6,7 @@
 #include <Kokkos_Core.hpp>
 #include <cmath>
 
-#include "farfield/detail/pack.hpp"
+#include "farfield/detail/elementary.hpp"
 
 namespace farfield {
 
@@ -45,48 +45,73 @@ inline detail::Pack select(const detail::Mask& condition, const detail::Pack& a,
   return xsimd::select(condition, a, b);
 }
 
-/// Results below 1e-304 are 0, since subnormal numbers would stall the processor, and those above
-/// 8e307 are infinite. It needs no division, and so takes half the time of xsimd's.
-inline detail::Pack exp(const detail::Pack& x) {
-  // exp x = 2^k exp r, with k = round(x / log 2). The large constant rounds, and leaves k + 1023 in
-  // the last bits.
-  constexpr double rounder = 0x1.8p52 + 1023;
-  const detail::Pack shifted = x * M_LOG2E + rounder;
-  const detail::Pack k = shifted - rounder;
-  const detail::Pack r = x - k * 0x1.62e42fefa38p-1 - k * 0x1.ef35793c7673p-45;
-  // Taylor's series, its even and odd terms side by side.
-  const detail::Pack s = r * r;
-  const detail::Pack even =
-      1.0 +
-      s * (1.0 / 2 +
-           s * (1.0 / 24 +
-                s * (1.0 / 720 + s * (1.0 / 40320 + s * (1.0 / 3628800 + s * (1.0 / 479001600))))));
-  const detail::Pack odd =
-      1.0 + s * (1.0 / 6 +
-                 s * (1.0 / 120 + s * (1.0 / 5040 + s * (1.0 / 362880 + s * (1.0 / 39916800)))));
-  const detail::Pack power =
-      select(x < detail::Pack(-700.0), 0.0, detail::shift_into_exponent(shifted));
-  return select(x < detail::Pack(-700.0), 0.0,
-                select(x > detail::Pack(709.0), HUGE_VAL, (even + r * odd) * power));
-}
-
 inline detail::Pack pow(const detail::Pack& x, const detail::Pack& y) { return xsimd::pow(x, y); }
 
-// From the hardware's estimate y and e = 1 - x y², the result is y (1 - e)^(-1/2), as a series.
-inline detail::Pack rsqrt(const detail::Pack& x) {
-#if XSIMD_WITH_AVX512F
-  const detail::Pack y = _mm512_rsqrt14_pd(x);  // xsimd 8 asks for an instruction of the Xeon Phi
-  const detail::Pack e = 1.0 - (x * y) * y;
-  return y * (1.0 + e * (0.5 + e * (0.375 + e * 0.3125)));
-#elif XSIMD_WITH_AVX
-  // This estimate has 11 bits, and the range of single precision.
-  if (xsimd::any((x < detail::Pack(1e-37)) | (x > detail::Pack(1e37)))) return 1.0 / sqrt(x);
-  const detail::Pack y = xsimd::rsqrt(x);
-  const detail::Pack e = 1.0 - (x * y) * y;
-  return y * (1.0 + e * (0.5 + e * (0.375 + e * (0.3125 + e * 0.2734375))));
-#else
-  return 1.0 / sqrt(x);
-#endif
+/// Results below 1e-304 are 0, and those above 8e307 are infinite.
+KOKKOS_FORCEINLINE_FUNCTION detail::Pack exp(const detail::Pack& x) {
+  return detail::wide_exp(detail::alone(x)).parts[0];
+}
+
+KOKKOS_FORCEINLINE_FUNCTION detail::Pack rsqrt(const detail::Pack& x) {
+  return detail::wide_rsqrt(detail::alone(x)).parts[0];
+}
+
+// The same for wide packs.
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real select(const detail::WideMask<Real>& condition, const typename Real::Same& a,
+            const typename Real::Same& b) {
+  return detail::choose(condition, a, b);
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION typename Real::Same exp(const Real& x) {
+  return detail::wide_exp(x);
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION typename Real::Same log(const Real& x) {
+  return detail::wide_log(x);
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION typename Real::Same rsqrt(const Real& x) {
+  return detail::wide_rsqrt(x);
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION typename Real::Same abs(const Real& x) {
+  return x.map([](const auto& part) { return xsimd::abs(part); });
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION typename Real::Same sqrt(const Real& x) {
+  return x.map([](const auto& part) { return xsimd::sqrt(part); });
+}
+
+template <class Real>
+__attribute__((noinline)) typename Real::Same sin(const Real& x) {
+  return x.map([](const auto& part) { return xsimd::sin(part); });
+}
+
+template <class Real>
+__attribute__((noinline)) typename Real::Same cos(const Real& x) {
+  return x.map([](const auto& part) { return xsimd::cos(part); });
+}
+
+template <class Real>
+__attribute__((noinline)) typename Real::Same erf(const Real& x) {
+  return x.map([](const auto& part) { return xsimd::erf(part); });
+}
+
+template <class Real>
+__attribute__((noinline)) Real pow(const Real& x, const typename Real::Same& y) {
+  return detail::each_part<Real>([&](int k) { return xsimd::pow(x.parts[k], y.parts[k]); });
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION typename Real::Same pow(double x, const Real& y) {
+  return pow(Real(x), y);
 }
 
 #endif

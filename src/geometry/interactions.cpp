@@ -61,32 +61,40 @@ std::vector<int> find_neighbours(const Tree& tree) {
   const int directions = power_of(3, tree.dimension);
   std::vector<int> neighbours(tree.boxes.size() * directions, -1);
   neighbours[directions / 2] = 0;
-  for (std::size_t b = 1; b < tree.boxes.size(); ++b) {
-    const Box& box = tree.boxes[b];
+  // For each octant and direction: the place, from -1 to 2 along the parent, as a neighbour of the
+  // parent and an octant of that.
+  std::vector<Pair> places;
+  for (int k = 0; k < max_children * directions; ++k) {
+    const Offset direction = direction_of(k % directions, tree.dimension);
+    Pair& found = places.emplace_back(Pair{0, 0});
+    for (int d = tree.dimension - 1; d >= 0; --d) {
+      const int place = (k / directions >> d & 1) + direction[d];
+      found = {3 * found.first + (place + 2) / 2, 2 * found.second + (place & 1)};
+    }
+  }
+  for (std::size_t parent = 0; parent < tree.boxes.size(); ++parent) {
+    const Range children = tree.boxes[parent].children;
+    if (children.size() == 0) continue;
+    int inside[power_of(3, max_tree_dimension)][max_children];
     for (int k = 0; k < directions; ++k) {
-      // The place, from -1 to 2 along the parent, as a neighbour of the parent and an octant of
-      // that.
-      const Offset direction = direction_of(k, tree.dimension);
-      int uncle = 0;
-      int octant = 0;
-      for (int d = tree.dimension - 1; d >= 0; --d) {
-        const int place = (box.octant >> d & 1) + direction[d];
-        uncle = 3 * uncle + (place + 2) / 2;
-        octant = 2 * octant + (place & 1);
-      }
-      uncle = neighbours[static_cast<std::size_t>(box.parent) * directions + uncle];
-      if (uncle < 0) continue;
-      neighbours[b * directions + k] =
-          tree.boxes[uncle].is_leaf() ? uncle : tree.child_of(uncle, octant);
+      const int uncle = neighbours[parent * directions + k];
+      const Range cousins = uncle < 0 ? Range{} : tree.boxes[uncle].children;
+      std::fill_n(inside[k], max_children, cousins.size() == 0 ? uncle : -1);
+      for (int c = cousins.begin; c < cousins.end; ++c) inside[k][tree.boxes[c].octant] = c;
+    }
+    for (std::size_t b = children.begin; b < static_cast<std::size_t>(children.end); ++b) {
+      const Pair* place = &places[tree.boxes[b].octant * directions];
+      for (int k = 0; k < directions; ++k)
+        neighbours[b * directions + k] = inside[place[k].first][place[k].second];
     }
   }
   return neighbours;
 }
 
-Interactions find_interactions(const Tree& tree, const NodesByLevel& nodes, Admissibility rule) {
+Interactions find_interactions(const Tree& tree, std::vector<int> neighbours, const NodesByLevel& nodes, Admissibility rule) {
   Interactions lists;
   lists.rule = rule;
-  lists.neighbours = find_neighbours(tree);
+  lists.neighbours = std::move(neighbours);
   Descent descent(tree, nodes, lists);
   const int directions = power_of(3, tree.dimension);
   for (int leaf = 0; leaf < count_of(tree.boxes); ++leaf) {

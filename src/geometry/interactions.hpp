@@ -55,7 +55,7 @@ inline std::vector<Pair> reversed(std::vector<Pair> pairs) {
   return pairs;
 }
 
-Interactions find_interactions(const Tree& tree, const NodesByLevel& nodes, Admissibility rule);
+Interactions find_interactions(const Tree& tree, std::vector<int> neighbours, const NodesByLevel& nodes, Admissibility rule);
 
 /// Every leaf against every other: the direct sum.
 Interactions all_pairs(const Tree& tree);
@@ -75,10 +75,10 @@ inline bool touches(const Offset& offset) {
 /// `parent`'s lowest octant. The cousins that a child does not touch reach it by a transfer
 /// (multipole to local, M2L).
 template <class Visit>
-void for_each_cousin(const Tree& tree, const Interactions& lists, int parent, const Visit& visit) {
+void for_each_cousin(const Tree& tree, const std::vector<int>& neighbours, int parent, const Visit& visit) {
   const int directions = power_of(3, tree.dimension);
   for (int k = 0; k < directions; ++k) {
-    const int uncle = lists.neighbours[static_cast<std::size_t>(parent) * directions + k];
+    const int uncle = neighbours[static_cast<std::size_t>(parent) * directions + k];
     if (uncle < 0) continue;
     const Offset direction = direction_of(k, tree.dimension);
     const Range cousins = tree.boxes[uncle].children;

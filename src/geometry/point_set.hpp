@@ -24,8 +24,7 @@ struct PointSet {
 /// The set whose point i has the coordinates `coordinate(d, i)`.
 template <class Coordinate>
 PointSet make_point_set(int dimension, int count, const Coordinate& coordinate) {
-  const HostCoordinates host(Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::points"),
-                             dimension, padded(count));
+  const auto host = allocate<HostCoordinates>("farfield::points", dimension, padded(count));
   for (int d = 0; d < dimension; ++d) {
     for (int i = 0; i < padded(count); ++i) host(d, i) = coordinate(d, std::min(i, count - 1));
   }

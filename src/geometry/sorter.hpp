@@ -25,16 +25,25 @@ class Sorter {
   void grow(Tree& tree);
 
  private:
+  /// The key holds the point's octants on the next `levels_per_key` levels, the first in its highest
+  /// bits. So a sort moves few bytes, and compares no coordinates.
   struct Record {
-    Position position;
+    std::uint32_t key;
     int member;
   };
+  static constexpr int levels_per_key = 10;
 
-  const Record* records_of(const Tree& tree, int box) const {
+  Position position_of_member(const Tree& tree, int member) const;
+  /// For the levels below a box.
+  void write_keys(const Tree& tree, const Box& box, Record* records, int count) const;
+
+  Record* records_of(const Tree& tree, int box) const {
     return buffers_[buffer_of_[box]].data() + tree.boxes[box].members.begin;
   }
   bool all_coincide(const Tree& tree, int box) const;
 
+  PointSet targets_;
+  PointSet sources_;
   /// A sort moves a box's points from one buffer to the other.
   std::array<Kokkos::View<Record*, Kokkos::HostSpace>, 2> buffers_;
   std::vector<int> buffer_of_;

@@ -29,19 +29,31 @@ struct Grid {
     return nodes[k / power_of(order, dimension - 1 - d) % order];
   }
 
-  /// Writes the Lagrange polynomials at x, `stride` apart. Products from the left
-  /// and from the right need no division, so x may lie on a node.
-  template <class Real>
-  KOKKOS_FORCEINLINE_FUNCTION void basis(const Real& x, double* values, int stride) const {
-    Real left(1.0);
-    for (int j = 0; j < order; ++j) {
-      store(values + j * stride, left * normalisers[j]);
-      left *= x - nodes[j];
+  /// Writes the Lagrange polynomials at consecutive packs of points, `stride` apart. Products from
+  /// the left and from the right need no division, so a point may lie on a node.
+  template <int Count>
+  KOKKOS_FORCEINLINE_FUNCTION void basis(const Pack (&x)[Count], double* values, int stride) const {
+    const int count = order;
+    Pack products[Count];
+    for (Pack& left : products) left = Pack(1.0);
+    for (int j = 0; j < count; ++j) {
+      const Pack normaliser(normalisers[j]);
+      const Pack node(nodes[j]);
+      FARFIELD_DETAIL_UNROLL
+      for (int k = 0; k < Count; ++k) {
+        store(values + j * stride + k * pack_width, products[k] * normaliser);
+        products[k] *= x[k] - node;
+      }
     }
-    Real right(1.0);
-    for (int j = order - 1; j >= 0; --j) {
-      store(values + j * stride, load<Real>(values + j * stride) * right);
-      right *= x - nodes[j];
+    for (Pack& right : products) right = Pack(1.0);
+    for (int j = count - 1; j >= 0; --j) {
+      const Pack node(nodes[j]);
+      FARFIELD_DETAIL_UNROLL
+      for (int k = 0; k < Count; ++k) {
+        double* value = values + j * stride + k * pack_width;
+        store(value, load<Pack>(value) * products[k]);
+        products[k] *= x[k] - node;
+      }
     }
   }
 };

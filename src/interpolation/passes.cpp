@@ -1,5 +1,7 @@
 #include "interpolation/passes.hpp"
 
+#include "support/packs.hpp"
+
 namespace farfield {
 namespace {
 
@@ -7,9 +9,14 @@ using Node = Expansions::Node;
 
 /// Points handled at once. Their tables stay in the first-level cache.
 constexpr int chunk = 32;
+/// The packs that a thread takes together, so that their chains of operations overlap.
+constexpr int most_packs = runs_on_host ? 4 : 1;
 
-/// The scratch memory of one box.
+/// The scratch memory of one box. Three dimensions are always there, of which the leading ones may
+/// have the single polynomial 1.
 struct Tables {
+  int order;
+  int counts[2];
   /// [dimension][node][point]
   double* bases;
   /// [row of the expansion][point]
@@ -18,107 +25,170 @@ struct Tables {
   double* flipped;
 
   KOKKOS_FUNCTION Tables(const Grid& grid, double* scratch)
-      : bases(scratch),
-        rows(bases + grid.dimension * grid.order * chunk),
+      : order(grid.order),
+        counts{grid.dimension > 2 ? order : 1, grid.dimension > 1 ? order : 1},
+        bases(scratch),
+        rows(bases + 3 * order * chunk),
         flipped(rows + grid.rows * chunk) {}
 
   static int size(const Grid& grid, const Shift& shift) {
-    return std::max((grid.dimension * grid.order + grid.rows + grid.row_length) * chunk,
-                    2 * shift.stage);
+    return std::max((3 * grid.order + grid.rows + grid.row_length) * chunk, 2 * shift.stage);
   }
 
-  KOKKOS_FUNCTION double* basis(const Grid& grid, int d) const {
-    return bases + d * grid.order * chunk;
-  }
+  KOKKOS_FUNCTION double* basis(int axis) const { return bases + axis * order * chunk; }
 };
+
+/// Calls body(packs, first point), with `packs` a constant, for all of `count` points.
+template <int Packs = most_packs, class Body>
+KOKKOS_FORCEINLINE_FUNCTION void for_packs(const Team& team, int count, const Body& body,
+                                           int first = 0) {
+  constexpr int run = Packs * pack_width;
+  const int runs = (count - first) / run;
+  team_for(team, runs, [&](int k) { body(std::integral_constant<int, Packs>(), first + k * run); });
+  if constexpr (Packs > 1) for_packs<Packs / 2>(team, count, body, first + runs * run);
+}
 
 KOKKOS_FORCEINLINE_FUNCTION double* expansion(const detail::Output& values, const Node& node,
                                               int column) {
   return values.data + column * values.column_stride + node.start;
 }
 
-/// Evaluates the basis in each dimension at `count` slots.
-KOKKOS_INLINE_FUNCTION void evaluate_bases(const Team& team, const Grid& grid, const Node& node,
-                                           const detail::Points& points, int first, int count,
-                                           const Tables& tables) {
-  team_for(team, count / pack_width, [&](int pack) {
-    const int i = pack * pack_width;
-    for (int d = 0; d < grid.dimension; ++d) {
-      const Pack x = load<Pack>(points.coordinates + d * points.stride + first + i);
-      grid.basis<Pack>((x - node.centre[d]) * node.inverse_half_width[d],
-
-                       tables.basis(grid, d) + i, chunk);
+/// Evaluates the basis in each dimension at some packs of a chunk.
+template <int Packs>
+KOKKOS_FORCEINLINE_FUNCTION void evaluate_bases(const Grid& grid, const Node& node,
+                                                const detail::Points& points, int first, int i,
+                                                const Tables& tables) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const int d = axis + grid.dimension - 3;
+    Pack x[Packs];
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < Packs; ++k) {
+      const int place = i + k * pack_width;
+      if (d < 0) {
+        store(tables.basis(axis) + place, Pack(1.0));
+      } else {
+        x[k] = (load<Pack>(points.coordinates + d * points.stride + first + place) -
+                node.centre[d]) * node.inverse_half_width[d];
+      }
     }
-  });
+    if (d >= 0) grid.basis(x, tables.basis(axis) + i, chunk);
+  }
 }
 
-KOKKOS_INLINE_FUNCTION void points_to_multipole(const Team& team, const Grid& grid,
-                                                const Node& node, const detail::Operand& sources,
-                                                const detail::Output& multipoles,
-                                                const Tables& tables) {
+/// The products of the bases of all dimensions but the last.
+template <int Packs>
+KOKKOS_FORCEINLINE_FUNCTION void multiply_bases(const Tables& tables, int i) {
+  double* row = tables.rows + i;
+  for (int a = 0; a < tables.counts[0]; ++a) {
+    Pack leading[Packs];
+    for (int k = 0; k < Packs; ++k)
+      leading[k] = load<Pack>(tables.basis(0) + a * chunk + i + k * pack_width);
+    for (int b = 0; b < tables.counts[1]; ++b, row += chunk) {
+      FARFIELD_DETAIL_UNROLL
+      for (int k = 0; k < Packs; ++k) {
+        store(row + k * pack_width,
+              leading[k] * load<Pack>(tables.basis(1) + b * chunk + i + k * pack_width));
+      }
+    }
+  }
+}
+
+/// The last dimension's basis times the weights, for one pack of points, turned point by point.
+KOKKOS_FORCEINLINE_FUNCTION void flip(const Tables& tables, int row_length, const double* weights,
+                                      int i) {
+  const Pack weight = load<Pack>(weights + i);
+  for (int first = 0; first < row_length; first += pack_width) {
+    Pack block[pack_width];
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < pack_width; ++k) {
+      const int j = first + k;
+      block[k] = j < tables.order ? weight * load<Pack>(tables.basis(2) + j * chunk + i) : Pack(0.0);
+    }
+    transpose(block);
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < pack_width; ++k) store(tables.flipped + (i + k) * row_length + first, block[k]);
+  }
+}
+
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void points_to_multipole(
+    const Team& team, const Grid& grid, const Node& node, const detail::Operand& sources,
+    const detail::Output& multipoles, const Tables tables) {
+  const int row_length = grid.row_length;
   for (int first = node.slots.begin; first < node.slots.end; first += chunk) {
     const int count = node.slots.end - first < chunk ? node.slots.end - first : chunk;
-    evaluate_bases(team, grid, node, sources.points, first, padded(count), tables);
-    // The products of the bases of all dimensions but the last, grown in place from the back.
-    team_for(team, padded(count) / pack_width, [&](int pack) {
-      double* rows = tables.rows + pack * pack_width;
-      store(rows, Pack(1.0));
-      for (int d = 0, done = 1; d + 1 < grid.dimension; ++d, done *= grid.order) {
-        const double* basis = tables.basis(grid, d) + pack * pack_width;
-        for (int r = done - 1; r >= 0; --r) {
-          const Pack leading = load<Pack>(rows + r * chunk);
-          for (int j = 0; j < grid.order; ++j) {
-            store(rows + (r * grid.order + j) * chunk, leading * load<Pack>(basis + j * chunk));
-          }
-        }
-      }
+    for_packs(team, padded(count), [&](auto packs, int i) {
+      evaluate_bases<decltype(packs)::value>(grid, node, sources.points, first, i, tables);
+      multiply_bases<decltype(packs)::value>(tables, i);
     });
-    const double* last = tables.basis(grid, grid.dimension - 1);
     for (int c = 0; c < multipoles.columns; ++c) {
       const double* weights = sources.weights + c * sources.points.stride + first;
-      team_for(team, count, [&](int i) {
-        double* row = tables.flipped + i * grid.row_length;
-        store(row + grid.row_length - pack_width, Pack(0.0));
-        for (int j = grid.order; j < grid.row_length - pack_width; ++j) row[j] = 0;
-        for (int j = 0; j < grid.order; ++j) row[j] = weights[i] * last[j * chunk + i];
-      });
-      multiply(team, grid.rows, grid.row_length, count, {tables.rows, chunk, 1},
-               {tables.flipped, grid.row_length}, {expansion(multipoles, node, c), grid.row_length},
+      team_for(team, padded(count) / pack_width,
+               [&](int pack) { flip(tables, row_length, weights, pack * pack_width); });
+      multiply(team, grid.rows, row_length, count, {tables.rows, chunk, 1},
+               {tables.flipped, row_length}, {expansion(multipoles, node, c), row_length},
                Store::add);
     }
   }
 }
 
-/// Sums `tables.rows` over all dimensions but the last, from the back and in place, for one pack.
-KOKKOS_FORCEINLINE_FUNCTION Pack contract(const Grid& grid, const Tables& tables, int i) {
-  double* rows = tables.rows + i;
-  for (int d = grid.dimension - 2, left = grid.rows / grid.order; d >= 0; --d, left /= grid.order) {
-    const double* basis = tables.basis(grid, d) + i;
-    for (int r = 0; r < left; ++r) {
-      Pack sum(0.0);
-      for (int j = 0; j < grid.order; ++j) {
-        sum += load<Pack>(rows + (r * grid.order + j) * chunk) * load<Pack>(basis + j * chunk);
-      }
-      store(rows + r * chunk, sum);
+/// Sums `Rows` rows of a local expansion over the last two dimensions, from row `b` on.
+template <int Packs, int Rows>
+KOKKOS_FORCEINLINE_FUNCTION void sum_rows(const Tables& tables, int i, const double* values,
+                                          int row_length, int b, Pack (&sums)[Packs]) {
+  Pack rows[Rows][Packs];
+  FARFIELD_DETAIL_UNROLL
+  for (int r = 0; r < Rows; ++r) {
+    for (int k = 0; k < Packs; ++k) rows[r][k] = Pack(0.0);
+  }
+  for (int j = 0; j < tables.order; ++j) {
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < Packs; ++k) {
+      const Pack basis = load<Pack>(tables.basis(2) + j * chunk + i + k * pack_width);
+      for (int r = 0; r < Rows; ++r) rows[r][k] += values[(b + r) * row_length + j] * basis;
     }
   }
-  return load<Pack>(rows);
+  FARFIELD_DETAIL_UNROLL
+  for (int r = 0; r < Rows; ++r) {
+    for (int k = 0; k < Packs; ++k)
+      sums[k] += rows[r][k] * load<Pack>(tables.basis(1) + (b + r) * chunk + i + k * pack_width);
+  }
 }
 
-KOKKOS_INLINE_FUNCTION void local_to_points(const Team& team, const Grid& grid, const Node& node,
-                                            const detail::Output& locals,
-                                            const detail::Operand& targets, const Tables& tables) {
+template <int Packs>
+KOKKOS_FORCEINLINE_FUNCTION void add_local(const Tables& tables, int i, const double* local,
+                                           int row_length, double* sums) {
+  constexpr int most_rows = pack_width == 8 ? 4 : 2;
+  const int count = tables.counts[1];
+  for (int a = 0; a < tables.counts[0]; ++a) {
+    const double* layer = local + a * count * row_length;
+    Pack inner[Packs];
+    for (Pack& sum : inner) sum = Pack(0.0);
+    int b = 0;
+    for (; b + most_rows <= count; b += most_rows)
+      sum_rows<Packs, most_rows>(tables, i, layer, row_length, b, inner);
+    for (; b + 2 <= count; b += 2) sum_rows<Packs, 2>(tables, i, layer, row_length, b, inner);
+    if (b < count) sum_rows<Packs, 1>(tables, i, layer, row_length, b, inner);
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < Packs; ++k) {
+      const int place = i + k * pack_width;
+      store(sums + place,
+            load<Pack>(sums + place) + inner[k] * load<Pack>(tables.basis(0) + a * chunk + place));
+    }
+  }
+}
+
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void local_to_points(
+    const Team& team, const Grid& grid, const Node& node, const detail::Output& locals,
+    const detail::Operand& targets, const Tables tables) {
   for (int first = node.slots.begin; first < node.slots.end; first += chunk) {
     const int count = node.slots.end - first < chunk ? padded(node.slots.end - first) : chunk;
-    evaluate_bases(team, grid, node, targets.points, first, count, tables);
-    for (int c = 0; c < locals.columns; ++c) {
-      multiply(team, grid.rows, count, grid.order, {expansion(locals, node, c), grid.row_length, 1},
-               {tables.basis(grid, grid.dimension - 1), chunk}, {tables.rows, chunk}, Store::set);
-      team_for(team, count / pack_width, [&](int pack) {
-        double* sums = targets.sums + c * targets.points.stride + first + pack * pack_width;
-        store(sums, load<Pack>(sums) + contract(grid, tables, pack * pack_width));
-      });
-    }
+    for_packs(team, count, [&](auto packs, int i) {
+      evaluate_bases<decltype(packs)::value>(grid, node, targets.points, first, i, tables);
+      for (int c = 0; c < locals.columns; ++c) {
+        add_local<decltype(packs)::value>(tables, i, expansion(locals, node, c), grid.row_length,
+                         targets.sums + c * targets.points.stride + first);
+      }
+    });
   }
 }
 
@@ -138,7 +208,7 @@ void upward_pass(const Space& space, const Grids& grids, const detail::Operand& 
           const Node& node = nodes[range.begin + item];
           for (int c = 0; c < columns; ++c) {
             double* multipole = expansion(values, node, c);
-            team_for(team, grid.size(), [&](int k) { multipole[k] = 0; });
+            team_for(team, grid.size() / pack_width, [&](int k) { store(multipole + k * pack_width, Pack(0.0)); });
             for (int child = node.children.begin; child < node.children.end; ++child) {
               shift(team, nodes[child].octant, expansion(values, nodes[child], c), multipole,
                     scratch);

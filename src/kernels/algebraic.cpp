@@ -43,16 +43,16 @@ struct Polynomial {
 }  // namespace
 
 BoundKernel multiquadric(const Scales& scales) {
-  return radial(Quadric<1>{}, {1, 12, true}, scales);
+  return radial(Quadric<1>{}, {1, {13, 9}, true}, scales);
 }
 
 BoundKernel inverse_multiquadric(const Scales& scales) {
-  return radial(Quadric<-1>{}, {1, 11, true}, scales);
+  return radial(Quadric<-1>{}, {1, {12, 8}, true}, scales);
 }
 
-BoundKernel cauchy(const Scales& scales) { return radial(Quadric<-2>{}, {1, 12, true}, scales); }
+BoundKernel cauchy(const Scales& scales) { return radial(Quadric<-2>{}, {1, {13, 9}, true}, scales); }
 
-BoundKernel spherical(const Scales& scales) { return radial(Spherical{}, {1, 20}, scales); }
+BoundKernel spherical(const Scales& scales) { return radial(Spherical{}, {1, {19, 15}}, scales); }
 
 BoundKernel polynomial(const KernelParameters& parameters, const Scales& scales) {
   KernelTraits traits;

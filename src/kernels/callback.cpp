@@ -1,6 +1,7 @@
 // Kernels whose entries come from a user's function. They run on the host in every build.
 #include <algorithm>
 #include <mutex>
+#include <numeric>
 
 #include "farfield/detail/adapters.hpp"
 #include "farfield/kernel.hpp"
@@ -57,7 +58,8 @@ class CallbackEvaluator : public detail::Evaluator {
   CallbackEvaluator(KernelCallback callback, const KernelTraits& traits, bool exchanged)
       : callback_(std::move(callback)), traits_(traits), exchanged_(exchanged) {}
 
-  void add_sums(const Space& space, const detail::PairSums& job) const override {
+  bool add_sums(const Space& space, const detail::PairSums& job) const override {
+    if (runs_on_host) return false;
     space.fence();
     const HostPoints rows(job.rows.points, job.rows.points.stride);
     const HostPoints columns(job.columns.points, job.columns.points.stride);
@@ -68,21 +70,16 @@ class CallbackEvaluator : public detail::Evaluator {
     guarded_for("farfield::near::callback", job.task_count, [&](int index) {
       const detail::Task task = tasks.data()[index];
       for (int k = task.columns.begin; k < task.columns.end; ++k) {
-        visit_rows(rows, task.rows, columns, ranges.data()[k],
+        const Range range = ranges.data()[k];
+        visit_rows(rows, task.rows, columns, {range.begin, padded(range.end)},
                    [&](int i, Range part, const double* values) {
-                     Pack sum(0.0);
-                     for (int j = 0; j < part.size(); j += pack_width) {
-                       sum += load<Pack>(values + j) * load<Pack>(weights.data() + part.begin + j);
-                     }
-                     sums.data()[i] += detail::lane_sum(sum);
-                     if (job.mirror == 0) return;  // as always on a device
-                     const double weight = job.mirror * job.rows.weights[i];
-                     double* back = job.columns.sums + part.begin;
-                     for (int j = 0; j < part.size(); ++j) back[j] += weight * values[j];
+                     sums.data()[i] += std::inner_product(values, values + part.size(),
+                                                          weights.data() + part.begin, 0.0);
                    });
       }
     });
     sums.write_back();
+    return true;
   }
 
   void fill(const Space& space, const detail::Block& block) const override {

@@ -13,34 +13,34 @@ struct Gaussian {
   }
 };
 
-/// The closed forms (1 + linear z + quadratic z²) exp(-z), with z = rate r, for ν = ½, 1½ and 2½.
+struct Exponential {
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(const Real& r2) const {
+    return exp(-root(r2));
+  }
+};
+
+/// The closed forms (1 + z + quadratic z²) exp(-z), with z = rate r, for ν = 1½ and 2½.
 struct HalfInteger {
   double rate;
-  double linear;
   double quadratic;
 
   template <class Real>
   KOKKOS_FUNCTION Real operator()(const Real& r2) const {
     const Real z = rate * root(r2);
-    return (1.0 + z * (linear + z * quadratic)) * exp(-z);
+    return (1.0 + z * (1.0 + z * quadratic)) * exp(-z);
   }
 
   /// The derivative in closed form, since the product rule would cancel for small r.
   template <class Real>
   KOKKOS_FUNCTION detail::Dual<Real> operator()(const detail::Dual<Real>& r2) const {
-    const Real inverse = rsqrt(r2.value);
-    const Real z = rate * r2.value * inverse;
-    const Real factor = (1 - linear) * inverse + rate * (linear - 2 * quadratic + z * quadratic);
+    const Real z = rate * root(r2.value);
+    const Real factor = rate * (1 - 2 * quadratic + z * quadratic);
     return r2.through((*this)(r2.value), -0.5 * rate * factor * exp(-z));
   }
 };
 
-template <class To, class From>
-KOKKOS_FORCEINLINE_FUNCTION To same_bits(const From& from) {
-  To to;
-  memcpy(static_cast<void*>(&to), &from, sizeof to);
-  return to;
-}
+using detail::same_bits;
 
 #ifdef FARFIELD_DETAIL_SIMD
 using Integers = xsimd::batch<std::int64_t>;
@@ -98,7 +98,7 @@ struct Tabulated {
 }  // namespace
 
 BoundKernel gaussian(const Scales& scales) {
-  BoundKernel bound = radial(Gaussian{}, {1, 39, true}, scales);
+  BoundKernel bound = radial(Gaussian{}, {1, {34, 20}, true}, scales);
   bound.separable = true;
   return bound;
 }
@@ -106,12 +106,12 @@ BoundKernel gaussian(const Scales& scales) {
 BoundKernel matern(double nu, const Scales& scales) {
   // The difference from the Gaussian is of the order 1/ν.
   if (nu > 1e18) return gaussian(scales);
-  if (nu == 0.5 || nu == 1.5 || nu == 2.5) {
-    return radial(HalfInteger{std::sqrt(2 * nu), nu > 1 ? 1.0 : 0.0, nu > 2 ? 1.0 / 3 : 0.0},
-                  {1, 70}, scales);
+  if (nu == 0.5) return radial(Exponential{}, {1, {44, 26}}, scales);
+  if (nu == 1.5 || nu == 2.5) {
+    return radial(HalfInteger{std::sqrt(2 * nu), nu > 2 ? 1.0 / 3 : 0.0}, {1, {50, 32}}, scales);
   }
   const auto tabulated = [nu, scales](MaternTable::Of what) {
-    return radial(Tabulated(tabulate_matern(nu, what)), {1, 190}, scales);
+    return radial<false>(Tabulated(tabulate_matern(nu, what)), {1, {190, 190}}, scales);
   };
   BoundKernel bound = tabulated(MaternTable::Of::value);
   // Differentiating the table would leave only its rounding near 0.

@@ -50,19 +50,19 @@ struct Logarithmic {
 }  // namespace
 
 BoundKernel inverse_power(double power, const Scales& scales) {
-  if (power == 1) return radial(InverseDistance{}, {0, 10, false, -power}, scales);
+  if (power == 1) return radial(InverseDistance{}, {0, {11, 7}, false, -power}, scales);
   if (power == std::floor(power)) {
-    return radial(InverseWholePower{static_cast<int>(power)}, {0, 16, false, -power}, scales);
+    return radial(InverseWholePower{static_cast<int>(power)}, {0, {16, 12}, false, -power}, scales);
   }
-  return radial(InversePower{power}, {0, 110, false, -power}, scales);
+  return radial(InversePower{power}, {0, {100, 52}, false, -power}, scales);
 }
 
 BoundKernel laplace(const Scales& scales) {
-  if (scales.size() == 1) return radial(MinusDistance{}, {0, 16, false, 1}, scales);
-  if (scales.size() == 2) return radial(Logarithmic{-1, 0}, {0, 70}, scales);
+  if (scales.size() == 1) return radial(MinusDistance{}, {0, {16, 12}, false, 1}, scales);
+  if (scales.size() == 2) return radial(Logarithmic{-1, 0}, {0, {66, 34}}, scales);
   return inverse_power(static_cast<double>(scales.size()) - 2, scales);
 }
 
-BoundKernel thin_plate(const Scales& scales) { return radial(Logarithmic{0, 1}, {0, 70}, scales); }
+BoundKernel thin_plate(const Scales& scales) { return radial(Logarithmic{0, 1}, {0, {66, 34}}, scales); }
 
 }  // namespace farfield::kernels

@@ -9,18 +9,20 @@ namespace farfield::kernels {
 /// What is known of a profile f(r²) besides its formula.
 struct Facts {
   double at_origin;
-  double operations;
+  /// At full accuracy, and below it.
+  double operations[2];
   bool smooth = false;
   std::optional<double> homogeneity = std::nullopt;
 };
 
-template <class Profile>
+template <bool Tiled = true, class Profile>
 BoundKernel radial(const Profile& profile, const Facts& facts, const Scales& scales) {
   KernelTraits traits;
   traits.smooth = facts.smooth;
   traits.homogeneity = facts.homogeneity;
-  BoundKernel bound = detail::bind_radial<detail::Pack>(profile, facts.at_origin, traits, scales);
-  bound.operations = facts.operations + 3.0 * static_cast<double>(scales.size());
+  BoundKernel bound = detail::bind_radial<detail::Pack, Tiled>(profile, facts.at_origin, traits, scales);
+  bound.operations = facts.operations[0] + 3.0 * static_cast<double>(scales.size());
+  if (detail::mutual_sums) bound.saved_operations = facts.operations[0] - facts.operations[1];
   return bound;
 }
 

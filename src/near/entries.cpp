@@ -1,6 +1,6 @@
 #include "near/entries.hpp"
 
-#include "near/pair_list.hpp"
+#include "near/tiled_sums.hpp"
 
 namespace farfield {
 
@@ -25,7 +25,7 @@ std::vector<double> exact_diagonal(const detail::Evaluator& kernel, const PointS
     pairs.push_back({count_of(cells), count_of(cells)});
     cells.push_back({first, std::min(count, first + lanes)});
   }
-  const PairList list = schedule(std::move(pairs), cells, cells, 0);
+  const PairList list = schedule(pairs, cells, cells, 0);
   const Vector<double> weights("farfield::diagonal::weights", padded(columns.count));
   const Vector<double> sums("farfield::diagonal::sums", padded(rows.count));
   std::vector<double> result(count);
@@ -37,8 +37,9 @@ std::vector<double> exact_diagonal(const detail::Evaluator& kernel, const PointS
           sums(j) = 0;
         });
     for (const Range round : list.rounds) {
-      kernel.add_sums(Space(), list.job(round, {points_of(rows.device), nullptr, sums.data()},
-                                        {points_of(columns.device), weights.data(), nullptr}));
+      add_direct_sums(Space(), {kernel}, list, round,
+                      {points_of(rows.device), nullptr, sums.data()},
+                      {points_of(columns.device), weights.data(), nullptr});
     }
     const auto host = to_host(sums);
     for (int i = lane; i < count; i += lanes) result[i] = host(i);

@@ -4,122 +4,187 @@
 #include <cstdint>
 #include <numeric>
 
-#include "farfield/detail/pair_sums.hpp"
-
 namespace farfield {
 namespace {
 
 using detail::Task;
 
-/// Splits the sorted pairs into runs of one row cell and at most `longest` pairs.
-std::vector<Range> runs_of(const std::vector<Pair>& pairs, int longest) {
-  std::vector<Range> runs;
-  for (int k = 0; k < count_of(pairs); ++k) {
-    if (runs.empty() || pairs[k].first != pairs[k - 1].first || runs.back().size() == longest) {
-      runs.push_back({k, k});
-    }
-    ++runs.back().end;
+/// By row cell, and then along the curve, with a cell itself first if `mutual`.
+std::vector<Pair> sorted(const std::vector<Pair>& pairs, const std::vector<Range>& row_cells,
+                         const std::vector<Range>& column_cells, bool mutual) {
+  const auto is_empty = [&](Pair pair) {
+    return row_cells[pair.first].size() == 0 || column_cells[pair.second].size() == 0;
+  };
+  std::vector<int> ends(row_cells.size());
+  std::vector<int> cells;
+  for (const Pair pair : pairs) {
+    if (!is_empty(pair) && ends[pair.first]++ == 0) cells.push_back(pair.first);
   }
-  return runs;
+  std::sort(cells.begin(), cells.end(),
+            [&](int a, int b) { return row_cells[a].begin < row_cells[b].begin; });
+  int total = 0;
+  for (const int cell : cells) total += std::exchange(ends[cell], total);
+  std::vector<Pair> result(total);
+  for (const Pair pair : pairs) {
+    if (!is_empty(pair)) result[ends[pair.first]++] = pair;
+  }
+  const auto key = [&](Pair pair) {
+    return mutual && pair.first == pair.second ? -1 : column_cells[pair.second].begin;
+  };
+  host_for("farfield::near::sort", count_of(cells), [&](int k) {
+    std::sort(result.begin() + (k == 0 ? 0 : ends[cells[k - 1]]), result.begin() + ends[cells[k]],
+              [&](Pair a, Pair b) { return key(a) < key(b); });
+  });
+  return result;
 }
 
-/// Greedy colouring: the runs of one colour have no cell in common.
-std::vector<std::vector<Range>> colour(const std::vector<Pair>& pairs, std::vector<Range> runs,
+/// The pairs from `first` on that have its row cell.
+Range run_from(const std::vector<Pair>& pairs, int first, int end) {
+  Range run{first, first + 1};
+  while (run.end < end && pairs[run.end].first == pairs[first].first) ++run.end;
+  return run;
+}
+
+/// Cuts the pairs into parts of at most `longest`, and within a row cell only if it has more.
+std::vector<Range> parts_of(const std::vector<Pair>& pairs, int longest) {
+  std::vector<Range> parts;
+  for (Range run; run.end < count_of(pairs);) {
+    run = run_from(pairs, run.end, std::min(count_of(pairs), run.end + longest));
+    if (parts.empty() || parts.back().size() + run.size() > longest) parts.push_back(run);
+    parts.back().end = run.end;
+  }
+  return parts;
+}
+
+/// Greedy colouring: the parts of one colour have no cell in common.
+std::vector<std::vector<Range>> colour(const std::vector<Pair>& pairs, std::vector<Range> parts,
                                        std::size_t cell_count) {
   constexpr int palette = 64;
   std::vector<std::vector<Range>> colours;
-  while (!runs.empty()) {
+  while (!parts.empty()) {
     const std::size_t first = colours.size();
     colours.resize(first + palette);
     std::vector<std::uint64_t> used(cell_count);
-    for (const Range run : std::exchange(runs, {})) {
-      std::uint64_t taken = used[pairs[run.begin].first];
-      for (int k = run.begin; k < run.end; ++k) taken |= used[pairs[k].second];
+    for (const Range part : std::exchange(parts, {})) {
+      std::uint64_t taken = 0;
+      for (int k = part.begin; k < part.end; ++k)
+        taken |= used[pairs[k].first] | used[pairs[k].second];
       if (~taken == 0) {
-        runs.push_back(run);
+        parts.push_back(part);
         continue;
       }
       const int chosen = __builtin_ctzll(~taken);
-      used[pairs[run.begin].first] |= std::uint64_t{1} << chosen;
-      for (int k = run.begin; k < run.end; ++k) used[pairs[k].second] |= std::uint64_t{1} << chosen;
-      colours[first + chosen].push_back(run);
+      for (int k = part.begin; k < part.end; ++k) {
+        used[pairs[k].first] |= std::uint64_t{1} << chosen;
+        used[pairs[k].second] |= std::uint64_t{1} << chosen;
+      }
+      colours[first + chosen].push_back(part);
     }
   }
   return colours;
 }
 
-/// Appends a run's columns, joined where they are consecutive and cut to the length of a sweep.
-Range append_columns(const std::vector<Pair>& pairs, Range run, const std::vector<Range>& cells,
-                     std::vector<Range>& ranges) {
-  const int first = count_of(ranges);
-  for (int k = run.begin; k < run.end; ++k) {
-    const Range cell = cells[pairs[k].second];
-    for (int next = cell.begin; next < cell.end; next = ranges.back().end) {
-      if (count_of(ranges) == first || ranges.back().end != next ||
-          ranges.back().size() == detail::columns_per_sweep) {
-        ranges.push_back({next, next});
-      }
-      ranges.back().end =
-          std::min(padded(cell.end), ranges.back().begin + detail::columns_per_sweep);
-    }
+class Scheduler {
+ public:
+  Scheduler(const std::vector<Pair>& pairs, const std::vector<Range>& row_cells,
+            const std::vector<Range>& column_cells, double mirror)
+      : row_cells_(row_cells),
+        column_cells_(column_cells),
+        pairs_(sorted(pairs, row_cells, column_cells, mirror != 0)) {
+    list_.mirror = mirror;
+    list_.values = values_in({0, count_of(pairs_)});
+    ranges_.reserve(pairs_.size());
   }
-  return {first, count_of(ranges)};
-}
 
-}  // namespace
+  PairList run() {
+    list_.mirror == 0 ? add_one_way() : add_mutual();
+    list_.tasks = to_device("farfield::near::tasks", tasks_);
+    list_.ranges = to_device("farfield::near::ranges", ranges_);
+    return std::move(list_);
+  }
 
-PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
-                  const std::vector<Range>& column_cells, double mirror) {
-  constexpr int rows_per_task = 128;
-  constexpr int enough_tasks = 4096;
+ private:
+  bool is_triangle(Pair pair) const { return list_.mirror != 0 && pair.first == pair.second; }
 
-  const auto is_empty = [&](Pair pair) {
-    return row_cells[pair.first].size() == 0 || column_cells[pair.second].size() == 0;
-  };
-  pairs.erase(std::remove_if(pairs.begin(), pairs.end(), is_empty), pairs.end());
-  std::sort(pairs.begin(), pairs.end(), [&](Pair a, Pair b) {
-    if (a.first != b.first) return row_cells[a.first].begin < row_cells[b.first].begin;
-    return column_cells[a.second].begin < column_cells[b.second].begin;
-  });
-  // Few cells give few runs of a colour, unless the runs are short.
-  const auto groups =
-      mirror == 0
-          ? std::vector<std::vector<Range>>{runs_of(pairs, count_of(pairs))}
-          : colour(pairs, runs_of(pairs, 1 + count_of(pairs) / enough_tasks), row_cells.size());
+  double values_in(Range pairs) const {
+    double values = 0;
+    for (int k = pairs.begin; k < pairs.end; ++k) {
+      values += (is_triangle(pairs_[k]) ? 0.5 : 1.0) * row_cells_[pairs_[k].first].size() *
+                column_cells_[pairs_[k].second].size();
+    }
+    return values;
+  }
+
+  /// Joins the columns that are consecutive.
+  Task task_of(Range run) {
+    const int first = count_of(ranges_);
+    for (int k = run.begin; k < run.end; ++k) {
+      const Range cell = column_cells_[pairs_[k].second];
+      if (k == run.begin || ranges_.back().end != cell.begin) ranges_.push_back(cell);
+      ranges_.back().end = cell.end;
+    }
+    const Pair pair = pairs_[run.begin];
+    return {row_cells_[pair.first], {first, count_of(ranges_)}, is_triangle(pair)};
+  }
+
+  void start_round() { list_.rounds.push_back({count_of(list_.batches), 0}); }
+
+  void end_batch(int first_task) {
+    list_.batches.push_back({first_task, count_of(tasks_)});
+    list_.rounds.back().end = count_of(list_.batches);
+  }
 
   // Between rounds a product shows progress and moves its messages on. So there are several, of at
   // most about a second.
-  const auto values_of = [&](Pair pair) {
-    return static_cast<double>(row_cells[pair.first].size()) * column_cells[pair.second].size();
-  };
-  PairList list;
-  for (const Pair pair : pairs) list.values += values_of(pair);
-  const double values_per_round =
-      std::clamp(list.values / 16, runs_on_host ? 2e7 : 1e10, runs_on_host ? 2e9 : 1e12);
-  double values = 0;
-  list.mirror = mirror;
-  std::vector<Task> tasks;
-  std::vector<Range> ranges;
-  for (const auto& group : groups) {
-    double round_end = 0;
-    for (const Range run : group) {
-      const Range rows = row_cells[pairs[run.begin].first];
-      const Range columns = append_columns(pairs, run, column_cells, ranges);
-      if (values >= round_end) {
-        list.rounds.push_back({count_of(tasks), 0});
-        round_end = mirror == 0 ? values + values_per_round : HUGE_VAL;
+  void add_one_way() {
+    constexpr int rows_per_task = 128;
+    const double values_per_round =
+        std::clamp(list_.values / 16, runs_on_host ? 2e7 : 1e10, runs_on_host ? 2e9 : 1e12);
+    double values = HUGE_VAL;
+    for (Range run; run.end < count_of(pairs_); values += values_in(run)) {
+      run = run_from(pairs_, run.end, count_of(pairs_));
+      if (values >= values_per_round) {
+        start_round();
+        values = 0;
       }
-      const int step = mirror == 0 ? rows_per_task : rows.size();
-      for (int row = rows.begin; row < rows.end; row += step) {
-        tasks.push_back({{row, std::min(rows.end, row + step)}, columns});
+      const Task whole = task_of(run);
+      for (int row = whole.rows.begin; row < whole.rows.end; row += rows_per_task) {
+        tasks_.push_back({{row, std::min(whole.rows.end, row + rows_per_task)}, whole.columns});
+        end_batch(count_of(tasks_) - 1);
       }
-      list.rounds.back().end = count_of(tasks);
-      for (int k = run.begin; k < run.end; ++k) values += values_of(pairs[k]);
     }
   }
-  list.tasks = to_device("farfield::near::tasks", tasks);
-  list.ranges = to_device("farfield::near::ranges", ranges);
-  return list;
+
+  // Few cells give few batches of a colour, unless the batches are short.
+  void add_mutual() {
+    constexpr int enough_batches = 2048;
+    const int longest = 1 + count_of(pairs_) / enough_batches;
+    for (const auto& parts : colour(pairs_, parts_of(pairs_, longest), row_cells_.size())) {
+      if (!parts.empty()) start_round();
+      for (const Range part : parts) {
+        const int first_task = count_of(tasks_);
+        for (Range run{0, part.begin}; run.end < part.end;) {
+          run = run_from(pairs_, run.end, part.end);
+          tasks_.push_back(task_of(run));
+        }
+        end_batch(first_task);
+      }
+    }
+  }
+
+  const std::vector<Range>& row_cells_;
+  const std::vector<Range>& column_cells_;
+  std::vector<Pair> pairs_;
+  std::vector<Task> tasks_;
+  std::vector<Range> ranges_;
+  PairList list_;
+};
+
+}  // namespace
+
+PairList schedule(const std::vector<Pair>& pairs, const std::vector<Range>& row_cells,
+                  const std::vector<Range>& column_cells, double mirror) {
+  return Scheduler(pairs, row_cells, column_cells, mirror).run();
 }
 
 }  // namespace farfield

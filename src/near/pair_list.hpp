@@ -14,7 +14,9 @@ constexpr int max_block_width = runs_on_host ? 16 : 1;
 struct PairList {
   Vector<detail::Task> tasks;
   Vector<Range> ranges;
-  /// The tasks of one round write different sums.
+  /// Consecutive tasks for one thread. They lie side by side, and so share columns in its cache.
+  std::vector<Range> batches;
+  /// The batches of one round write different sums.
   std::vector<Range> rounds;
   double mirror = 0;
   /// Kernel values computed.
@@ -25,9 +27,9 @@ struct PairList {
 
   detail::PairSums job(Range round, const detail::Operand& rows,
                        const detail::Operand& columns) const {
-    return {rows,         columns,       tasks.data() + round.begin,
-            round.size(), ranges.data(), count_of(ranges),
-            mirror};
+    const int first = batches[round.begin].begin;
+    return {rows,          columns,         tasks.data() + first, batches[round.end - 1].end - first,
+            ranges.data(), count_of(ranges)};
   }
   double flops(double operations, int columns) const {
     return values * (operations + (mirror == 0 ? 2 : 4) * columns);
@@ -35,8 +37,9 @@ struct PairList {
 };
 
 /// For each pair, the rows of the first cell take from the columns of the second. With a `mirror`
-/// other than 0 the second also takes from the first.
-PairList schedule(std::vector<Pair> pairs, const std::vector<Range>& row_cells,
+/// other than 0 the second also takes from the first, and a pair of one number twice is a cell
+/// with itself.
+PairList schedule(const std::vector<Pair>& pairs, const std::vector<Range>& row_cells,
                   const std::vector<Range>& column_cells, double mirror);
 
 }  // namespace farfield

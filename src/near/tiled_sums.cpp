@@ -1,151 +1,254 @@
 #include "near/tiled_sums.hpp"
 
-#include <algorithm>
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
+
+#include <optional>
+
+#include "near/tile_values.hpp"
 
 namespace farfield {
 namespace {
 
+using detail::Accuracy;
 using detail::Operand;
-using detail::Points;
 using detail::Task;
 
-constexpr int tile_rows = 4;
-/// A tile's values stay in the first-level cache, and a sweep's weights and sums in the second.
-constexpr int tile_columns = 256;
-constexpr int sweep_columns = 1024;
-/// Right-hand sides whose sums fit in the registers.
-constexpr int group = pack_width == 8 ? 4 : 2;
+/// The weights and sums of a sweep and of its rows, with a row for each right-hand side.
+template <class Scalar>
+struct Sides {
+  Buffer<Scalar> weights;
+  Buffer<Scalar> sums;
+  Buffer<Scalar> row_weights;
+  Buffer<Scalar> row_sums;
+};
 
-/// Calls tile(row, columns, place) for all tiles of a task, and done(row) when a row's sweep ends.
-/// `place` counts the values before the tile. Returns their total.
-template <class Tile, class Done>
-std::int64_t for_each_tile(const Task& task, const Range* ranges, const Tile& tile,
-                           const Done& done) {
-  std::int64_t place = 0;
-  Range sweep[sweep_columns / lanes];
-  int count = 0;
-  int length = 0;
-  const auto run_sweep = [&] {
-    for (int row = task.rows.begin; row < task.rows.end && count > 0; row += tile_rows) {
-      for (int k = 0; k < count; place += tile_rows * sweep[k++].size()) tile(row, sweep[k], place);
-      done(row);
-    }
-    count = length = 0;
-  };
-  for (int k = task.columns.begin; k < task.columns.end; ++k) {
-    for (int first = ranges[k].begin; first < ranges[k].end; first += tile_columns) {
-      sweep[count] = {first, std::min(first + tile_columns, ranges[k].end)};
-      length += sweep[count++].size();
-      if (length >= sweep_columns) run_sweep();
-    }
-  }
-  run_sweep();
-  return place;
-}
-
-void fill_tile(const detail::Evaluator& kernel, Points rows, int row, Points columns, Range range,
-               double* values) {
-  rows.coordinates += row;
-  columns.coordinates += range.begin;
-  kernel.fill_here({rows, tile_rows, columns, range.size(), values, range.size()});
-}
-
-/// One tile times `Count` right-hand sides. The rows' sums stay apart by lane in `partial`.
-template <int Count, bool Mutual>
-FARFIELD_DETAIL_FLATTEN void multiply_tile(const double* values, int length, const double* weights,
-                                           double* back, std::ptrdiff_t stride,
-                                           const double* mirrored, Pack* partial) {
-  Pack sums[Count * tile_rows];
-  FARFIELD_DETAIL_UNROLL
-  for (int c = 0; c < Count; ++c) {
-    for (int r = 0; r < tile_rows; ++r) sums[c * tile_rows + r] = partial[c * tile_rows + r];
-  }
-  for (int j = 0; j < length; j += pack_width) {
-    Pack kernel[tile_rows];
-    for (int r = 0; r < tile_rows; ++r) kernel[r] = load<Pack>(values + r * length + j);
+template <int Height, bool Mutual, class Scalar>
+FARFIELD_DETAIL_FLATTEN void multiply_tile(const Tile& tile, TileValues<Scalar> values,
+                                           const Sides<Scalar>& sides, int count) {
+  using Real = PackOf<Scalar>;
+  const int width = tile.width;
+  for (int c = 0; c < count; ++c) {
+    const Scalar* weights = sides.weights[c] + tile.first;
+    Scalar* back = sides.sums[c] + tile.first;
+    Real sums[Height];
+    Real mirrored[Height];
     FARFIELD_DETAIL_UNROLL
-    for (int c = 0; c < Count; ++c) {
-      const Pack weight = load<Pack>(weights + c * stride + j);
-      Pack other = Mutual ? load<Pack>(back + c * stride + j) : Pack(0.0);
-      FARFIELD_DETAIL_UNROLL
-      for (int r = 0; r < tile_rows; ++r) {
-        sums[c * tile_rows + r] += kernel[r] * weight;
-        if (Mutual) other += kernel[r] * mirrored[c * tile_rows + r];
-      }
-      if (Mutual) store(back + c * stride + j, other);
+    for (int r = 0; r < Height; ++r) {
+      sums[r] = Real(Scalar{0});
+      mirrored[r] = Real(Mutual ? sides.row_weights[c][tile.row + r] : Scalar{0});
     }
-  }
-  FARFIELD_DETAIL_UNROLL
-  for (int c = 0; c < Count; ++c) {
-    for (int r = 0; r < tile_rows; ++r) partial[c * tile_rows + r] = sums[c * tile_rows + r];
+    for (int j = 0; j < width; j += width_of<Scalar>) {
+      const Real weight = load_pack(weights + j);
+      Real other = Mutual ? load_pack(back + j) : Real(Scalar{0});
+      FARFIELD_DETAIL_UNROLL
+      for (int r = 0; r < Height; ++r) {
+        const Real value = in_register(load_pack(values.data + r * values.stride + j));
+        sums[r] += value * weight;
+        if (Mutual) other += value * mirrored[r];
+      }
+      if (Mutual) store(back + j, other);
+    }
+    store_totals(sums, sides.row_sums[c] + tile.row);
   }
 }
 
-template <bool Mutual>
-void sum_task(const detail::Evaluator& kernel, const PairList& list, int index, const Operand& rows,
-              const Operand& columns, int count) {
-  const std::int64_t stored = list.stored_at.empty() ? -1 : list.stored_at[index];
-  const std::ptrdiff_t stride = columns.points.stride;
-  alignas(64) double fresh[tile_rows * tile_columns];
-  Pack partial[max_block_width * tile_rows];
-  double mirrored[max_block_width * tile_rows] = {};
-  const auto at = [&](int row, int k) {
-    return k / tile_rows * rows.points.stride + row + k % tile_rows;
-  };
-  bool row_is_new = true;
-  const auto tile = [&](int row, Range range, std::int64_t place) {
-    for (int k = 0; k < count * tile_rows && row_is_new; ++k) {
-      partial[k] = Pack(0.0);
-      if (Mutual) mirrored[k] = list.mirror * rows.weights[at(row, k)];
-    }
-    row_is_new = false;
-    if (stored < 0) fill_tile(kernel, rows.points, row, columns.points, range, fresh);
-    const double* values = stored < 0 ? fresh : list.stored.data() + stored + place;
-    for (int c = 0; c < count; c += count - c >= group ? group : 1) {
-      const std::ptrdiff_t first = c * stride + range.begin;
-      (count - c >= group ? multiply_tile<group, Mutual>
-                          : multiply_tile<1, Mutual>)(values, range.size(), columns.weights + first,
-                                                      Mutual ? columns.sums + first : nullptr,
-                                                      stride, mirrored + c * tile_rows,
-                                                      partial + c * tile_rows);
-    }
-  };
-  for_each_tile(list.tasks.data()[index], list.ranges.data(), tile, [&](int row) {
-    for (int k = 0; k < count * tile_rows; ++k)
-      rows.sums[at(row, k)] += detail::lane_sum(partial[k]);
-    row_is_new = true;
-  });
+bool all_finite(const Buffer<float>& values, int rows, int length) {
+  PackOf<float> zeros(0.0F);
+  for (int c = 0; c < rows; ++c) {
+    for (int k = 0; k < length; k += width_of<float>) zeros += 0.0F * load_pack(values[c] + k);
+  }
+  return lane_bits(!(zeros == PackOf<float>(0.0F))) == 0;
 }
+
+/// Floats reach the subnormal numbers early, and each one stalls an x86 processor.
+class WithoutSubnormals {
+#ifdef __SSE__
+ public:
+  WithoutSubnormals() { _mm_setcsr(saved_ | flush_results | flush_inputs); }
+  WithoutSubnormals(const WithoutSubnormals&) = delete;
+  WithoutSubnormals& operator=(const WithoutSubnormals&) = delete;
+  ~WithoutSubnormals() { _mm_setcsr(saved_); }
+
+ private:
+  static constexpr unsigned flush_results = 0x8000;
+  static constexpr unsigned flush_inputs = 0x40;
+  unsigned saved_ = _mm_getcsr();
+#endif
+};
+
+/// A thread's work space.
+struct Desk {
+  DoubleValues doubles;
+  SingleValues singles;
+  Sides<double> double_sides;
+  Sides<float> single_sides;
+};
+
+Desk& own_desk() {
+  thread_local Desk desk;
+  return desk;
+}
+
+Pieces columns_of(const PairList& list, const Task& task) {
+  return {list.ranges.data() + task.columns.begin, task.columns.size()};
+}
+
+/// The sums of one task.
+class TaskSums {
+ public:
+  TaskSums(const Summation& how, const PairList& list, const Operand& rows, const Operand& columns,
+           int index)
+      : how_(how),
+        list_(list),
+        rows_(rows),
+        columns_(columns),
+        task_(list.tasks.data()[index]),
+        source_{how.kernel, how.accuracy, rows.points, columns.points} {}
+
+  void add_stored(const double* values) const {
+    for_each_sweep<double>(columns_of(list_, task_), 0, [&](const Sweep& sweep) {
+      add(sweep, desk_.double_sides, [&](const Tile& tile) {
+        return TileValues<double>{std::exchange(values, values + tile.height * tile.width),
+                                  tile.width};
+      });
+    });
+  }
+
+  void add_in_doubles(Pieces columns, int position) const {
+    desk_.doubles.start(source_, task_);
+    for_each_sweep<double>(columns, position, [&](const Sweep& sweep) {
+      desk_.doubles.load(sweep);
+      add(sweep, desk_.double_sides, [&](const Tile& tile) { return desk_.doubles.of(tile); });
+    });
+  }
+
+  void add_in_floats() const {
+    desk_.singles.start(source_, task_);
+    for_each_sweep<float>(columns_of(list_, task_), 0, [&](const Sweep& sweep) {
+      desk_.singles.load(sweep);
+      if (!add(sweep, desk_.single_sides, [&](const Tile& tile) { return desk_.singles.of(tile); }))
+        add_in_doubles(sweep.pieces, sweep.position);
+    });
+  }
+
+ private:
+  /// False, with nothing added, if the sums leave the range of floats.
+  template <class Scalar, class ValuesOf>
+  bool add(const Sweep& sweep, Sides<Scalar>& sides, const ValuesOf& values_of) const {
+    constexpr bool single = std::is_same_v<Scalar, float>;
+    const bool mutual = list_.mirror != 0;
+    const int count = how_.columns;
+    load_sides(sweep, sides);
+    const auto multiply = [&](bool whole) {
+      if (mutual)
+        return whole ? multiply_tile<block_rows, true, Scalar> : multiply_tile<tile_rows, true, Scalar>;
+      return whole ? multiply_tile<block_rows, false, Scalar> : multiply_tile<tile_rows, false, Scalar>;
+    };
+    for_each_tile<Scalar>(task_, sweep, [&](const Tile& tile) {
+      multiply(tile.height == block_rows)(tile, values_of(tile), sides, count);
+    });
+    if constexpr (single) {
+      if (!all_finite(sides.row_sums, count, task_.rows.size())) return false;
+      if (mutual && !all_finite(sides.sums, count, sweep.length)) return false;
+    }
+    for (int c = 0; c < count; ++c) {
+      const double factor = single ? 1 / how_.scales[c] : 1;
+      add_pieces({&task_.rows, 1}, sides.row_sums[c], factor, rows_.sums + c * rows_.points.stride);
+      if (mutual)
+        add_pieces(sweep.pieces, sides.sums[c], factor, columns_.sums + c * columns_.points.stride);
+    }
+    return true;
+  }
+
+  template <class Scalar>
+  void load_sides(const Sweep& sweep, Sides<Scalar>& sides) const {
+    constexpr int line = line_of<Scalar>;
+    const int row_stride = (task_.rows.size() / line + 2) * line;
+    for (Buffer<Scalar>* buffer : {&sides.weights, &sides.sums})
+      buffer->shape(how_.columns, sweep_stride<Scalar>);
+    for (Buffer<Scalar>* buffer : {&sides.row_weights, &sides.row_sums})
+      buffer->shape(how_.columns, row_stride);
+    const auto copy = [](Pieces pieces, const double* from, double factor, Scalar* to) {
+      fill_line(copy_pieces(pieces, from, to, [factor](const Pack& w) { return factor * w; }),
+                Scalar{0});
+    };
+    for (int c = 0; c < how_.columns; ++c) {
+      const double scale = std::is_same_v<Scalar, float> ? how_.scales[c] : 1;
+      copy(sweep.pieces, columns_.weights + c * columns_.points.stride, scale, sides.weights[c]);
+      for (int k = 0; k < row_stride; k += line) fill_line(sides.row_sums[c] + k, Scalar{0});
+      if (list_.mirror == 0) continue;
+      copy({&task_.rows, 1}, rows_.weights + c * rows_.points.stride, scale * list_.mirror,
+           sides.row_weights[c]);
+      for (int k = 0; k < sweep.length + lanes; k += line) fill_line(sides.sums[c] + k, Scalar{0});
+    }
+  }
+
+  const Summation& how_;
+  const PairList& list_;
+  const Operand& rows_;
+  const Operand& columns_;
+  Task task_;
+  ValueSource source_;
+  Desk& desk_ = own_desk();
+};
 
 }  // namespace
 
-void add_tiled_sums(const detail::Evaluator& kernel, const PairList& list, Range round,
-                    const Operand& rows, const Operand& columns, int count) {
-  guarded_for("farfield::near::tiled_sums", round.size(), [&](int k) {
-    (list.mirror != 0 ? sum_task<true> : sum_task<false>)(kernel, list, round.begin + k, rows,
-                                                          columns, count);
+void add_direct_sums(const Space& space, const Summation& how, const PairList& list, Range round,
+                     const Operand& rows, const Operand& columns) {
+  const bool plain = list.mirror == 0 && how.columns == 1 && list.stored_at.empty();
+  if (plain && how.kernel.add_sums(space, list.job(round, rows, columns))) return;
+  const bool single = how.accuracy == Accuracy::single && how.kernel.in_single() != nullptr &&
+                      std::count(how.scales.begin(), how.scales.begin() + how.columns, 0.0) == 0;
+  guarded_for("farfield::near::tiled_sums", round.size(), [&](int item) {
+    std::optional<WithoutSubnormals> mode;
+    if (single) mode.emplace();
+    const Range batch = list.batches[round.begin + item];
+    for (int index = batch.begin; index < batch.end; ++index) {
+      const TaskSums sums(how, list, rows, columns, index);
+      if (!list.stored_at.empty() && list.stored_at[index] >= 0) {
+        sums.add_stored(list.stored.data() + list.stored_at[index]);
+      } else if (single) {
+        sums.add_in_floats();
+      } else {
+        sums.add_in_doubles(columns_of(list, list.tasks.data()[index]), 0);
+      }
+    }
   });
 }
 
-std::int64_t store_values(const detail::Evaluator& kernel, PairList& list, const Points& rows,
-                          const Points& columns, std::int64_t bytes) {
-  const auto nothing = [](auto... /*unused*/) {};
+std::int64_t store_values(const Summation& how, PairList& list, const detail::Points& rows,
+                          const detail::Points& columns, std::int64_t bytes) {
   const auto room = bytes / std::int64_t{sizeof(double)};
   std::vector<std::int64_t> starts(list.tasks.size(), -1);
   std::int64_t total = 0;
   for (std::size_t k = 0; k < starts.size(); ++k) {
-    const std::int64_t size =
-        for_each_tile(list.tasks.data()[k], list.ranges.data(), nothing, nothing);
+    const Task& task = list.tasks.data()[k];
+    std::int64_t size = 0;
+    for_each_sweep<double>(columns_of(list, task), 0, [&](const Sweep& sweep) {
+      for_each_tile<double>(task, sweep, [&](const Tile& tile) { size += tile.height * tile.width; });
+    });
     if (total + size <= room) starts[k] = std::exchange(total, total + size);
   }
   if (total == 0) return 0;
   list.stored = uninitialized<double>("farfield::near::stored", total);
+  const ValueSource source{how.kernel, how.accuracy, rows, columns};
   guarded_for("farfield::near::store", count_of(starts), [&](int k) {
     if (starts[k] < 0) return;
-    const auto keep = [&](int row, Range range, std::int64_t place) {
-      fill_tile(kernel, rows, row, columns, range, list.stored.data() + starts[k] + place);
-    };
-    for_each_tile(list.tasks.data()[k], list.ranges.data(), keep, nothing);
+    const Task& task = list.tasks.data()[k];
+    DoubleValues& values = own_desk().doubles;
+    double* next = list.stored.data() + starts[k];
+    values.start(source, task);
+    for_each_sweep<double>(columns_of(list, task), 0, [&](const Sweep& sweep) {
+      values.load(sweep);
+      for_each_tile<double>(task, sweep, [&](const Tile& tile) {
+        const TileValues<double> fresh = values.of(tile);
+        for (int r = 0; r < tile.height; ++r)
+          next = std::copy_n(fresh.data + r * fresh.stride, tile.width, next);
+      });
+    });
   });
   list.stored_at = std::move(starts);
   return total * std::int64_t{sizeof(double)};

@@ -15,6 +15,10 @@ double sum_of(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
+bool is_about(int leaf_size, const Tree& tree) {
+  return leaf_size > 0.75 * tree.leaf_size && leaf_size < 1.3 * tree.leaf_size;
+}
+
 }  // namespace
 
 CandidateBuilder::CandidateBuilder(const Problem& problem, double goal, int products)
@@ -46,13 +50,18 @@ NodesByLevel CandidateBuilder::nodes_for(const Recipe& recipe, const Root& root)
   return nodes;
 }
 
-Candidate CandidateBuilder::on_domain(const Recipe& recipe, int dropped,
-                                      std::shared_ptr<const Domain> domain) const {
-  const Tree& tree = domain->tree;
-  Candidate result;
-  result.recipe = recipe;
-  result.nodes = nodes_for(recipe, domain->root);
-  result.lists = find_interactions(tree, result.nodes, {recipe.smooth_level, dropped});
+// With all else equal, the cost goes with the square root of a box's far field.
+double CandidateBuilder::estimate(const Recipe& recipe, const Recipe& other,
+                                  double other_cost) const {
+  return other_cost * std::sqrt(far_cost(problem_, recipe) / far_cost(problem_, other)) +
+         operator_cost(problem_, recipe, 2) / products_;
+}
+
+void CandidateBuilder::price(Candidate& result, std::vector<int> neighbours, int dropped) const {
+  const Recipe& recipe = result.recipe;
+  const Tree& tree = result.domain->tree;
+  result.lists =
+      find_interactions(tree, std::move(neighbours), result.nodes, {recipe.smooth_level, dropped});
   // A whole number, so that every rank sums to the same bits and takes the same decisions.
   const double own =
       sum_of(box_costs(problem_, recipe, result.nodes, tree, result.lists, Seams::ignored));
@@ -63,16 +72,61 @@ Candidate CandidateBuilder::on_domain(const Recipe& recipe, int dropped,
   const int levels = std::max(deepest - dropped, deepest >= recipe.smooth_level ? 1 : 0);
   result.cost =
       product + setup_cost(problem_, recipe, recipe.near_only ? 0 : levels, product) / products_;
+}
+
+Candidate CandidateBuilder::on_domain(const Recipe& recipe, int dropped,
+                                      std::shared_ptr<const Domain> domain) const {
+  Candidate result;
+  result.recipe = recipe;
+  result.nodes = nodes_for(recipe, domain->root);
   result.domain = std::move(domain);
+  price(result, find_neighbours(result.domain->tree), dropped);
   return result;
+}
+
+std::optional<Candidate> CandidateBuilder::graded_on(const Recipe& recipe,
+                                                     std::shared_ptr<const Domain> domain,
+                                                     Grader& grader, double error) const {
+  std::vector<int> neighbours = find_neighbours(domain->tree);
+  const int dropped = dropped_level(recipe, domain->root);
+  Candidate result;
+  result.recipe = recipe;
+  result.grading = grader.grade(recipe, domain->root,
+                                count_levels(problem_.comm, domain->tree, neighbours), dropped, error);
+  if (!result.grading) return std::nullopt;
+  for (const int order : result.grading->orders) result.nodes.push_back(equispaced_nodes(order));
+  result.domain = std::move(domain);
+  price(result, std::move(neighbours), dropped);
+  return result;
+}
+
+// The orders call for a leaf size, and the tree of that size for other orders.
+std::optional<Candidate> CandidateBuilder::build_graded(const Candidate& rough, Grader& grader,
+                                                        double error) {
+  const Recipe& recipe = rough.recipe;
+  std::optional<Candidate> cheapest = graded_on(recipe, rough.domain, grader, error);
+  if (!cheapest) return std::nullopt;
+  const auto leaf_size = [&] {
+    Recipe bulk = recipe;
+    bulk.order = cheapest->grading->bulk_order;
+    return recipe.leaf_size.value_or(balanced_leaf_size(problem_, bulk));
+  };
+  for (const Root& root : candidate_roots(bounds(), problem_.aspect)) {
+    const Domain& best = *cheapest->domain;
+    if (root.half_width == best.root.half_width && is_about(leaf_size(), best.tree)) continue;
+    std::optional<Candidate> next = graded_on(
+        recipe, std::make_shared<Domain>(domains_.build(root, {leaf_size(), INT_MAX, true})), grader,
+        error);
+    if (next && next->cost < cheapest->cost) cheapest = std::move(next);
+  }
+  return cheapest;
 }
 
 Candidate CandidateBuilder::build(const Recipe& recipe, const Candidate* similar) {
   const int leaf_size = recipe.leaf_size.value_or(balanced_leaf_size(problem_, recipe));
-  if (similar != nullptr && similar->domain->tree.last_level == recipe.last_level) {
-    const double ratio = static_cast<double>(leaf_size) / similar->domain->tree.leaf_size;
-    if (ratio > 0.75 && ratio < 1.3)
-      return on_domain(recipe, dropped_level(recipe, similar->domain->root), similar->domain);
+  if (similar != nullptr && similar->domain->tree.last_level == recipe.last_level &&
+      is_about(leaf_size, similar->domain->tree)) {
+    return on_domain(recipe, dropped_level(recipe, similar->domain->root), similar->domain);
   }
   Candidate cheapest;
   for (const Root& root :
@@ -96,10 +150,10 @@ void CandidateBuilder::prepare(Candidate& candidate, const Candidate& other) con
   const auto transfers = [&] {
     switch (recipe.transfer) {
       case TransferKind::fourier:
-        return fourier_scheme(recipe.single_precision);
+        return fourier_scheme(recipe.single_orders);
       case TransferKind::compressed:  // a little below the error of the interpolation
         return compressed_scheme(
-            std::max(1e-14, std::min(goal_ / 4, 0.1 * std::pow(6.2, -recipe.order))),
+            std::max(1e-14, std::min(goal_ / 4, 0.1 * std::pow(chebyshev_gain, -recipe.order))),
             problem_.aspect);
       case TransferKind::factored:
         return factored_scheme();
@@ -123,7 +177,7 @@ void CandidateBuilder::balance(Candidate& candidate) {
     candidate.domain = std::make_shared<Domain>(
         domains_.build(old.root, old.limits, balanced_cuts(comm, old.tree, costs)));
     const Domain& domain = *candidate.domain;
-    candidate.lists = find_interactions(domain.tree, candidate.nodes, candidate.lists.rule);
+    candidate.lists = find_interactions(domain.tree, find_neighbours(domain.tree), candidate.nodes, candidate.lists.rule);
     candidate.sources = sort_points(domain.tree, domain.sources.points, 0);
   }
 }

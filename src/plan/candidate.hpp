@@ -1,8 +1,7 @@
 #pragma once
 
 #include "distributed/domain.hpp"
-#include "plan/problem.hpp"
-#include "plan/recipe.hpp"
+#include "plan/grading.hpp"
 #include "product/far_field.hpp"
 
 namespace farfield {
@@ -10,6 +9,7 @@ namespace farfield {
 /// A recipe worked out on the points. Its costs and its error are the same on all ranks.
 struct Candidate {
   Recipe recipe;
+  std::optional<Grading> grading;
   NodesByLevel nodes;
   std::shared_ptr<const Domain> domain;
   Interactions lists;
@@ -27,8 +27,15 @@ class CandidateBuilder {
 
   const Bounds& bounds() const { return domains_.bounds(); }
 
+  /// A price without a tree, from that of another recipe.
+  double estimate(const Recipe& recipe, const Recipe& other, double other_cost) const;
+
   /// It keeps the tree of `similar` if that is about right.
   Candidate build(const Recipe& recipe, const Candidate* similar = nullptr);
+
+  /// The recipe of `rough`, with an order for each level and a tree to suit them. Nothing, if the
+  /// grader finds no orders for that error.
+  std::optional<Candidate> build_graded(const Candidate& rough, Grader& grader, double error);
 
   /// Gives it its sorted sources and its scheme.
   void prepare(Candidate& candidate, const Candidate& other) const;
@@ -38,8 +45,12 @@ class CandidateBuilder {
 
  private:
   NodesByLevel nodes_for(const Recipe& recipe, const Root& root) const;
+  /// Gives a candidate that has its recipe, domain and nodes its lists and its cost.
+  void price(Candidate& result, std::vector<int> neighbours, int dropped_level) const;
   Candidate on_domain(const Recipe& recipe, int dropped_level,
                       std::shared_ptr<const Domain> domain) const;
+  std::optional<Candidate> graded_on(const Recipe& recipe, std::shared_ptr<const Domain> domain,
+                                     Grader& grader, double error) const;
   int dropped_level(const Recipe& recipe, const Root& root) const;
 
   const Problem& problem_;

@@ -2,25 +2,41 @@
 
 #include "farfield/detail/pair_sums.hpp"
 #include "interpolation/grid.hpp"
+#include "product/run.hpp"
 #include "transfer/fourier/transform.hpp"
 
 namespace farfield {
 namespace {
 
+using detail::Accuracy;
+
 /// The cost of a flop in the products by entry and in small dense algebra, and of a value read from
 /// main memory, as measured.
-constexpr double hadamard_weight = 0.8;
-constexpr double dense_weight = 1.6;
+constexpr double hadamard_weight = 0.9;
+constexpr double dense_weight = 1.8;
 constexpr double memory_cost = 50;
 /// Starting the parallel loops of a far field.
 constexpr double launch_cost = 3e6;
-/// Starting on a block costs each row as much as this many columns.
-constexpr double block_overhead = 6;
+/// Copying a column into a sweep costs as much as this many rows, and starting on a block as this
+/// many pairs.
+constexpr double sweep_overhead = 5;
+constexpr double block_overhead = 40;
+
+/// For one kernel value, in one direction or both.
+double value_cost(const Problem& problem, Accuracy accuracy, bool mutual) {
+  const bool single =
+      accuracy == Accuracy::single && problem.kernel.evaluator->in_single() != nullptr;
+  return (operations_of(problem.kernel, accuracy) + (mutual ? 7 : 5)) / (single ? 2 : 1);
+}
 
 /// For one direction of one pair of points.
-double pair_cost(const Problem& problem) {
-  const double operations = problem.kernel.operations;
-  return problem.mirror() != 0 && detail::mutual_sums ? (operations + 4) / 2 : operations + 2;
+double pair_cost(const Problem& problem, Accuracy accuracy) {
+  const bool mutual = problem.mirror() != 0 && detail::mutual_sums;
+  return value_cost(problem, accuracy, mutual) / (mutual ? 2 : 1);
+}
+
+double block_pairs(double rows, double columns) {
+  return rows * columns == 0 ? 0 : (rows + sweep_overhead) * columns + block_overhead;
 }
 
 double nodes_of(int dimension, int order) { return std::pow(order, dimension); }
@@ -38,8 +54,8 @@ double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
   const double nodes = nodes_of(dimension, order);
   switch (recipe.transfer) {
     case TransferKind::fourier:
-      return hadamard_weight * 8 * lanes * shape.slabs() *
-             (recipe.single_precision ? shape.bundles<float>() : shape.bundles<double>());
+      return hadamard_weight * 8 * lanes *
+             (order <= recipe.single_orders ? shape.passes<float>() : shape.passes<double>()).back().bundles.end;
     case TransferKind::compressed:
       return nodes *
                  (dense_weight * 4 * padded(static_cast<int>(typical_rank(dimension, order)) + 1) +
@@ -50,7 +66,7 @@ double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
     case TransferKind::plain:
       break;
   }
-  return pair_cost(problem) * nodes * (nodes + block_overhead);
+  return pair_cost(problem, recipe.accuracy) * block_pairs(nodes, nodes);
 }
 
 /// For one expansion: its shift, any transform, and its share of the overheads.
@@ -59,18 +75,12 @@ double expansion_cost(int dimension, const Recipe& recipe, int order, int order_
   const double shift =
       dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 2500;
   if (recipe.transfer != TransferKind::fourier) return shift;
-  const double padding = 1.0 * padded(shape.frequencies[2]) / shape.frequencies[2];
-  return shift + dense_weight * padding * fourier::Transform::flops(shape) +
-         shape.slabs() * (4000.0 + 40 * shape.slab_size());
+  return shift + dense_weight * fourier::Transform::flops(shape) + memory_cost * 2 * shape.frequencies();
 }
 
 /// For one point in one pass.
 double point_cost(int dimension, int order) {
   return dense_weight * 2 * size_of(dimension, order) + 200;
-}
-
-double block_pairs(double rows, double columns) {
-  return columns == 0 ? 0 : rows * (std::ceil(columns / lanes) * lanes + block_overhead);
 }
 
 /// Copies of one point share a slot.
@@ -81,7 +91,7 @@ double distinct(const Box& box, std::int64_t count) {
 }  // namespace
 
 double direct_cost(const Problem& problem) {
-  return pair_cost(problem) * static_cast<double>(problem.targets.total()) *
+  return pair_cost(problem, Accuracy::full) * static_cast<double>(problem.targets.total()) *
          static_cast<double>(problem.sources.total());
 }
 
@@ -96,11 +106,19 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
   const auto targets = [&](int b) { return distinct(tree.boxes[b], tree.boxes[b].targets); };
   const auto sources = [&](int b) { return distinct(tree.boxes[b], tree.boxes[b].sources); };
   std::vector<double> costs(tree.boxes.size());
+  const double each_way = pair_cost(problem, recipe.accuracy);
+  const double one_way = value_cost(problem, recipe.accuracy, false);
   const auto add_block = [&](int to, int from, double rows, double columns) {
-    const bool one_way = to == from || (seams == Seams::counted && !tree.owns(from));
-    costs[to] +=
-        block_pairs(rows, columns) * (one_way ? problem.kernel.operations + 2 : pair_cost(problem));
+    costs[to] += block_pairs(rows, columns) *
+                 (seams == Seams::counted && !tree.owns(from) ? one_way : each_way);
   };
+  // Of each level: one expansion, one transfer, one point.
+  std::vector<std::array<double, 3>> prices(tree.levels() + 1);
+  for (int level = 0; level < count_of(prices); ++level) {
+    const int order = order_at(level);
+    prices[level] = {expansion_cost(dimension, recipe, order, order_at(level - 1)),
+                     transfer_cost(problem, recipe, order), point_cost(dimension, order)};
+  }
   for (const auto [a, b] : lists.leaf_pairs) {
     add_block(a, b, targets(a), sources(b));
     add_block(b, a, targets(b), sources(a));
@@ -111,20 +129,19 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
     add_block(box, leaf, targets(box) > 0 ? count : 0, sources(leaf));
   }
   costs[0] += launch_cost;
-  if (rule.smooth_level == 0) costs[0] += transfer_cost(problem, recipe, order_at(0));
+  if (rule.smooth_level == 0) costs[0] += prices[0][1];
   const int first_expansions = std::min(rule.smooth_level, rule.dropped_level + 1);
   for (int b = 0; b < count_of(tree.boxes); ++b) {
     const Box& box = tree.boxes[b];
     // Boxes that only divide the last level among ranks must not sway the choice of a plan.
     if (seams == Seams::ignored && box.level > tree.last_level) continue;
-    const int order = order_at(box.level);
     const bool expands = box.level >= first_expansions && !recipe.near_only;
     if (expands)
       costs[b] += (int{box.targets > 0} + int{box.sources > 0}) *
-                  expansion_cost(dimension, recipe, order, order_at(box.level - 1));
+                  prices[box.level][0];
     if (box.is_leaf() || (seams == Seams::ignored && box.level == tree.last_level)) {
       if (rule.has_near_field(box)) add_block(b, b, targets(b), sources(b));
-      costs[b] += (targets(b) + sources(b)) * (expands ? point_cost(dimension, order) : 200);
+      costs[b] += (targets(b) + sources(b)) * (expands ? prices[box.level][2] : 200);
       continue;
     }
     const bool near = rule.transfers(box.level + 1, true);
@@ -134,21 +151,29 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
     // counted for the lowest octant.
     const bool whole = recipe.transfer == TransferKind::fourier;
     int cousins = 0;
-    for_each_cousin(tree, lists, b, [&](int cousin, const Offset& offset) {
+    for_each_cousin(tree, lists.neighbours, b, [&](int cousin, const Offset& offset) {
       const bool acts =
           whole && far ? near || tree.boxes[cousin].parent != b : (touches(offset) ? near : far);
       cousins += int{tree.boxes[cousin].sources > 0 && acts};
     });
     for (int child = box.children.begin; child < box.children.end; ++child) {
       if (tree.boxes[child].targets > 0)
-        costs[child] += cousins * transfer_cost(problem, recipe, order_at(box.level + 1));
+        costs[child] += cousins * prices[box.level + 1][1];
     }
   }
   for (int b = 0; b < count_of(costs); ++b) costs[b] = tree.owns(b) ? costs[b] : 0;
   return costs;
 }
 
-double setup_cost(const Problem& problem, const Recipe& recipe, int levels, double product_cost) {
+double level_cost(const Problem& problem, const Recipe& recipe, const LevelCounts& counts,
+                  int order) {
+  const int dimension = problem.dimension();
+  return counts.transfers * transfer_cost(problem, recipe, order) +
+         counts.expansions * expansion_cost(dimension, recipe, order, order) +
+         counts.leaf_points * point_cost(dimension, order);
+}
+
+double operator_cost(const Problem& problem, const Recipe& recipe, int levels) {
   const int dimension = problem.dimension();
   const double operations = problem.kernel.operations;
   const double offsets = std::pow(problem.kernel.radial ? 4 : 7, dimension);
@@ -162,10 +187,15 @@ double setup_cost(const Problem& problem, const Recipe& recipe, int levels, doub
     operators = offsets / 2 * rank *
                 (nodes_of(dimension, recipe.order) * (operations + 1000 + 100 * rank) + 2e6);
   }
+  return sets * operators;
+}
+
+double setup_cost(const Problem& problem, const Recipe& recipe, int levels, double product_cost) {
+  const double operations = problem.kernel.operations;
   const auto points = static_cast<double>(problem.sources.total() +
                                           (problem.one_set ? 0 : problem.targets.total()));
   // Trees, the exact rows, and the far field for four vectors.
-  return sets * operators + 20000 * points +
+  return operator_cost(problem, recipe, levels) + 20000 * points +
          512 * (operations + 25) * static_cast<double>(problem.sources.total()) + product_cost;
 }
 
@@ -184,14 +214,14 @@ int balanced_leaf_size(const Problem& problem, const Recipe& recipe) {
       recipe.transfer == TransferKind::factored
           ? 30 * expansion_cost(dimension, recipe, recipe.order, 3 * recipe.order / 2)
           : far_cost(problem, recipe);
-  const double saving = power_of(3, dimension) * pair_cost(problem) * (1 - 1 / children);
+  const double saving = power_of(3, dimension) * pair_cost(problem, recipe.accuracy) * (1 - 1 / children);
   return std::max(2 * lanes, static_cast<int>(std::sqrt(children * box_cost / saving)));
 }
 
-bool storing_pays(const Problem& problem, int products) {
+bool storing_pays(const Problem& problem, Accuracy accuracy, int products) {
   // Storing takes a product's worth of values, and fresh memory that costs several reads.
-  return (problem.kernel.operations - memory_cost) * products >
-         problem.kernel.operations + 4 * memory_cost;
+  const double value = value_cost(problem, accuracy, false);
+  return (value - memory_cost) * products > value + 4 * memory_cost;
 }
 
 }  // namespace farfield

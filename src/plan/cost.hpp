@@ -2,7 +2,7 @@
 // time of one arithmetic operation of 1/r in the near field.
 #pragma once
 
-#include "geometry/interactions.hpp"
+#include "plan/census.hpp"
 #include "plan/problem.hpp"
 #include "plan/recipe.hpp"
 
@@ -20,7 +20,14 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
                               const NodesByLevel& nodes, const Tree& tree,
                               const Interactions& lists, Seams seams);
 
-/// Of making the transfer operators of `levels` levels, and of checking the error once.
+/// The far field of one level with Fourier transfers.
+double level_cost(const Problem& problem, const Recipe& recipe, const LevelCounts& counts,
+                  int order);
+
+/// Of making the transfer operators of `levels` levels.
+double operator_cost(const Problem& problem, const Recipe& recipe, int levels);
+
+/// That, and of building trees and checking the error once.
 double setup_cost(const Problem& problem, const Recipe& recipe, int levels, double product_cost);
 
 /// For one box of a full level: its transfers and its share of the passes.
@@ -30,6 +37,6 @@ double far_cost(const Problem& problem, const Recipe& recipe);
 int balanced_leaf_size(const Problem& problem, const Recipe& recipe);
 
 /// Whether reading near-field values from memory beats computing them, over that many products.
-bool storing_pays(const Problem& problem, int products);
+bool storing_pays(const Problem& problem, detail::Accuracy accuracy, int products);
 
 }  // namespace farfield

@@ -41,7 +41,7 @@ Plan complete(const Problem& problem, const Settings& settings, Pipeline pipelin
   report.imbalance = total > 0 ? comm.reduced(pipeline.flops(), MPI_MAX) * comm.size() / total : 1;
   report.neighbour_traffic = busiest(pipeline.neighbour_traffic());
   report.layout_traffic = busiest(pipeline.layout_traffic());
-  if (storing_pays(problem, settings.products.value_or(0))) {
+  if (storing_pays(problem, pipeline.accuracy(), settings.products.value_or(0))) {
     const double bytes = std::min(1e6 * settings.storage_megabytes, memory_for_each_rank() / 2);
     report.stored_bytes = comm.reduced(pipeline.store_near_field(std::llround(bytes)), MPI_MAX);
   }
@@ -50,11 +50,11 @@ Plan complete(const Problem& problem, const Settings& settings, Pipeline pipelin
 }
 
 Pipeline make_pipeline(const Problem& problem, const Domain& domain, const Interactions& lists,
-                       const SortedPoints& sources, const Scheme* scheme) {
+                       const SortedPoints& sources, const Scheme* scheme, detail::Accuracy accuracy) {
   const Tree& tree = domain.tree;
   const SortedPoints targets =
       problem.one_set ? sources : sort_points(tree, domain.targets.points, tree.first_target);
-  return {{problem.comm, tree, lists, targets, sources, problem.kernel, problem.mirror()},
+  return {{problem.comm, tree, lists, targets, sources, problem.kernel, problem.mirror(), accuracy},
           scheme,
           {domain.targets.route.get(), domain.sources.route.get()}};
 }
@@ -67,7 +67,7 @@ Plan direct_plan(const Problem& problem, const Settings& settings) {
       block_tree(domain.targets.points.count, domain.sources.points.count, problem.one_set);
   const SortedPoints sources = sort_points(domain.tree, domain.sources.points, 0);
   return complete(problem, settings,
-                  make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr), {});
+                  make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr, detail::Accuracy::full), {});
 }
 
 Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate& chosen) {
@@ -76,9 +76,9 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
   report.method = chosen.recipe.method;
   report.estimated_error = chosen.error;
   report.tolerance_met = chosen.error <= settings.tolerance;
-  report.order = chosen.recipe.order;
+  report.order = chosen.grading ? chosen.grading->bulk_order : chosen.recipe.order;
   report.top_order = count_of(chosen.nodes.front());
-  report.single_precision = chosen.recipe.single_precision;
+  report.single_precision = chosen.recipe.accuracy == detail::Accuracy::single;
   report.smooth_level =
       chosen.recipe.method == Method::smooth ? chosen.lists.rule.smooth_level : -1;
   report.dropped_level = chosen.lists.rule.dropped_level;
@@ -89,7 +89,7 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
   report.most_boxes_held = problem.comm.reduced(count_of(tree.boxes), MPI_MAX);
   return complete(
       problem, settings,
-      make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources, &*chosen.scheme),
+      make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources, &*chosen.scheme, chosen.recipe.accuracy),
       report);
 }
 

@@ -17,8 +17,7 @@ constexpr double largest_coordinate = 1e150;
 HostCoordinates read_points(const detail::Input& input, const std::vector<double>& scales,
                             const char* role, std::int64_t first) {
   const int count = static_cast<int>(input.rows);
-  HostCoordinates result(Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::points"),
-                         input.columns, padded(count));
+  auto result = allocate<HostCoordinates>("farfield::points", input.columns, padded(count));
   for (int d = 0; d < input.columns && count > 0; ++d) {
     double* row = &result(d, 0);
     read_column(input.column(d), row);

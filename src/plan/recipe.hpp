@@ -15,7 +15,7 @@ enum class TransferKind { fourier, compressed, factored, plain };
 struct Recipe {
   Method method = Method::uniform;
   TransferKind transfer = TransferKind::fourier;
-  /// At the last level. Only with factored transfers is it higher above.
+  /// At the last level. With factored transfers it is higher above, and a Grading replaces it.
   int order = 1;
   /// If empty, it follows from the order.
   std::optional<int> leaf_size = std::nullopt;
@@ -27,7 +27,10 @@ struct Recipe {
   bool drops = true;
   /// The tree ends where the kernel's reach does, so that there is only a near field.
   bool near_only = false;
-  bool single_precision = false;
+  /// Fourier transfers up to this order are in single precision.
+  int single_orders = 0;
+  /// Of the direct sums.
+  detail::Accuracy accuracy = detail::Accuracy::full;
 };
 
 }  // namespace farfield

@@ -19,7 +19,7 @@ int equispaced_order(double goal) {
 }
 
 int chebyshev_order(double goal) {
-  return static_cast<int>(std::ceil(std::log(0.25 / goal) / std::log(6.2)));
+  return static_cast<int>(std::ceil(std::log(0.25 / goal) / std::log(chebyshev_gain)));
 }
 
 class Guesses {
@@ -43,6 +43,7 @@ class Guesses {
     if (level_of_reach(problem_, roots_[0], dropped_share(goal_)) < 2) return;
     Recipe recipe{method, TransferKind::fourier, 1, 4 * lanes};
     recipe.near_only = true;
+    choose_precision(recipe);
     recipes.push_back(recipe);
   }
 
@@ -107,13 +108,23 @@ class Guesses {
  private:
   bool invariant() const { return problem_.kernel.traits.translation_invariant; }
 
+  void choose_precision(Recipe& recipe) const {
+    const bool forced = settings_.precision == Precision::single;
+    const bool serves = settings_.precision == Precision::automatic && goal_ >= 2e-6;
+    if (recipe.transfer == TransferKind::fourier && (forced || serves)) {
+      recipe.accuracy = detail::Accuracy::single;
+      // Each order magnifies the rounding of equispaced interpolation about threefold.
+      recipe.single_orders =
+          forced ? max_order : static_cast<int>(std::log(goal_ / 6e-9) / std::log(3.0));
+    } else if (goal_ >= 3e-8) {
+      recipe.accuracy = detail::Accuracy::reduced;
+    }
+  }
+
   void add(Recipe recipe) {
     recipe.order = settings_.order.value_or(recipe.order);
     recipe.leaf_size = settings_.leaf_size;
-    recipe.single_precision =
-        recipe.transfer == TransferKind::fourier &&
-        (settings_.precision == Precision::automatic ? single_precision_serves(recipe.order, goal_)
-                                                     : settings_.precision == Precision::single);
+    choose_precision(recipe);
     recipes.push_back(recipe);
   }
 
@@ -124,11 +135,6 @@ class Guesses {
 };
 
 }  // namespace
-
-// Each order magnifies the rounding of equispaced interpolation about threefold.
-bool single_precision_serves(int order, double goal) {
-  return 3e-9 * std::pow(3.0, order) < goal / 2;
-}
 
 std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settings,
                                   const Bounds& bounds, double goal) {

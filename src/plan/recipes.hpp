@@ -9,8 +9,8 @@ namespace farfield {
 std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settings,
                                   const Bounds& bounds, double goal);
 
-/// Whether single precision leaves room for `goal` at an order.
-bool single_precision_serves(int order, double goal);
+/// What one more Chebyshev node a dimension divides the error by, for 1/r.
+constexpr double chebyshev_gain = 6.2;
 
 /// The part of `goal` that dropped boxes may take.
 inline double dropped_share(double goal) { return goal / 3; }

@@ -21,6 +21,10 @@ constexpr double affordable_factor = 30;
 constexpr double affordable_cost = 2.5e11;
 constexpr double hopeless_error = 0.1;
 constexpr int assumed_products = 100;
+/// The most that an order for each level and the best root save of a first guess.
+constexpr double grading_gain = 3;
+/// Where, below the goal, the orders of the levels aim the predicted error.
+constexpr double grading_aim = 0.8;
 
 int orders_to_gain(double factor) {
   return static_cast<int>(std::log(std::min(factor, 1e9)) / std::log(gain_per_order));
@@ -40,7 +44,12 @@ class Search {
       // A guess that has failed by far says nothing of what a right plan costs.
       if (best_.error > hopeless_error)
         budget_ = std::max(affordable_cost, affordable_factor * guess.cost);
-      if (!could_win(guess.cost)) break;
+      if (!could_win(guess.least_cost)) break;
+      if (is_gradable(guess.recipe)) {
+        if (grade(guess.candidate ? std::move(*guess.candidate) : roughly(guess.recipe))) continue;
+        guess.candidate.reset();
+        if (!could_win(guess.cost / 2)) continue;
+      }
       tighten(guess.candidate ? std::move(*guess.candidate) : builder_.build(guess.recipe));
     }
     if (best_.domain && !passes() && best_.recipe.method != Method::smooth && !settings_.order &&
@@ -59,6 +68,8 @@ class Search {
   struct Guess {
     Recipe recipe;
     double cost;
+    /// What it might come to in the end.
+    double least_cost;
     /// Only the cheapest keeps its tree.
     std::optional<Candidate> candidate;
   };
@@ -70,46 +81,53 @@ class Search {
     return cost < (passes() ? best_.cost : budget_);
   }
 
+  bool is_gradable(const Recipe& recipe) const {
+    return recipe.method == Method::uniform && !recipe.near_only && !settings_.order;
+  }
+
+  /// On the tightest root alone.
+  Candidate roughly(Recipe recipe) {
+    recipe.root = candidate_roots(builder_.bounds(), problem_.aspect).front();
+    Candidate candidate = builder_.build(recipe);
+    candidate.recipe.root.reset();
+    return candidate;
+  }
+
   std::vector<Guess> priced_guesses() {
-    const std::vector<Recipe> recipes =
-        first_recipes(problem_, settings_, builder_.bounds(), goal_);
     std::vector<Guess> guesses;
-    for (const Recipe& recipe : recipes) {
-      // In three dimensions chebyshev is seldom near, and not worth a tree of its own: with all
-      // else equal, the cost goes with the square root of a box's far field.
+    for (const Recipe& recipe : first_recipes(problem_, settings_, builder_.bounds(), goal_)) {
+      // In three dimensions chebyshev is seldom near, and not worth a tree of its own.
       if (recipe.transfer == TransferKind::compressed && problem_.dimension() == 3 &&
           !guesses.empty() && guesses[0].recipe.method == Method::uniform) {
-        const double ratio =
-            std::sqrt(far_cost(problem_, recipe) / far_cost(problem_, guesses[0].recipe));
-        if (ratio > 1) {
-          guesses.push_back(
-              {recipe,
-               guesses[0].cost * ratio + setup_cost(problem_, recipe, 2, 0) / assumed_products,
-               {}});
-          continue;
-        }
+        const double cost = builder_.estimate(recipe, guesses[0].recipe, guesses[0].cost);
+        guesses.push_back({recipe, cost, cost, {}});
+        continue;
       }
-      Candidate candidate = builder_.build(recipe);
-      const double cost = candidate.cost;
-      const bool cheapest = std::all_of(guesses.begin(), guesses.end(),
-                                        [&](const Guess& other) { return cost < other.cost; });
-      for (Guess& other : guesses) {
-        if (cheapest) other.candidate.reset();
+      Candidate candidate = is_gradable(recipe) ? roughly(recipe) : builder_.build(recipe);
+      Guess guess{recipe, candidate.cost, candidate.cost / (is_gradable(recipe) ? grading_gain : 1), {}};
+      if (std::all_of(guesses.begin(), guesses.end(),
+                      [&](const Guess& other) { return guess.least_cost < other.least_cost; })) {
+        for (Guess& other : guesses) other.candidate.reset();
+        guess.candidate = std::move(candidate);
       }
-      guesses.push_back(
-          {recipe, cost, cheapest ? std::optional(std::move(candidate)) : std::nullopt});
+      guesses.push_back(std::move(guess));
     }
     std::stable_sort(guesses.begin(), guesses.end(),
-                     [](const Guess& a, const Guess& b) { return a.cost < b.cost; });
+                     [](const Guess& a, const Guess& b) { return a.least_cost < b.least_cost; });
     return guesses;
+  }
+
+  const ErrorCheck& check_for(const Candidate& candidate) {
+    if (!check_) check_.emplace(problem_, *candidate.domain, candidate.lists, settings_.seed);
+    return *check_;
   }
 
   /// Returns the candidate's error, and keeps it if it is the best so far.
   double measure(Candidate& candidate) {
-    if (!check_) check_.emplace(problem_, *candidate.domain, candidate.lists, settings_.seed);
+    const ErrorCheck& check = check_for(candidate);
     builder_.prepare(candidate, best_);
     candidate.error =
-        check_->measure(*candidate.domain, candidate.lists, candidate.sources, *candidate.scheme);
+        check.measure(*candidate.domain, candidate.lists, candidate.sources, *candidate.scheme, candidate.recipe.accuracy);
     const bool both_pass = candidate.error <= goal_ && passes();
     if (!best_.domain || (both_pass ? candidate.cost < best_.cost : candidate.error < best_.error))
       best_ = candidate;
@@ -118,31 +136,55 @@ class Search {
     return candidate.error;
   }
 
-  Recipe with_order(Recipe recipe, int order) const {
-    recipe.order = order;
-    if (settings_.precision == Precision::automatic && recipe.transfer == TransferKind::fourier) {
-      recipe.single_precision = single_precision_serves(order, goal_) && !single_failed_;
+  /// Tries an order for each level, and corrects the model by what it measures. False if that
+  /// leads nowhere, as with a kink in the far field, and one order for all should be tried.
+  bool grade(Candidate current) {
+    const ProductNorms& norms = check_for(current).norms();
+    if (!(norms.normal > 0 && norms.constant > 0)) return false;
+    Grader grader(problem_, norms);
+    double aim = grading_aim * goal_;
+    bool passed = false;
+    for (int attempt = 0; attempt < 3; ++attempt) {
+      std::optional<Candidate> next = builder_.build_graded(current, grader, aim);
+      if (!next) break;
+      if (!could_win(passed ? 1.1 * next->cost : next->cost)) return true;
+      current = std::move(*next);
+      const double error = measure(current);
+      if (getenv("FF")) { printf("[pred %.1e meas %.1e cost %.2e leaf %d root %.2f:", current.grading->error, error, current.cost, current.domain->tree.leaf_size, current.domain->root.half_width[0]); for (int o : current.grading->orders) printf(" %d", o); printf("]\n"); }
+      if (error <= goal_ && (attempt > 0 || error > goal_ / 3)) return true;
+      if (passed || current.grading->error == 0) break;
+      passed = error <= goal_;
+      // The model also guards against an error that the sample missed, so it is trusted somewhat.
+      aim = std::min(current.grading->error * grading_aim * goal_ / error, 4 * goal_);
     }
+    return passed;
+  }
+
+  static Recipe with_order(Recipe recipe, int order) {
+    recipe.order = order;
     return recipe;
   }
 
   /// The recipe without the shortcuts that no order makes up for, if it has any.
-  std::optional<Recipe> without_shortcuts(const Candidate& candidate) {
+  std::optional<Recipe> without_shortcuts(const Candidate& candidate) const {
     Recipe recipe = candidate.recipe;
     const bool drops = recipe.drops && candidate.lists.rule.dropped_level > 1 &&
                        recipe.transfer != TransferKind::factored;
-    const bool single = recipe.single_precision && settings_.precision == Precision::automatic;
-    if (!drops && !single) return std::nullopt;
-    single_failed_ = single_failed_ || single;
-    recipe.single_precision = recipe.single_precision && !single;
+    const bool rounds =
+        recipe.accuracy != detail::Accuracy::full && settings_.precision != Precision::single;
+    if (!drops && !rounds) return std::nullopt;
     recipe.drops = recipe.drops && !drops;
+    if (rounds) {
+      recipe.accuracy = detail::Accuracy::full;
+      recipe.single_orders = 0;
+    }
     return recipe;
   }
 
   void tighten(Candidate current) {
     double error = measure(current);
     const bool order_is_free = !settings_.order && !current.recipe.near_only;
-    if (error <= goal_ && order_is_free) return lower_order(current, 2);
+    int spare_orders = 2;
     const int highest =
         current.recipe.transfer == TransferKind::factored ? max_top_order : max_order;
     for (bool stalled = !order_is_free; error > goal_;) {
@@ -159,9 +201,10 @@ class Search {
       current = std::move(next);
       const double previous = std::exchange(error, measure(current));
       // A long step may have gone too far.
-      if (error <= goal_ && recipe->order > order + 1) lower_order(current, 1);
+      spare_orders = recipe->order > order + 1 ? 1 : 0;
       stalled = !order_is_free || (recipe->order > order && error > 0.7 * previous);
     }
+    if (order_is_free) lower_order(current, spare_orders);
   }
 
   /// At most two below the first guess: that is the margin against an error the sample missed.
@@ -191,7 +234,6 @@ class Search {
   const Settings& settings_;
   double goal_;
   double budget_ = 0;
-  bool single_failed_ = false;
   CandidateBuilder builder_;
   std::optional<ErrorCheck> check_;
   Candidate best_;

@@ -85,7 +85,7 @@ FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& sch
 FarField::FarField(const Layout& layout, const Ghosts& ghosts, const Scheme& scheme,
                    const Needs& needs)
     : grids_(scheme.grids),
-      operations_(layout.kernel.operations),
+      operations_(layout.operations()),
       multipoles_(layout.tree, layout.sources, needs.read_anywhere, needs.read, grids_),
       locals_(layout.tree, layout.targets, needs.written_anywhere, needs.written, grids_),
       transfer_(scheme.transfers->bind({layout, needs.transfers, grids_, multipoles_, locals_})),

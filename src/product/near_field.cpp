@@ -4,26 +4,27 @@ namespace farfield {
 
 // A box has slots only on its own rank, or as a ghost, and `schedule` drops the pairs without.
 NearField::NearField(const Layout& layout, const Ghosts& ghosts)
-    : operations_(layout.kernel.operations) {
+    : operations_(layout.operations()) {
   const std::vector<Pair>& pairs = layout.lists.leaf_pairs;
   const std::vector<Range>& targets = layout.targets.slots;
-  std::vector<Pair> directed = reversed(pairs);
-  directed.insert(directed.end(), pairs.begin(), pairs.end());
-  lists_[remote] = schedule(directed, targets, ghosts.cells(), 0);
-  if (layout.mirror != 0) {
-    lists_[mutual] = schedule(pairs, targets, layout.sources.slots, layout.mirror);
-    directed.clear();
-  }
+  std::vector<Pair> listed = pairs;
   for (int box = 0; box < count_of(targets); ++box) {
-    if (layout.lists.rule.has_near_field(layout.tree.boxes[box])) directed.push_back({box, box});
+    if (layout.lists.rule.has_near_field(layout.tree.boxes[box])) listed.push_back({box, box});
   }
-  lists_[one_way] = schedule(std::move(directed), targets, layout.sources.slots, 0);
+  const auto directed = [&] {
+    std::vector<Pair> both = reversed(pairs);
+    both.insert(both.end(), listed.begin(), listed.end());
+    return both;
+  };
+  lists_[local] = schedule(layout.mirror != 0 ? listed : directed(), targets, layout.sources.slots,
+                           layout.mirror);
+  if (layout.comm.size() > 1) lists_[remote] = schedule(directed(), targets, ghosts.cells(), 0);
 
   double done = 0;
-  for (const int k : {mutual, one_way, remote}) {
+  for (const int k : {local, remote}) {
     for (const Range round : lists_[k].rounds) {
       const double share =
-          lists_[k].flops(operations_, 1) / flops(1) * round.size() / count_of(lists_[k].tasks);
+          lists_[k].flops(operations_, 1) / flops(1) * round.size() / count_of(lists_[k].batches);
       steps_.push_back({k, round, done, share});
       done += share;
     }
@@ -41,8 +42,8 @@ double NearField::flops(int columns) const {
 
 std::int64_t NearField::store(const Run& run, std::int64_t bytes) {
   std::int64_t used = 0;
-  for (const int k : {mutual, one_way, remote}) {
-    used += store_values(run.kernel, lists_[k], run.targets.points,
+  for (const int k : {local, remote}) {
+    used += store_values(run.summation, lists_[k], run.targets.points,
                          (k == remote ? run.ghosts : run.sources).points, bytes - used);
   }
   return used;

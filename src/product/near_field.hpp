@@ -27,9 +27,9 @@ class NearField {
     double start;
     double share;
   };
-  enum { mutual, one_way, remote };
+  enum { local, remote };
 
-  PairList lists_[3];
+  PairList lists_[2];
   std::vector<Step> steps_;
   double operations_;
 };

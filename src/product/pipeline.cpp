@@ -1,6 +1,7 @@
 #include "product/pipeline.hpp"
 
 #include "farfield/detail/pair_sums.hpp"
+#include "support/scaling.hpp"
 
 namespace farfield {
 namespace {
@@ -29,6 +30,7 @@ Pipeline::Pipeline(Layout layout, const Scheme* scheme, Routes routes)
       targets_(layout.targets),
       sources_(layout.sources),
       kernel_(layout.kernel.evaluator),
+      accuracy_(layout.accuracy),
       weights_("farfield::weights", sources_.slot_count()),
       sums_("farfield::sums", targets_.slot_count()),
       moves_weights_(routes.sources != nullptr),
@@ -75,8 +77,8 @@ std::int64_t Pipeline::store_near_field(std::int64_t bytes) {
 Run Pipeline::start_run(const Space& space, const Monitor& monitor, int columns) const {
   return {space,
           monitor,
-          *kernel_,
           columns,
+          {*kernel_, accuracy_, columns},
           {points_of(targets_.coordinates), weights_.data(), sums_.data()},
           {points_of(sources_.coordinates), weights_.data(), sums_.data()},
           ghosts_->operand()};
@@ -92,6 +94,8 @@ void Pipeline::apply(const Space& space, const detail::Input& weights, const det
     from_caller_.finish(space, unsorted_.out(columns));
     const detail::Input own = moves_weights_ ? unsorted_.in(columns) : weights;
     for (int c = 0; c < columns; ++c) gather(space, sources_, own.column(c), weights_.data(c));
+    for (int c = 0; c < columns && accuracy_ == detail::Accuracy::single; ++c)
+      run.summation.scales[c] = unit_scale(space, weights_.data(c), weights_.rows());
     sums_.clear(space, columns);
   }
   comm_.size() > 1 && far_ ? compute_on_ranks(run) : compute(run);

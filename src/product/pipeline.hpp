@@ -22,6 +22,8 @@ class Pipeline {
   /// Without a scheme, the tree is each rank's own, and the other ranks' sources are all near.
   Pipeline(Layout layout, const Scheme* scheme, Routes routes);
 
+  detail::Accuracy accuracy() const { return accuracy_; }
+
   /// How many columns this rank can take at once within a bound on memory.
   int block_width() const;
   /// Makes room for that many columns. There is room for one at first.
@@ -49,6 +51,7 @@ class Pipeline {
   SortedPoints targets_;
   SortedPoints sources_;
   std::shared_ptr<const detail::Evaluator> kernel_;
+  detail::Accuracy accuracy_;
   Columns weights_;
   Columns sums_;
   bool moves_weights_;

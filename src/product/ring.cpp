@@ -7,7 +7,7 @@ namespace farfield {
 
 Ring::Ring(const Layout& layout)
     : dimension_(static_cast<int>(layout.sources.coordinates.extent(0))),
-      operations_(layout.kernel.operations) {
+      operations_(layout.operations()) {
   const Communicator& comm = layout.comm;
   const int ranks = comm.size();
   const std::vector<int> counts = comm.all_gather(std::vector{layout.sources.slot_count()});
@@ -61,7 +61,7 @@ void Ring::add_sums(Run& run) const {
     if (step + 1 < steps) exchange_.start(run.space, visitors_.in(height));
     const PairList& list = lists_.at(slot_counts_[step]);
     for (const Range round : list.rounds) {
-      phase.progress((step + 1.0 * round.begin / count_of(list.tasks)) / steps);
+      phase.progress((step + 1.0 * round.begin / count_of(list.batches)) / steps);
       run.add_sums(list, round, run.targets, visitors);
       exchange_.poll();
     }

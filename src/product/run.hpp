@@ -12,6 +12,11 @@
 
 namespace farfield {
 
+/// For one value.
+inline double operations_of(const detail::BoundKernel& kernel, detail::Accuracy accuracy) {
+  return kernel.operations - (accuracy == detail::Accuracy::full ? 0 : kernel.saved_operations);
+}
+
 /// What the parts of a product are built from.
 struct Layout {
   const Communicator& comm;
@@ -22,14 +27,17 @@ struct Layout {
   const detail::BoundKernel& kernel;
   /// If not 0, the targets are the sources, and the direct sums use k(y, x) = mirror k(x, y).
   double mirror;
+  detail::Accuracy accuracy;
+
+  double operations() const { return operations_of(kernel, accuracy); }
 };
 
 /// One product under way.
 struct Run {
   const Space& space;
   const Monitor& monitor;
-  const detail::Evaluator& kernel;
   int columns;
+  Summation summation;
   detail::Operand targets;
   detail::Operand sources;
   detail::Operand ghosts;
@@ -40,11 +48,7 @@ struct Run {
                 const detail::Operand& from) {
     if (failure) return;
     try {
-      if (columns == 1 && list.stored_at.empty()) {
-        kernel.add_sums(space, list.job(round, to, from));
-      } else {
-        add_tiled_sums(kernel, list, round, to, from, columns);
-      }
+      add_direct_sums(space, summation, list, round, to, from);
     } catch (...) {
       failure = std::current_exception();
     }

@@ -20,12 +20,12 @@ detail::Array<Value> columns_at(Value* data, std::int64_t rows, std::int64_t col
 class Columns {
  public:
   Columns() = default;
-  Columns(const std::string& label, std::int64_t rows) : values_(label, rows), rows_(rows) {}
+  Columns(const std::string& label, std::int64_t rows) : values_(zeros<double>(label, rows)), rows_(rows) {}
 
   /// Growing loses the values.
   void reserve(int columns) {
     if (static_cast<std::int64_t>(values_.size()) >= columns * rows_) return;
-    values_ = Vector<double>(values_.label(), columns * rows_);
+    values_ = zeros<double>(values_.label(), columns * rows_);
   }
 
   std::int64_t rows() const { return rows_; }

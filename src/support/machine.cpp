@@ -1,11 +1,13 @@
 #include "support/machine.hpp"
 
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
+#include <memory>
 
 #include "support/fail.hpp"
 
@@ -32,6 +34,13 @@ void require_memory(double bytes, const std::string& purpose) {
     fail(Error::Kind::out_of_memory, purpose, " would take ", gigabytes(bytes),
          " GB of memory, and there are ", gigabytes(limit), " GB");
   }
+}
+
+void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{1} << 21;
+  if (std::align(page, page, start, bytes)) madvise(start, bytes / page * page, MADV_HUGEPAGE);
+#endif
 }
 
 int ranks_on_node() {

@@ -15,6 +15,9 @@ void require_memory_on_each_rank(double bytes, const std::string& purpose);
 
 double memory_for_each_rank();
 
+/// Large pages take fewer faults, and far fewer lookups where a loop strides through memory.
+void prefer_huge_pages(void* start, std::size_t bytes);
+
 /// What the launcher says, which also counts the ranks outside our communicator.
 int ranks_on_node();
 

@@ -25,6 +25,20 @@ double random_uniform(std::uint64_t seed, std::uint64_t stream, std::uint64_t in
   return uniform_pair(seed, stream, index)[0];
 }
 
+void fill_signs(std::uint64_t seed, std::uint64_t stream, std::int64_t first, double* values,
+                int count) {
+  constexpr int chunk = 4096;
+  host_for("farfield::random::signs", (count + chunk - 1) / chunk, [&](int item) {
+    std::uint64_t bits = 0;
+    for (int i = item * chunk; i < std::min(count, (item + 1) * chunk); ++i) {
+      const std::uint64_t index = first + i;
+      if (index % 64 == 0 || i % chunk == 0)
+        bits = r123::Threefry2x64()({{index / 64, 0}}, {{seed, stream}})[0];
+      values[i] = 1 - 2 * static_cast<int>(bits >> index % 64 & 1);
+    }
+  });
+}
+
 void fill_normal(std::uint64_t seed, std::uint64_t stream, std::int64_t first, double* values,
                  int count) {
   constexpr int chunk = 4096;

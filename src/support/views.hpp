@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "farfield/detail/evaluator.hpp"
+#include "support/machine.hpp"
 
 namespace farfield {
 
@@ -32,13 +33,29 @@ using HostCoordinates = Coordinates::HostMirror;
 template <class Value, class Memory = Space>
 using Borrowed = Kokkos::View<Value*, Memory, Kokkos::MemoryUnmanaged>;
 
+/// A new View, whose memory is not yet touched.
+template <class View, class... Extents>
+View allocate(const std::string& label, Extents... extents) {
+  View view(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+  if (std::is_same_v<typename View::memory_space, Kokkos::HostSpace>)
+    prefer_huge_pages(view.data(), view.size() * sizeof(typename View::value_type));
+  return view;
+}
+
 template <class Value>
 Vector<Value> uninitialized(const std::string& label, std::size_t size) {
-  return Vector<Value>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), size);
+  return allocate<Vector<Value>>(label, size);
+}
+
+template <class Value>
+Vector<Value> zeros(const std::string& label, std::size_t size) {
+  auto result = uninitialized<Value>(label, size);
+  Kokkos::deep_copy(result, Value{0});
+  return result;
 }
 
 inline Coordinates uninitialized_points(const std::string& label, int dimension, int count) {
-  return Coordinates(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), dimension, count);
+  return allocate<Coordinates>(label, dimension, count);
 }
 
 template <class Value>

@@ -19,7 +19,7 @@ class PlainTransfer : public Transfer {
   explicit PlainTransfer(const TransferInput& input)
       : nodes_(input.layout.tree, boxes_in(input.list), input.grids, input.multipoles,
                input.locals),
-        operations_(input.layout.kernel.operations) {
+        operations_(input.layout.operations()) {
     const Layout& layout = input.layout;
     std::vector<Pair> both_ways;
     std::vector<Pair> one_way;

@@ -20,7 +20,7 @@ TransferList::TransferList(const Tree& tree, const Interactions& lists,
       if (wanted[child]) targets.push_back(child);
     }
     if (count_of(targets) == family.targets.begin) continue;
-    for_each_cousin(tree, lists, parent, [&](int cousin, const Offset& offset) {
+    for_each_cousin(tree, lists.neighbours, parent, [&](int cousin, const Offset& offset) {
       const auto acts_on = [&](int box) {
         return rule.transfers(family.level, touches(from_octant(offset, tree.boxes[box].octant)));
       };

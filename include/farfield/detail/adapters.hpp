@@ -4,7 +4,7 @@
 #include <cfloat>
 
 #include "farfield/detail/dual.hpp"
-#include "farfield/detail/pair_sums.hpp"
+#include "farfield/detail/tiles.hpp"
 #include "farfield/kernel.hpp"
 
 namespace farfield::detail {
@@ -32,6 +32,17 @@ struct General {
   }
 
   General<Functor, !Exchanged> transposed() const { return {functor, singular}; }
+
+  /// The kernel for points that are known to be apart.
+  struct Apart {
+    Functor functor;
+
+    template <class Real>
+    Real operator()(const Point<Real>& x, const Point<Real>& y, const Real& /*squared*/) const {
+      return Exchanged ? functor(y, x) : functor(x, y);
+    }
+  };
+  Apart apart() const { return {functor}; }
 };
 
 /// ∂k/∂x in one dimension, for a functor k(x, y) of coordinates that have been scaled.
@@ -59,19 +70,20 @@ Differentiator differentiate(const Functor& functor, const std::vector<double>& 
 // The metrics scale differences, never coordinates: rounding the coordinates would lose the
 // distance of close points far from the origin.
 
+/// For one length scale in all dimensions.
 template <int Dimension, bool Scaled>
 struct FixedMetric {
-  double inverse_scales[Dimension];
+  double factor;
 
   template <class Real>
   KOKKOS_FORCEINLINE_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
     Real squared(0.0);
     FARFIELD_DETAIL_UNROLL
     for (int d = 0; d < Dimension; ++d) {
-      const Real step = Scaled ? (y[d] - x[d]) * inverse_scales[d] : y[d] - x[d];
+      const Real step = y[d] - x[d];
       squared = d == 0 ? step * step : squared + step * step;
     }
-    return squared;
+    return Scaled ? squared * factor : squared;
   }
 };
 
@@ -89,6 +101,16 @@ struct AnyMetric {
   }
 };
 
+template <class Profile>
+struct RadialApart {
+  Profile profile;
+
+  template <class Real>
+  Real operator()(const Point<Real>& /*x*/, const Point<Real>& /*y*/, const Real& squared) const {
+    return profile(squared);
+  }
+};
+
 template <class Profile, class Metric>
 struct Radial {
   Profile profile;
@@ -102,6 +124,7 @@ struct Radial {
   }
 
   Radial transposed() const { return *this; }
+  RadialApart<Profile> apart() const { return {profile}; }
 };
 
 /// ∂f(r²)/∂x = 2 f′(r²) (x - y) / ℓ² in one dimension, and 0 where the points coincide.
@@ -122,23 +145,29 @@ struct RadialSlope {
   RadialSlope transposed() const { return {profile, metric, axis, -factor}; }
 };
 
-template <class Real, class Profile>
+/// `Tiled` is for profiles that take wide packs.
+template <class Real, bool Tiled = true, class Profile>
 BoundKernel bind_radial(const Profile& profile, double at_origin, KernelTraits traits,
                         const std::vector<double>& length_scales) {
   const Kokkos::View<double*, Space> inverse("farfield::inverse_scales", length_scales.size());
   const auto s = Kokkos::create_mirror_view(inverse);
   for (std::size_t d = 0; d < length_scales.size(); ++d) s(d) = 1 / length_scales[d];
   Kokkos::deep_copy(inverse, s);
+  const std::vector<double> factors(s.data(), s.data() + s.size());
   const auto with = [&](auto metric) {
-    return make_evaluator<Real>(Radial<Profile, decltype(metric)>{profile, metric, at_origin});
+    return make_tiled_evaluator<Real, Tiled>(
+        Radial<Profile, decltype(metric)>{profile, metric, at_origin}, factors);
   };
+  // With an extreme scale, the square of a difference could leave the range of a double.
+  const bool one_scale = s(0) > 1e-50 && s(0) < 1e50 &&
+                         factors == std::vector<double>(factors.size(), factors[0]);
   BoundKernel bound;
-  if (s.size() == 2) {
-    bound.evaluator = with(FixedMetric<2, true>{{s(0), s(1)}});
-  } else if (s.size() == 3 && s(0) == 1 && s(1) == 1 && s(2) == 1) {
+  if (one_scale && s.size() == 2) {
+    bound.evaluator = with(FixedMetric<2, true>{s(0) * s(0)});
+  } else if (one_scale && s.size() == 3 && s(0) == 1) {
     bound.evaluator = with(FixedMetric<3, false>{});
-  } else if (s.size() == 3) {
-    bound.evaluator = with(FixedMetric<3, true>{{s(0), s(1), s(2)}});
+  } else if (one_scale && s.size() == 3) {
+    bound.evaluator = with(FixedMetric<3, true>{s(0) * s(0)});
   } else {
     bound.evaluator = with(AnyMetric{inverse});
   }

@@ -19,6 +19,8 @@ struct Range {
 struct Task {
   Range rows;
   Range columns;
+  /// The first columns are the rows themselves, and the values below the diagonal are left out.
+  bool triangle = false;
 };
 
 /// Points with a weight and a running sum each. Further columns of both lie `points.stride` apart.
@@ -29,7 +31,7 @@ struct Operand {
 };
 
 /// Tasks that may run at once, since no two of them write the same sum. All memory is Space's.
-/// Rows and ranges start at multiples of `lanes`, and ranges end at one.
+/// Rows and ranges start at multiples of `lanes`.
 struct PairSums {
   Operand rows;
   Operand columns;
@@ -37,8 +39,6 @@ struct PairSums {
   int task_count = 0;
   const Range* ranges = nullptr;
   int range_count = 0;
-  /// If not 0, each value also serves the other direction, with k(y, x) = mirror k(x, y).
-  double mirror = 0;
 };
 
 /// block[i * stride + j] = k(row i, column j), for the columns up to the next multiple of `lanes`.
@@ -51,14 +51,52 @@ struct Block {
   std::ptrdiff_t stride = 0;
 };
 
+/// The rows that the host evaluates together.
+constexpr int tile_rows = 4;
+/// What `lanes` is for doubles.
+constexpr int single_lanes = 2 * lanes;
+
+/// `tile_rows` rows of a block in floats. The points have three coordinates, which are near 0 and
+/// have been scaled. There are at most 32 `single_lanes` columns.
+struct SingleTile {
+  const float* rows;
+  int row_stride;
+  const float* columns;
+  /// Of the columns' coordinates, and of the values.
+  int stride;
+  int dimension;
+  int column_count;
+  /// Floats do not resolve squared distances up to this.
+  float close;
+  float* values;
+};
+
+/// A translation-invariant kernel in single precision.
+class SingleEvaluator {
+ public:
+  explicit SingleEvaluator(std::vector<double> coordinate_factors)
+      : factors(std::move(coordinate_factors)) {}
+  virtual ~SingleEvaluator() = default;
+  /// Bit k of the result tells of a close pair, with a wrong value, in run k of `single_lanes`.
+  virtual std::uint32_t fill(const SingleTile& tile) const = 0;
+
+  /// What it wants each coordinate multiplied by.
+  const std::vector<double> factors;
+};
+
 /// A kernel, ready to run on points of one dimension.
 class Evaluator : public std::enable_shared_from_this<Evaluator> {
  public:
   virtual ~Evaluator() = default;
-  virtual void add_sums(const Space& space, const PairSums& sums) const = 0;
+  /// The sums of a device. False, with nothing done, if the host is to form them from tiles.
+  virtual bool add_sums(const Space& space, const PairSums& sums) const = 0;
   virtual void fill(const Space& space, const Block& block) const = 0;
   /// The same on the calling thread, in builds that run on the host.
   virtual void fill_here(const Block& block) const = 0;
+  /// The same for a multiple of `tile_rows` rows, with at least that accuracy.
+  virtual void fill_tiles(const Block& block, Accuracy /*accuracy*/) const { fill_here(block); }
+  /// Null if there is none.
+  virtual const SingleEvaluator* in_single() const { return nullptr; }
   /// The kernel with its two arguments exchanged.
   virtual std::shared_ptr<const Evaluator> transposed() const = 0;
 };

@@ -5,6 +5,7 @@
 #include <Kokkos_Core.hpp>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <type_traits>
 
 #if !defined(KOKKOS_ENABLE_CUDA) && !defined(FARFIELD_SCALAR)
@@ -41,6 +42,18 @@ using Mask = bool;
 /// kernel may be compiled for another instruction set than the library.
 constexpr int lanes = 8;
 
+/// How closely direct sums compute a kernel's values: in floats, to about 1e-7; in doubles, to about
+/// 1e-8, which leaves the sums linear and symmetric to a double's rounding; or to the last digits.
+enum class Accuracy { single, reduced, full };
+
+template <class To, class From>
+KOKKOS_FORCEINLINE_FUNCTION To same_bits(const From& from) {
+  static_assert(sizeof(To) == sizeof(From));
+  To to;
+  memcpy(static_cast<void*>(&to), &from, sizeof to);
+  return to;
+}
+
 template <class Real>
 constexpr int width = sizeof(Real) / sizeof(double);
 
@@ -70,14 +83,6 @@ KOKKOS_FORCEINLINE_FUNCTION bool all_lanes(bool condition) { return condition; }
 
 #ifdef FARFIELD_DETAIL_SIMD
 inline void store(double* to, const Pack& value) { value.store_unaligned(to); }
-/// The number whose exponent field is the last bits of `value`, and whose other bits are 0.
-inline Pack shift_into_exponent(const Pack& value) {
-#if XSIMD_VERSION_MAJOR >= 11
-  return xsimd::bitwise_cast<double>(xsimd::bitwise_cast<std::int64_t>(value) << 52);
-#else
-  return xsimd::bitwise_cast<Pack>(xsimd::bitwise_cast<xsimd::batch<std::int64_t> >(value) << 52);
-#endif
-}
 inline bool all_lanes(const Mask& condition) { return xsimd::all(condition); }
 inline double lane_sum(const Pack& value) {
 #if XSIMD_VERSION_MAJOR >= 9

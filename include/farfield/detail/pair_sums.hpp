@@ -6,46 +6,8 @@
 
 namespace farfield::detail {
 
-/// Columns visited before the rows start over, so that they stay in the second-level cache.
-constexpr int columns_per_sweep = 4096;
-
-/// Rows held in registers. Each load of a column's coordinates, weight and sum serves them all.
-template <class Real>
-constexpr int tile_rows = width<Real> == 1 ? 1 : 4;
-
-template <class Real, bool Mutual, class Functor>
-FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void add_tile(const Functor& kernel,
-                                                             const PairSums& job, int row,
-                                                             Range sweep) {
-  constexpr int rows = tile_rows<Real>;
-  const Operand targets = job.rows;
-  const Operand sources = job.columns;
-  Real sums[rows];
-  Real mirrored[rows];
-  for (int r = 0; r < rows; ++r) {
-    sums[r] = Real(0.0);
-    mirrored[r] = Real(Mutual ? job.mirror * targets.weights[row + r] : 0.0);
-  }
-  for (int k = sweep.begin; k < sweep.end; ++k) {
-    const Range range = job.ranges[k];
-    for (int j = range.begin; j < range.end; j += width<Real>) {
-      const Point<Real> y(sources.points, j, false);
-      const Real weight = load<Real>(sources.weights + j);
-      Real back = Mutual ? load<Real>(sources.sums + j) : Real(0.0);
-      FARFIELD_DETAIL_UNROLL
-      for (int r = 0; r < rows; ++r) {
-        const Real value = kernel(Point<Real>(targets.points, row + r, true), y);
-        sums[r] += value * weight;
-        if (Mutual) back += value * mirrored[r];
-      }
-      if (Mutual) store(sources.sums + j, back);
-    }
-  }
-  for (int r = 0; r < rows; ++r) targets.sums[row + r] += lane_sum(sums[r]);
-}
-
-/// A team takes a task, and its threads the tiles. Mutual sums need teams of one thread.
-template <class Real, bool Mutual, class Functor>
+/// A team takes a task, and each of its threads a row.
+template <class Functor>
 struct SumTasks {
   using Policy = Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>>;
 
@@ -54,22 +16,22 @@ struct SumTasks {
 
   KOKKOS_FUNCTION void operator()(const Policy::member_type& team) const {
     const Task task = job.tasks[team.league_rank()];
-    const int tiles = (task.rows.size() + tile_rows<Real> - 1) / tile_rows<Real>;
-    for (Range sweep{task.columns.begin, task.columns.begin}; sweep.end < task.columns.end;) {
-      sweep.begin = sweep.end;
-      for (int count = 0; sweep.end < task.columns.end && count < columns_per_sweep; ++sweep.end) {
-        count += job.ranges[sweep.end].size();
-      }
-      Kokkos::parallel_for(Kokkos::TeamThreadRange(team, tiles), [&](int tile) {
-        add_tile<Real, Mutual>(kernel, job, task.rows.begin + tile * tile_rows<Real>, sweep);
-      });
-    }
+    Kokkos::parallel_for(
+        Kokkos::TeamThreadRange(team, task.rows.begin, task.rows.end), [&](int row) {
+          const Point<double> x(job.rows.points, row, true);
+          double sum = 0;
+          for (int k = task.columns.begin; k < task.columns.end; ++k) {
+            for (int j = job.ranges[k].begin; j < job.ranges[k].end; ++j) {
+              sum += kernel(x, Point<double>(job.columns.points, j, false)) * job.columns.weights[j];
+            }
+          }
+          job.rows.sums[row] += sum;
+        });
   }
 
   void run(const Space& space) const {
-    Policy policy =
-        Mutual ? Policy(space, job.task_count, 1) : Policy(space, job.task_count, Kokkos::AUTO);
-    Kokkos::parallel_for("farfield::near::sums", policy.set_chunk_size(1), *this);
+    Kokkos::parallel_for("farfield::near::sums",
+                         Policy(space, job.task_count, Kokkos::AUTO).set_chunk_size(1), *this);
   }
 };
 
@@ -118,12 +80,10 @@ class FunctorEvaluator : public Evaluator {
  public:
   explicit FunctorEvaluator(Functor kernel) : kernel_(std::move(kernel)) {}
 
-  void add_sums(const Space& space, const PairSums& sums) const override {
-    if (sums.mirror == 0) {
-      SumTasks<Real, false, Functor>{kernel_, sums}.run(space);
-    } else {
-      SumTasks<Real, mutual_sums, Functor>{kernel_, sums}.run(space);
-    }
+  bool add_sums([[maybe_unused]] const Space& space,
+                [[maybe_unused]] const PairSums& sums) const override {
+    if constexpr (width<Real> == 1) SumTasks<Functor>{kernel_, sums}.run(space);
+    return width<Real> == 1;
   }
 
   void fill(const Space& space, const Block& block) const override {
@@ -140,7 +100,7 @@ class FunctorEvaluator : public Evaluator {
         kernel_.transposed());
   }
 
- private:
+ protected:
   Functor kernel_;
 };
 

@@ -4,6 +4,12 @@
 
 namespace farfield::fourier {
 
+/// From the lowest octant to another, in three dimensions.
+KOKKOS_FORCEINLINE_FUNCTION constexpr int usual_shift(int octant) {
+  constexpr int base = offsets_per_dimension;
+  return -(((octant & 1) * base + (octant >> 1 & 1)) * base + (octant >> 2));
+}
+
 /// Sibling targets whose sums fit in the registers. They share each load of a source, and the 27
 /// operators that join two families serve all 64 pairs of their children from the nearest cache.
 template <class Real>
@@ -14,8 +20,10 @@ struct Group {
   Range links;
   /// The targets take consecutive slots.
   Range slots;
-  /// What each target adds to a link's operator index.
+  /// What each target adds to a link's operator index, which is the first target's.
   int shifts[capacity];
+  /// Whether those are the `usual_shift`s, for a full group.
+  bool usual;
 };
 
 /// A source of a group.
@@ -24,9 +32,11 @@ struct Link {
   int operator_index;
 };
 
-/// Sets each target's slab to the sum of its sources' slabs times their operators, entry by entry.
+/// Sets some bundles of each target to the sum of its sources' times their operators, entry by
+/// entry. The spectra start at the first of the bundles.
 template <class Real>
-void hadamard(const Space& space, const Shape& shape, int slab, const Vector<Group<Real>>& groups,
-              const Vector<Link>& links, const Slab<Real>& sources, const Slab<Real>& targets);
+void hadamard(const Space& space, const Shape& shape, Range bundles,
+              const Vector<Group<Real>>& groups, const Vector<Link>& links,
+              const Spectra<Real>& sources, const Spectra<Real>& targets);
 
 }  // namespace farfield::fourier

@@ -59,37 +59,58 @@ std::vector<Offset> offsets_of(const Shape& shape, Admissibility rule, int level
   return offsets;
 }
 
-/// Moves one offset's spectrum from FFTW's order, where dimension 0 runs fastest, to ours. It takes
-/// along the inverse transform's factor, doubled where a conjugate frequency is left out. Bit d of
-/// `mirrored` reflects the samples in dimension d, which negates that frequency.
+/// Where one of our frequencies is in a spectrum of FFTW's, and what its parts are multiplied by.
+struct Lookup {
+  int place = 0;
+  double real = 0;
+  double imaginary = 0;
+};
+
+/// In FFTW's order, dimension 0 runs fastest and has no negative frequencies. Bit d of `mirrored`
+/// reflects the samples in dimension d, which negates that frequency. The factor is the inverse
+/// transform's, doubled where a conjugate frequency is left out.
+Lookup look_up(const Shape& shape, std::array<int, 3> frequency, int mirrored) {
+  const double factor = (frequency[0] == 0 && frequency[1] == 0 ? 1.0 : 2.0) /
+                        power_of(shape.period, shape.dimension);
+  int* by_dimension = frequency.data() + 3 - shape.dimension;
+  for (int d = 0; d < shape.dimension; ++d) {
+    if (by_dimension[d] >= shape.order) by_dimension[d] -= shape.period;
+    if ((mirrored >> d & 1) != 0) by_dimension[d] *= -1;
+  }
+  const int sign = by_dimension[0] < 0 ? -1 : 1;  // negating all of them conjugates
+  int place = 0;
+  for (int d = shape.dimension - 1; d > 0; --d)
+    place = place * shape.period + (shape.period + sign * by_dimension[d]) % shape.period;
+  return {place * shape.order + sign * by_dimension[0], factor, sign * factor};
+}
+
+/// For all the frequencies of all bundles, their padding too.
 template <class Real>
-void lay_out(const Shape& shape, const std::complex<double>* spectrum, int mirrored,
-             Real* first_bundle) {
-  constexpr int length = bundle_length<Real>;
-  const int* counts = shape.frequencies;
-  // Dimension 0 has no negative frequencies here: negating all of them conjugates.
-  const bool conjugated = (mirrored & 1) != 0;
-  const auto stored = [&](int axis, int frequency) {
-    const int d = axis - (3 - shape.dimension);
-    const bool negated = d > 0 && ((mirrored >> d & 1) != 0) != conjugated;
-    return negated && frequency > 0 ? shape.period - frequency : frequency;
-  };
-  const double norm = 1.0 / power_of(shape.period, shape.dimension);
-  const std::size_t bundle_stride = static_cast<std::size_t>(shape.offset_count()) * 2 * length;
-  int k[3];
-  for (k[0] = 0; k[0] < counts[0]; ++k[0]) {
-    for (k[1] = 0; k[1] < counts[1]; ++k[1]) {
-      for (k[2] = 0; k[2] < counts[2]; ++k[2]) {
-        const auto value =
-            spectrum[(stored(2, k[2]) * counts[1] + stored(1, k[1])) * counts[0] + k[0]] *
-            (k[3 - shape.dimension] == 0 ? norm : 2 * norm);
-        const int f = k[1] * counts[2] + k[2];
-        Real* to =
-            first_bundle + (k[0] * shape.bundles<Real>() + f / length) * bundle_stride + f % length;
-        to[0] = narrowed<Real>(value.real());
-        to[length] = narrowed<Real>(conjugated ? -value.imag() : value.imag());
-      }
+std::vector<Lookup> lookups_of(const Shape& shape, int mirrored) {
+  std::vector<Lookup> lookups;
+  for (const Pass& pass : shape.passes<Real>()) {
+    for (int slab = pass.slabs.begin; slab < pass.slabs.end; ++slab) {
+      for (int k = 0; k < shape.rows_in(slab) * shape.period; ++k)
+        lookups.push_back(look_up(shape, {slab, k / shape.period, k % shape.period}, mirrored));
     }
+    lookups.resize(pass.bundles.end * bundle_length<Real>);
+  }
+  return lookups;
+}
+
+template <class Real>
+void lay_out(const Shape& shape, const std::vector<Lookup>& lookups,
+             const std::complex<double>* spectrum, Real* first_bundle) {
+  constexpr int length = bundle_length<Real>;
+  const auto narrowed = [](double value) {
+    return std::is_same_v<Real, float> && std::abs(value) < least_single ? Real{0}
+                                                                         : static_cast<Real>(value);
+  };
+  const std::size_t bundle_stride = static_cast<std::size_t>(shape.offset_count()) * 2 * length;
+  for (std::size_t f = 0; f < lookups.size(); ++f) {
+    Real* to = first_bundle + f / length * bundle_stride + f % length;
+    to[0] = narrowed(lookups[f].real * spectrum[lookups[f].place].real());
+    to[length] = narrowed(lookups[f].imaginary * spectrum[lookups[f].place].imag());
   }
 }
 
@@ -138,10 +159,10 @@ template <class Real>
 typename Operators<Real>::Level Operators<Real>::compute(int level) const {
   const std::vector<Offset> offsets = offsets_of(shape_, rule_, level, kernel_.radial);
   constexpr int bundle_size = 2 * bundle_length<Real>;
-  const std::size_t size = static_cast<std::size_t>(shape_.slabs()) * shape_.bundles<Real>() *
+  const std::size_t size = static_cast<std::size_t>(shape_.passes<Real>().back().bundles.end) *
                            shape_.offset_count() * bundle_size;
   require_memory_on_each_rank(static_cast<double>((levels_.size() + 2) * size * sizeof(Real)),
-                              text("the transfer operators of order ", shape_.nodes[2]));
+                              text("the transfer operators of order ", shape_.order));
   std::vector<std::vector<double>> samples;
   double largest = 0;
   for (const Offset& offset : offsets) {
@@ -151,14 +172,16 @@ typename Operators<Real>::Level Operators<Real>::compute(int level) const {
   if (largest == 0) return {};
   const double factor = std::ldexp(1.0, std::ilogb(largest));
 
-  const Vector<Real> spectra("farfield::transfer::operators", size);
+  std::vector<std::vector<Lookup>> lookups(kernel_.radial ? 1 << shape_.dimension : 1);
+  for (int k = 0; k < count_of(lookups); ++k) lookups[k] = lookups_of<Real>(shape_, k);
+  const auto spectra = zeros<Real>("farfield::transfer::operators", size);
   const auto host = Kokkos::create_mirror_view(spectra);
   const RealTransform transform(shape_);
   host_for("farfield::transfer::spectra", count_of(offsets), [&](int k) {
     std::vector<std::complex<double>> spectrum(samples[k].size());
     for (double& value : samples[k]) value /= factor;
     transform(samples[k].data(), spectrum.data());
-    for (int mirrored = 0; mirrored < (kernel_.radial ? 1 << shape_.dimension : 1); ++mirrored) {
+    for (int mirrored = 0; mirrored < count_of(lookups); ++mirrored) {
       Offset image = offsets[k];
       bool is_new = true;
       for (int d = 0; d < shape_.dimension; ++d) {
@@ -167,7 +190,7 @@ typename Operators<Real>::Level Operators<Real>::compute(int level) const {
         image[d] = -image[d];
       }
       if (is_new)
-        lay_out(shape_, spectrum.data(), mirrored, &host(shape_.index_of(image) * bundle_size));
+        lay_out(shape_, lookups[mirrored], spectrum.data(), &host(shape_.index_of(image) * bundle_size));
     }
   });
   Kokkos::deep_copy(spectra, host);

@@ -13,7 +13,7 @@ template <class Real>
 class Operators {
  public:
   struct Level {
-    /// [slab][bundle][offset of the source][part][frequency], with zeros where nothing is
+    /// [bundle][offset of the source][part][frequency], with zeros where nothing is
     /// transferred. Empty if the kernel is 0 at all other offsets too.
     Vector<const Real> spectra;
     /// The spectra are scaled to about 1, and this multiplies them. A homogeneous kernel has one

@@ -2,7 +2,9 @@
 #include "transfer/transfer.hpp"
 
 #include <algorithm>
+#include <set>
 
+#include "support/scaling.hpp"
 #include "transfer/fourier/hadamard.hpp"
 #include "transfer/fourier/operators.hpp"
 
@@ -10,19 +12,7 @@ namespace farfield {
 namespace fourier {
 namespace {
 
-/// A power of two that brings the largest of the values to about 1.
-double unit_scale(const Space& space, const double* values, std::int64_t count) {
-  double largest = 0;
-  Kokkos::parallel_reduce(
-      "farfield::transfer::scale",
-      Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>>(space, 0, count),
-      KOKKOS_LAMBDA(std::int64_t k, double& most) {
-        if (std::abs(values[k]) > most) most = std::abs(values[k]);
-      },
-      Kokkos::Max<double>(largest));
-  return largest > 1e-300 && largest < HUGE_VAL ? std::ldexp(1.0, -std::ilogb(largest)) : 1;
-}
-
+/// The transfers on the levels that have the order of `operators`.
 template <class Real>
 struct Lists {
   std::vector<Group<Real>> groups;
@@ -32,6 +22,7 @@ struct Lists {
 
   Lists(const TransferInput& input, Operators<Real>& operators) {
     for (const TransferList::Family& family : input.list.families) {
+      if (input.grids.at(family.level).order != operators.shape().order) continue;
       const auto& level = operators.at(family.level);
       for (int first = family.targets.begin; first < family.targets.end && !level.vanishes();
            first += Group<Real>::capacity) {
@@ -49,19 +40,24 @@ struct Lists {
     Group<Real> group{level.spectra.data(),
                       {count_of(links), 0},
                       {count_of(targets), count_of(targets) + members.size()},
-                      {}};
+                      {},
+                      members.size() == Group<Real>::capacity};
+    const int first_octant = octant(members.begin);
     for (int k = family.cousins.begin; k < family.cousins.end; ++k) {
       const TransferList::Cousin& cousin = list.cousins[k];
       bool acts = false;
       for (int t = members.begin; t < members.end && !acts; ++t) {
         acts = list.rule.transfers(family.level, touches(from_octant(cousin.offset, octant(t))));
       }
-      if (acts) links.push_back({cousin.box, shape.index_of(cousin.offset)});
+      if (acts)
+        links.push_back({cousin.box, shape.index_of(from_octant(cousin.offset, first_octant))});
     }
     group.links.end = count_of(links);
-    for (int t = members.begin; t < members.end; ++t) {
-      group.shifts[t - members.begin] =
-          shape.index_of(from_octant({}, octant(t))) - shape.index_of({});
+    for (int k = 0; k < members.size(); ++k) {
+      const int t = members.begin + k;
+      group.shifts[k] = shape.index_of(from_octant({}, octant(t))) -
+                        shape.index_of(from_octant({}, first_octant));
+      group.usual = group.usual && group.shifts[k] == usual_shift(k);
       targets.push_back({input.locals.start_of_box[list.targets[t]], level.factor});
     }
     groups.push_back(group);
@@ -80,70 +76,136 @@ struct Lists {
   }
 };
 
-template <class Real>
-class FourierTransfer : public Transfer {
+/// The transfers of one order, for one column.
+class OrderTransfer {
  public:
-  FourierTransfer(const Lists<Real>& lists, std::shared_ptr<const Operators<Real>> operators)
-      : operators_(std::move(operators)),
-        transform_(operators_->shape()),
+  virtual ~OrderTransfer() = default;
+  /// `scale` brings the multipole expansions to about 1, if the spectra are floats.
+  virtual void apply(const Space& space, const double* multipoles, double scale,
+                     double* locals) const = 0;
+
+  double flops = 0;
+};
+
+/// The targets' spectra take the place of the sources', a wave of bundles at a time. That halves the
+/// memory, and they are written to what the cache has just held.
+template <class Real>
+class SpectralTransfer : public OrderTransfer {
+ public:
+  SpectralTransfer(const Lists<Real>& lists, const Shape& shape)
+      : shape_(shape),
+        passes_(shape.passes<Real>()),
+        transform_(shape),
         groups_(to_device("farfield::transfer::groups", lists.groups)),
         links_(to_device("farfield::transfer::links", lists.links)),
-        sources_(operators_->shape(), lists.sources),
-        targets_(operators_->shape(), lists.targets) {
-    const Shape& shape = operators_->shape();
-    for (const Group<Real>& group : lists.groups) {
-      flops_ += 8.0 * shape.slabs() * shape.slab_size() * group.links.size() * group.slots.size();
-    }
-    flops_ += Transform::flops(shape) * (count_of(lists.sources) + count_of(lists.targets));
+        sources_(to_device("farfield::transfer::sources", lists.sources)),
+        targets_(to_device("farfield::transfer::targets", lists.targets)) {
+    int bundles = 0;
+    for (const Pass& pass : passes_) bundles = std::max(bundles, pass.bundles.size());
+    // A wave is worth a parallel loop of its own.
+    constexpr int least_links = runs_on_host ? 20'000 : 10'000'000;
+    wave_ = std::min(bundles, std::max(bundles / 16, least_links / (count_of(links_) + 1)) + 1);
+    // An odd count keeps a box's bundles out of each other's cache sets.
+    const std::size_t slots = padded(std::max(count_of(sources_), count_of(targets_))) + 1;
+    memory_ = zeros<Real>("farfield::transfer::spectra",
+                          slots * 2 * bundle_length<Real> * (bundles + wave_));
+    spectra_ = {memory_.data(), slots * 2 * bundle_length<Real>};
+    for (const Group<Real>& group : lists.groups)
+      flops += 8.0 * shape.frequencies() * group.links.size() * group.slots.size();
+    flops += Transform::flops(shape) * (count_of(sources_) + count_of(targets_));
   }
 
-  void apply(Run& run, const Expansions& multipoles, const Expansions& locals) const override {
-    const Shape& shape = operators_->shape();
-    for (int c = 0; c < run.columns && groups_.size() > 0; ++c) {
-      const double* values = multipoles.values.data(c);
-      const double scale =
-          std::is_same_v<Real, float> ? unit_scale(run.space, values, multipoles.values.rows()) : 1;
-      for (int slab = 0; slab < shape.slabs(); ++slab) {
-        transform_.forward(run.space, slab, values, scale, sources_);
-        hadamard(run.space, shape, slab, groups_, links_, sources_, targets_);
-        transform_.backward(run.space, slab, targets_, 1 / scale, locals.values.data(c));
+  void apply(const Space& space, const double* multipoles, double scale,
+             double* locals) const override {
+    if (std::is_same_v<Real, double> || scale == 0) scale = 1;
+    for (const Pass& pass : passes_) {
+      transform_.forward(space, pass, sources_, multipoles, scale, spectra_.from(wave_));
+      for (int done = 0; done < pass.bundles.size(); done += wave_) {
+        const int first = pass.bundles.begin + done;
+        hadamard(space, shape_, {first, std::min(first + wave_, pass.bundles.end)}, groups_, links_,
+                 spectra_.from(done + wave_), spectra_.from(done));
       }
+      transform_.backward(space, pass, targets_, spectra_, 1 / scale, locals);
     }
   }
-
-  double flops(int columns) const override { return flops_ * columns; }
 
  private:
-  std::shared_ptr<const Operators<Real>> operators_;
+  Shape shape_;
+  std::vector<Pass> passes_;
   Transform transform_;
   Vector<Group<Real>> groups_;
   Vector<Link> links_;
-  Slab<Real> sources_;
-  Slab<Real> targets_;
-  double flops_ = 0;
+  Vector<Slot> sources_;
+  Vector<Slot> targets_;
+  int wave_;
+  Vector<Real> memory_;
+  Spectra<Real> spectra_;
 };
 
-template <class Real>
+/// By order.
+struct AllOperators {
+  std::map<int, Operators<float>> singles;
+  std::map<int, Operators<double>> doubles;
+};
+
+struct FourierTransfer : Transfer {
+  std::shared_ptr<const AllOperators> operators;
+  std::vector<std::unique_ptr<OrderTransfer>> parts;
+
+  void apply(Run& run, const Expansions& multipoles, const Expansions& locals) const override {
+    for (int c = 0; c < run.columns; ++c) {
+      const double* values = multipoles.values.data(c);
+      const double scale =
+          operators->singles.empty() ? 1 : unit_scale(run.space, values, multipoles.values.rows());
+      for (const auto& part : parts) part->apply(run.space, values, scale, locals.values.data(c));
+    }
+  }
+
+  double flops(int columns) const override {
+    double total = 0;
+    for (const auto& part : parts) total += part->flops * columns;
+    return total;
+  }
+};
+
 class FourierScheme : public TransferScheme {
  public:
+  explicit FourierScheme(int single_orders) : single_orders_(single_orders) {}
+
   std::unique_ptr<Transfer> bind(const TransferInput& input) override {
-    if (!operators_) {
-      operators_ = std::make_shared<Operators<Real>>(input.layout.tree, input.grids.at(0),
-                                                     input.list.rule, input.layout.kernel);
+    auto transfer = std::make_unique<FourierTransfer>();
+    transfer->operators = operators_;
+    std::set<int> orders;
+    for (const TransferList::Family& family : input.list.families) {
+      const Grid& grid = input.grids.at(family.level);
+      if (!orders.insert(grid.order).second) continue;
+      grid.order <= single_orders_ ? add_part(input, grid, operators_->singles, *transfer)
+                                   : add_part(input, grid, operators_->doubles, *transfer);
     }
-    return std::make_unique<FourierTransfer<Real>>(Lists<Real>(input, *operators_), operators_);
+    return transfer;
   }
 
  private:
-  std::shared_ptr<Operators<Real>> operators_;
+  template <class Real>
+  static void add_part(const TransferInput& input, const Grid& grid,
+                       std::map<int, Operators<Real>>& known, FourierTransfer& transfer) {
+    Operators<Real>& operators =
+        known.try_emplace(grid.order, input.layout.tree, grid, input.list.rule, input.layout.kernel)
+            .first->second;
+    const Lists<Real> lists(input, operators);
+    if (!lists.groups.empty())
+      transfer.parts.push_back(std::make_unique<SpectralTransfer<Real>>(lists, operators.shape()));
+  }
+
+  int single_orders_;
+  std::shared_ptr<AllOperators> operators_ = std::make_shared<AllOperators>();
 };
 
 }  // namespace
 }  // namespace fourier
 
-std::shared_ptr<TransferScheme> fourier_scheme(bool single_precision) {
-  if (single_precision) return std::make_shared<fourier::FourierScheme<float>>();
-  return std::make_shared<fourier::FourierScheme<double>>();
+std::shared_ptr<TransferScheme> fourier_scheme(int single_orders) {
+  return std::make_shared<fourier::FourierScheme>(single_orders);
 }
 
 }  // namespace farfield

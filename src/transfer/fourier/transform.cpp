@@ -2,169 +2,261 @@
 
 #include <cmath>
 
+#include "farfield/math.hpp"
+#include "transfer/fourier/axis.hpp"
+
 namespace farfield::fourier {
 namespace {
 
-/// Entry (to, from) of the real 2 × 2 matrix that multiplies by exp(-2πi frequency node / period).
-double rotation(const Shape& shape, int frequency, int node, int to, int from) {
-  const long double angle =
-      -2 * std::acos(-1.0L) * (frequency * node % shape.period) / shape.period;
-  return static_cast<double>(to == from ? std::cos(angle) : (to - from) * std::sin(angle));
-}
-
-/// The steps of a transform, in scratch memory.
+/// The transform of `pack_width` expansions, in stages of complex packs in scratch memory: a slab's
+/// plane [node 1][node 2], its rows [frequency 1][node 2], and the pass's frequencies.
 struct Stages {
+  Shape shape;
+  const double* waves;
   int node_row;
-  int frequency_row;
-  int plane;
+  /// The packs in a row of an expansion that hold nodes.
+  int packs_in_row;
   int rows;
-  /// Where the second and the third stage start. They are [part][node 1][node 2],
-  /// [node 1][part][frequency 2] and [part][frequency 1][frequency 2].
-  int second;
-  int third;
+  int frequencies;
   int size;
 
-  explicit Stages(const Shape& shape)
-      : node_row(padded(shape.nodes[2])),
-        frequency_row(padded(shape.frequencies[2])),
-        plane(shape.nodes[1] * node_row),
-        rows(shape.frequencies[1] * frequency_row),
-        second(2 * plane),
-        third(second + 2 * shape.nodes[1] * frequency_row),
-        size(third + 2 * rows) {}
+  Stages(const Shape& spectrum, const double* table, int frequency_count)
+      : shape(spectrum),
+        waves(table),
+        node_row(padded(shape.order)),
+        packs_in_row((shape.order - 1) / pack_width + 1),
+        rows(shape.nodes[1] * node_row * cell),
+        frequencies(rows + shape.rows_in(1) * shape.order * cell),
+        size(frequencies + frequency_count * cell) {}
+
+  KOKKOS_FUNCTION Axis axis1(double* scratch, int slab) const {
+    return {shape.nodes[1],         slab > 0, waves, shape.order, {scratch, node_row, 1},
+            {scratch + rows, shape.order, 1}};
+  }
+  KOKKOS_FUNCTION Axis axis2(double* scratch, int slab, int first_frequency) const {
+    return {shape.order,
+            true,
+            waves,
+            shape.rows_in(slab),
+            {scratch + rows, 1, shape.order},
+            {scratch + frequencies + first_frequency * cell, 1, shape.period}};
+  }
+
+  /// Calls visit(place in a plane) for each pack of nodes.
+  template <class Visit>
+  KOKKOS_FUNCTION void for_plane(const Team& team, const Visit& visit) const {
+    team_for(team, shape.nodes[1] * packs_in_row,
+             [&](int k) { visit(k / packs_in_row * node_row + k % packs_in_row * pack_width); });
+  }
 };
+
+/// The slots of one team. Those past the end repeat the last.
+struct Bunch {
+  int count;
+  std::int64_t starts[pack_width];
+  double factors[pack_width];
+
+  KOKKOS_FUNCTION Bunch(const Vector<Slot>& slots, int first, double scale) {
+    const int left = static_cast<int>(slots.size()) - first;
+    count = left < pack_width ? left : pack_width;
+    for (int b = 0; b < pack_width; ++b) {
+      const Slot slot = slots(first + (b < count ? b : count - 1));
+      starts[b] = slot.start;
+      factors[b] = scale * slot.factor;
+    }
+  }
+};
+
+/// Axis 0, for one frequency. It also turns the expansions into lanes.
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void to_plane(const Team& team, const Stages& at,
+                                                             int slab, const Bunch& bunch,
+                                                             const double* multipoles, double scale,
+                                                             double* plane) {
+  const int layer = at.shape.nodes[1] * at.node_row;
+  const int layers = at.shape.nodes[0];
+  const double* waves = at.waves + 2 * slab * at.shape.order;
+  at.for_plane(team, [&](int place) {
+    Pack real[pack_width];
+    Pack imaginary[pack_width];
+    FARFIELD_DETAIL_UNROLL
+    for (int b = 0; b < pack_width; ++b) real[b] = imaginary[b] = Pack(0.0);
+    for (int j = 0; j < layers; ++j) {
+      const Pack cosine(scale * waves[2 * j]);
+      const Pack sine(scale * waves[2 * j + 1]);
+      FARFIELD_DETAIL_UNROLL
+      for (int b = 0; b < pack_width; ++b) {
+        const Pack value = load<Pack>(multipoles + bunch.starts[b] + j * layer + place);
+        real[b] += cosine * value;
+        imaginary[b] -= sine * value;
+      }
+    }
+    transpose(real);
+    transpose(imaginary);
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < pack_width; ++k)
+      Complex{real[k], imaginary[k]}.write(plane + (place + k) * cell);
+  });
+}
+
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void from_plane(const Team& team, const Stages& at,
+                                                               int slab, const Bunch& bunch,
+                                                               const double* plane,
+                                                               double* locals) {
+  const int layer = at.shape.nodes[1] * at.node_row;
+  const int layers = at.shape.nodes[0];
+  const int count = bunch.count;
+  const double* waves = at.waves + 2 * slab * at.shape.order;
+  const Pack factors = load<Pack>(bunch.factors);
+  at.for_plane(team, [&](int place) {
+    Pack real[pack_width];
+    Pack imaginary[pack_width];
+    const int nodes = at.shape.order - place % at.node_row;
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < pack_width; ++k) {
+      const Complex value = k < nodes ? Complex::at(plane + (place + k) * cell) : Complex::zero();
+      real[k] = factors * value.real;
+      imaginary[k] = factors * value.imaginary;
+    }
+    transpose(real);
+    transpose(imaginary);
+    for (int j = 0; j < layers; ++j) {
+      const Pack cosine(waves[2 * j]);
+      const Pack sine(waves[2 * j + 1]);
+      FARFIELD_DETAIL_UNROLL
+      for (int b = 0; b < pack_width; ++b) {
+        double* local = locals + bunch.starts[b] + j * layer + place;
+        if (b < count) store(local, load<Pack>(local) + cosine * real[b] - sine * imaginary[b]);
+      }
+    }
+  });
+}
+
+/// Calls visit(cells, values of the first slot) for each pack of frequencies and each part.
+template <class Real, class Visit>
+KOKKOS_FORCEINLINE_FUNCTION void for_packs(const Team& team, int bundles, double* cells,
+                                           const Spectra<Real>& spectra, int slot,
+                                           const Visit& visit) {
+  constexpr int length = bundle_length<Real>;
+  team_for(team, bundles * length / pack_width, [&](int k) {
+    const int first = k * pack_width;
+    Real* values = spectra.at(first / length, slot) + first % length;
+    visit(cells + first * cell, values);
+    visit(cells + first * cell + pack_width, values + length);
+  });
+}
+
+template <class Real>
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void write_spectra(const Team& team, int bundles,
+                                                                  double* cells,
+                                                                  const Spectra<Real>& to,
+                                                                  int slot) {
+  for_packs(team, bundles, cells, to, slot, [](const double* from, Real* values) {
+    Pack packs[pack_width];
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < pack_width; ++k) {
+      packs[k] = load<Pack>(from + k * cell);
+      if (std::is_same_v<Real, float>)
+        packs[k] = select(abs(packs[k]) < Pack(1.0 * least_single), Pack(0.0), packs[k]);
+    }
+    transpose(packs);
+    FARFIELD_DETAIL_UNROLL
+    for (int b = 0; b < pack_width; ++b)
+      store_narrowed(values + 2 * b * bundle_length<Real>, packs[b]);
+  });
+}
+
+template <class Real>
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void read_spectra(const Team& team, int bundles,
+                                                                 double* cells,
+                                                                 const Spectra<Real>& from,
+                                                                 int slot) {
+  for_packs(team, bundles, cells, from, slot, [](double* to, const Real* values) {
+    Pack packs[pack_width];
+    FARFIELD_DETAIL_UNROLL
+    for (int b = 0; b < pack_width; ++b)
+      packs[b] = load_widened(values + 2 * b * bundle_length<Real>);
+    transpose(packs);
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < pack_width; ++k) store(to + k * cell, packs[k]);
+  });
+}
+
+int bunches_of(const Vector<Slot>& slots) {
+  return (count_of(slots) + pack_width - 1) / pack_width;
+}
 
 }  // namespace
 
 Transform::Transform(const Shape& shape) : shape_(shape) {
-  const Stages stages(shape);
-  const int* nodes = shape.nodes;
-  const int* frequencies = shape.frequencies;
-  std::vector<double> axis0;
-  std::vector<double> axis1;
-  std::vector<double> axis2(4UL * nodes[2] * stages.frequency_row);
-  std::vector<double> transposed(4UL * frequencies[2] * stages.node_row);
-  for (int row = 0; row < 2 * frequencies[0]; ++row) {
-    for (int j = 0; j < nodes[0]; ++j) axis0.push_back(rotation(shape, row / 2, j, row % 2, 0));
-  }
-  for (int row = 0; row < 2 * frequencies[1]; ++row) {
-    for (int j = 0; j < 2 * nodes[1]; ++j) {
-      axis1.push_back(rotation(shape, row % frequencies[1], j / 2, row / frequencies[1], j % 2));
+  std::vector<double> waves;
+  for (int k = 0; k < shape.order; ++k) {
+    for (int j = 0; j < shape.order; ++j) {
+      const long double angle = std::acos(-1.0L) * k * (2 * j + 1 - shape.order) / shape.period;
+      waves.insert(waves.end(),
+                   {static_cast<double>(std::cos(angle)), static_cast<double>(std::sin(angle))});
     }
   }
-  for (int parts = 0; parts < 4; ++parts) {
-    const int from = parts / 2;
-    const int to = parts % 2;
-    for (int j = 0; j < nodes[2]; ++j) {
-      for (int k = 0; k < frequencies[2]; ++k) {
-        const double value = rotation(shape, k, j, to, from);
-        axis2[((from * nodes[2] + j) * 2 + to) * stages.frequency_row + k] = value;
-        transposed[(parts * frequencies[2] + k) * stages.node_row + j] = value;
-      }
-    }
-  }
-  // Padding repeats some other entry. It meets zeros later, and only has to be finite.
-  std::vector<int> places(shape.bundles<float>() * bundle_length<float>);
-  std::vector<int> inverse(stages.rows);
-  for (int f = 0; f < shape.slab_size(); ++f) {
-    places[f] = f / frequencies[2] * stages.frequency_row + f % frequencies[2];
-    inverse[places[f]] = f;
-  }
-  axis0_ = to_device("farfield::transfer::axis0", axis0);
-  axis1_ = to_device("farfield::transfer::axis1", axis1);
-  axis2_ = to_device("farfield::transfer::axis2", axis2);
-  axis2_transposed_ = to_device("farfield::transfer::axis2_transposed", transposed);
-  place_of_frequency_ = to_device("farfield::transfer::places", places);
-  frequency_of_place_ = to_device("farfield::transfer::frequencies", inverse);
+  waves_ = to_device("farfield::transfer::waves", waves);
 }
 
 template <class Real>
-void Transform::forward(const Space& space, int slab, const double* multipoles, double scale,
-                        const Slab<Real>& to) const {
-  const Shape shape = shape_;
-  const Stages at(shape);
-  const double* axis0 = axis0_.data() + 2 * slab * shape.nodes[0];
-  const double* axis1 = axis1_.data();
-  const double* axis2 = axis2_.data();
-  const int* places = place_of_frequency_.data();
-  constexpr int length = bundle_length<Real>;
-  const int bundles = shape.bundles<Real>();
+void Transform::forward(const Space& space, const Pass& pass, const Vector<Slot>& slots,
+                        const double* multipoles, double scale, const Spectra<Real>& to) const {
+  const int bundles = pass.bundles.end - pass.bundles.begin;
+  const Stages at(shape_, waves_.data(), bundles * bundle_length<Real>);
+  const Range slabs = pass.slabs;
   for_each_team(
-      "farfield::transfer::forward", space, count_of(to.slots), at.size,
-      KOKKOS_LAMBDA(const Team& team, int slot, double* scratch) {
-        const int* nodes = shape.nodes;
-        const double* multipole = multipoles + to.slots(slot).start;
-        const int both = 2 * at.frequency_row;
-        multiply(team, 2, at.plane, nodes[0], {axis0, nodes[0], 1}, {multipole, at.plane},
-                 {scratch, at.plane}, Store::set);
-        for (int part = 0; part < (shape.dimension == 3 ? 2 : 1); ++part) {
-          multiply(team, nodes[1], both, nodes[2], {scratch + part * at.plane, at.node_row, 1},
-                   {axis2 + part * nodes[2] * both, both}, {scratch + at.second, both},
-                   part == 0 ? Store::set : Store::add);
+      "farfield::transfer::forward", space, bunches_of(slots), at.size,
+      KOKKOS_LAMBDA(const Team& team, int item, double* scratch) {
+        const Bunch bunch(slots, item * pack_width, 1);
+        int done = 0;
+        for (int slab = slabs.begin; slab < slabs.end; ++slab) {
+          to_plane(team, at, slab, bunch, multipoles, scale, scratch);
+          transform_along<true>(team, at.axis1(scratch, slab));
+          transform_along<true>(team, at.axis2(scratch, slab, done));
+          done += at.shape.frequencies_in({slab, slab + 1});
         }
-        multiply(team, 2 * shape.frequencies[1], at.frequency_row, 2 * nodes[1],
-                 {axis1, 2 * nodes[1], 1}, {scratch + at.second, at.frequency_row},
-                 {scratch + at.third, at.frequency_row}, Store::set);
-        team_for(team, bundles, [&](int bundle) {
-          Real* out = to.values.data() + bundle * to.stride + std::size_t(slot) * 2 * length;
-          for (int lane = 0; lane < length; ++lane) {
-            const double* real = scratch + at.third + places[bundle * length + lane];
-            out[lane] = narrowed<Real>(scale * real[0]);
-            out[length + lane] = narrowed<Real>(scale * real[at.rows]);
-          }
-        });
+        double* cells = scratch + at.frequencies;
+        team_for(team, bundles * bundle_length<Real> - done,
+                 [&](int k) { Complex::zero().write(cells + (done + k) * cell); });
+        write_spectra(team, bundles, cells, to, item * pack_width);
       });
 }
 
 template <class Real>
-void Transform::backward(const Space& space, int slab, const Slab<Real>& from, double scale,
-                         double* locals) const {
-  const Shape shape = shape_;
-  const Stages at(shape);
-  const double* axis0 = axis0_.data() + 2 * slab * shape.nodes[0];
-  const double* axis1 = axis1_.data();
-  const double* axis2 = axis2_transposed_.data();
-  const int* frequencies = frequency_of_place_.data();
-  constexpr int length = bundle_length<Real>;
+void Transform::backward(const Space& space, const Pass& pass, const Vector<Slot>& slots,
+                         const Spectra<Real>& from, double scale, double* locals) const {
+  const int bundles = pass.bundles.end - pass.bundles.begin;
+  const Stages at(shape_, waves_.data(), bundles * bundle_length<Real>);
+  const Range slabs = pass.slabs;
   for_each_team(
-      "farfield::transfer::backward", space, count_of(from.slots), at.size,
-      KOKKOS_LAMBDA(const Team& team, int slot, double* scratch) {
-        const int* nodes = shape.nodes;
-        const Real* in = from.values.data() + std::size_t(slot) * 2 * length;
-        const double factor = scale * from.slots(slot).factor;
-        team_for(team, at.rows, [&](int place) {
-          const unsigned f = frequencies[place];
-          const Real* real = in + f / length * from.stride + f % length;
-          scratch[at.third + place] = factor * real[0];
-          scratch[at.third + at.rows + place] = factor * real[length];
-        });
-        multiply(team, 2 * nodes[1], at.frequency_row, 2 * shape.frequencies[1],
-                 {axis1, 1, 2 * nodes[1]}, {scratch + at.third, at.frequency_row},
-                 {scratch + at.second, at.frequency_row}, Store::set);
-        for (int parts = 0; parts < 4; ++parts) {
-          multiply(team, nodes[1], at.node_row, shape.frequencies[2],
-                   {scratch + at.second + parts % 2 * at.frequency_row, 2 * at.frequency_row, 1},
-                   {axis2 + parts * shape.frequencies[2] * at.node_row, at.node_row},
-                   {scratch + parts / 2 * at.plane, at.node_row},
-                   parts % 2 == 0 ? Store::set : Store::add);
+      "farfield::transfer::backward", space, bunches_of(slots), at.size,
+      KOKKOS_LAMBDA(const Team& team, int item, double* scratch) {
+        const Bunch bunch(slots, item * pack_width, scale);
+        read_spectra(team, bundles, scratch + at.frequencies, from, item * pack_width);
+        for (int slab = slabs.begin, done = 0; slab < slabs.end; ++slab) {
+          transform_along<false>(team, at.axis2(scratch, slab, done));
+          transform_along<false>(team, at.axis1(scratch, slab));
+          from_plane(team, at, slab, bunch, scratch, locals);
+          done += at.shape.frequencies_in({slab, slab + 1});
         }
-        double* local = locals + from.slots(slot).start;
-        multiply(team, nodes[0], at.plane, 2, {axis0, 1, nodes[0]}, {scratch, at.plane},
-                 {local, at.plane}, Store::add);
       });
 }
 
-template void Transform::forward(const Space&, int, const double*, double,
-                                 const Slab<float>&) const;
-template void Transform::backward(const Space&, int, const Slab<float>&, double, double*) const;
-template void Transform::forward(const Space&, int, const double*, double,
-                                 const Slab<double>&) const;
-template void Transform::backward(const Space&, int, const Slab<double>&, double, double*) const;
+template void Transform::forward(const Space&, const Pass&, const Vector<Slot>&, const double*,
+                                 double, const Spectra<float>&) const;
+template void Transform::forward(const Space&, const Pass&, const Vector<Slot>&, const double*,
+                                 double, const Spectra<double>&) const;
+template void Transform::backward(const Space&, const Pass&, const Vector<Slot>&,
+                                  const Spectra<float>&, double, double*) const;
+template void Transform::backward(const Space&, const Pass&, const Vector<Slot>&,
+                                  const Spectra<double>&, double, double*) const;
 
 double Transform::flops(const Shape& shape) {
   const int* n = shape.nodes;
-  const int* f = shape.frequencies;
-  return 4.0 * f[0] * n[1] * (n[0] * n[2] + 2 * n[2] * f[2] + 2 * f[1] * f[2]);
+  const auto line = [](int nodes) { return 4.0 * nodes * (nodes + 2); };
+  const int rows = shape.frequencies() / shape.period;
+  return n[0] * n[2] * (4.0 * n[0] * n[1] + line(n[1])) + rows * line(n[2]);
 }
 
 }  // namespace farfield::fourier
