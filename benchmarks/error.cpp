@@ -8,8 +8,16 @@ namespace {
 /// Written out here, so that the error is measured with none of the library's kernels.
 double kernel_value(const Workload& workload, double r2) {
   r2 /= workload.length_scale * workload.length_scale;
-  if (workload.kernel[0] == 'l') return r2 > 0 ? 1 / std::sqrt(r2) : 0;
-  return std::exp(workload.kernel[0] == 'g' ? -r2 / 2 : -std::sqrt(r2));
+  switch (workload.kernel[0]) {
+    case 'l':
+      return r2 > 0 ? 1 / std::sqrt(r2) : 0;
+    case 'g':
+      return std::exp(-r2 / 2);
+    case 'm':  // ν = 1.5
+      return (1 + std::sqrt(3 * r2)) * std::exp(-std::sqrt(3 * r2));
+    default:
+      return std::exp(-std::sqrt(r2));
+  }
 }
 
 }  // namespace

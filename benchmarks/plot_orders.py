@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-import matplotlib.pyplot as plt
+from figures import new_figure, save
 
 POINTS = 20_000
 LAPLACE = "-kernel laplace -mat_fmm_leaf_size 400"
@@ -41,8 +41,8 @@ def estimated_error(command: str, folder: Path, options: str, order: int) -> flo
 
 def main(command: str, output: str) -> None:
     draw = random.Random(1).random
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "farfield"})
-    figure, axes = plt.subplots(figsize=(7.5, 4.6), layout="constrained")
+    figure = new_figure(7.5, 4.6)
+    axes = figure.subplots()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "x.csv").write_text("".join(f"{draw()},{draw()},{draw()}\n" for _ in range(POINTS)))
@@ -51,9 +51,8 @@ def main(command: str, output: str) -> None:
             errors = [estimated_error(command, folder, options, order) for order in orders]
             axes.semilogy(orders, errors, marker=marker, markersize=4, label=label)
     axes.set(xlabel="order (nodes a dimension)", ylabel="estimated relative error", xticks=range(2, 21, 2))
-    axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(output, metadata={"Date": None, "Creator": None} if output.endswith(".svg") else None)
+    save(figure, output)
 
 
 if __name__ == "__main__":

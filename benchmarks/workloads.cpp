@@ -22,6 +22,16 @@ void normalise(double* v, int dimension) {
   for (int d = 0; d < dimension; ++d) v[d] /= norm;
 }
 
+/// Hills, with smaller hills on them.
+double height(double x, double y) {
+  double sum = 0;
+  for (int octave = 0; octave < 8; ++octave) {
+    const double along = x * std::cos(2.4 * octave) + y * std::sin(2.4 * octave);
+    sum += std::ldexp(0.1, -octave) * std::sin(std::ldexp(5.0, octave) * along + octave);
+  }
+  return sum;
+}
+
 std::vector<Vector> orthonormal_axes(int count, int dimension) {
   std::vector<Vector> axes;
   for (int k = 0; k < count; ++k) {
@@ -48,6 +58,10 @@ const std::vector<Workload>& workloads() {
       {"W4a", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 1, 4000, true},
       {"W4b", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 16, 16000, true},
       {"C1", "laplace", 1, 1e-6, Cloud::clusters, 3, 1'000'000, 1, 0, true},
+      {"C2", "matern", 0.01, 1e-6, Cloud::clusters, 2, 1'000'000, 1, 0, true},
+      {"N1", "laplace", 1, 1e-6, Cloud::normal, 3, 1'000'000, 1, 0, true},
+      {"T1", "exponential", 0.1, 1e-6, Cloud::terrain, 3, 1'000'000, 1, 0, true},
+      {"U1", "functor", 1, 1e-5, Cloud::cube, 3, 640'000, 1, 0, true},
       {"W5", "gaussian", 0.25, 1e-3, Cloud::cube, 3, 100'000'000, 1, 0, false},
       {"W6a", "gaussian", 0.5, 1e-3, Cloud::cube, 5, 1'000'000, 1, 8000, false},
       {"W6b", "gaussian", 0.5, 1e-3, Cloud::cube, 7, 1'000'000, 1, 40000, false},
@@ -67,6 +81,12 @@ Vector make_points(const Workload& workload, farfield::Slice slice) {
     switch (workload.cloud) {
       case Cloud::cube:
         for (int d = 0; d < dimension; ++d) point[d] = uniform(i * dimension + d);
+        break;
+      case Cloud::normal:
+        break;
+      case Cloud::terrain:
+        for (int d = 0; d < 2; ++d) point[d] = uniform(i * dimension + d);
+        point[2] = height(point[0], point[1]);
         break;
       case Cloud::sphere:
         normalise(point, dimension);

@@ -5,7 +5,7 @@
 
 #include "distributed/communicator.hpp"
 
-enum class Cloud { cube, sphere, rotated_cube, clusters };
+enum class Cloud { cube, sphere, rotated_cube, clusters, normal, terrain };
 
 struct Workload {
   std::string name;

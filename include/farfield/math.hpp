@@ -59,9 +59,21 @@ KOKKOS_FORCEINLINE_FUNCTION detail::Pack rsqrt(const detail::Pack& x) {
 // The same for wide packs.
 
 template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION Real select(const detail::WideMask<Real>& condition, const typename Real::Same& a,
-            const typename Real::Same& b) {
+KOKKOS_FORCEINLINE_FUNCTION Real select(const detail::WideMask<Real>& condition,
+                                        const typename Real::Same& a,
+                                        const typename Real::Same& b) {
   return detail::choose(condition, a, b);
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real select(bool condition, const Real& a,
+                                        const typename Real::Same& b) {
+  return condition ? a : b;
+}
+
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION typename Real::Same select(bool condition, double a, const Real& b) {
+  return condition ? Real(a) : b;
 }
 
 template <class Real>

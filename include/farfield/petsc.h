@@ -100,7 +100,7 @@ PETSC_EXTERN PetscErrorCode MatFMMGetProducts(Mat K, PetscInt* count);
 PETSC_EXTERN PetscErrorCode MatFMMSetStorage(Mat K, PetscReal megabytes);
 PETSC_EXTERN PetscErrorCode MatFMMGetStorage(Mat K, PetscReal* megabytes);
 
-/* -mat_fmm_precision: "auto", "single" or "double", for the transfers in Fourier space. */
+/* -mat_fmm_precision: "auto", "single" or "double", inside a product. */
 PETSC_EXTERN PetscErrorCode MatFMMSetPrecision(Mat K, const char precision[]);
 PETSC_EXTERN PetscErrorCode MatFMMGetPrecision(Mat K, const char* precision[]);
 

@@ -15,7 +15,8 @@ enum class Method {
   smooth,     ///< for kernels that are smooth at the origin: no near field
 };
 
-/// Of the transfers in Fourier space. Input and output are always double.
+/// Of the transfers in Fourier space, and the direct sums beside them. Input and output are always
+/// double.
 enum class Precision {
   automatic,  ///< single where the tolerance allows it
   single,
@@ -81,7 +82,7 @@ struct Report {
   int smooth_level = -1;
   /// Boxes of this level or above that do not touch are left out. Up to level 1 there are none.
   int dropped_level = 0;
-  /// The order at the leaves, and the highest. These five are 0 for `direct`.
+  /// The order at most leaves, and the highest. These five are 0 for `direct`.
   int top_order = 0;
   int order = 0;
   int leaf_size = 0;

@@ -98,7 +98,7 @@ std::vector<Option> options() {
       number("-mat_fmm_storage", "MatFMMSetStorage",
              "Megabytes a rank for stored near-field values", MatFMMSetStorage, MatFMMGetStorage),
       word("-mat_fmm_precision", "MatFMMSetPrecision",
-           "Precision of transfers: " + joined(precision_names()), MatFMMSetPrecision,
+           "Precision inside a product: " + joined(precision_names()), MatFMMSetPrecision,
            MatFMMGetPrecision),
       number("-mat_fmm_smooth_level", "MatFMMSetSmoothLevel",
              "For experts: level at which smooth has no near field", MatFMMSetSmoothLevel,

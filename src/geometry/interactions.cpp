@@ -91,7 +91,8 @@ std::vector<int> find_neighbours(const Tree& tree) {
   return neighbours;
 }
 
-Interactions find_interactions(const Tree& tree, std::vector<int> neighbours, const NodesByLevel& nodes, Admissibility rule) {
+Interactions find_interactions(const Tree& tree, std::vector<int> neighbours,
+                               const NodesByLevel& nodes, Admissibility rule) {
   Interactions lists;
   lists.rule = rule;
   lists.neighbours = std::move(neighbours);

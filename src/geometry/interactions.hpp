@@ -55,7 +55,8 @@ inline std::vector<Pair> reversed(std::vector<Pair> pairs) {
   return pairs;
 }
 
-Interactions find_interactions(const Tree& tree, std::vector<int> neighbours, const NodesByLevel& nodes, Admissibility rule);
+Interactions find_interactions(const Tree& tree, std::vector<int> neighbours,
+                               const NodesByLevel& nodes, Admissibility rule);
 
 /// Every leaf against every other: the direct sum.
 Interactions all_pairs(const Tree& tree);
@@ -75,7 +76,8 @@ inline bool touches(const Offset& offset) {
 /// `parent`'s lowest octant. The cousins that a child does not touch reach it by a transfer
 /// (multipole to local, M2L).
 template <class Visit>
-void for_each_cousin(const Tree& tree, const std::vector<int>& neighbours, int parent, const Visit& visit) {
+void for_each_cousin(const Tree& tree, const std::vector<int>& neighbours, int parent,
+                     const Visit& visit) {
   const int directions = power_of(3, tree.dimension);
   for (int k = 0; k < directions; ++k) {
     const int uncle = neighbours[static_cast<std::size_t>(parent) * directions + k];

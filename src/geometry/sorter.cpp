@@ -57,7 +57,8 @@ void Sorter::write_keys(const Tree& tree, const Box& box, Record* records, int c
       double x[run] = {};
       for (int i = 0; i < size; ++i) {
         const int m = records[first + i].member;
-        x[i] = m < tree.first_target ? sources_.host(d, m) : targets_.host(d, m - tree.first_target);
+        x[i] =
+            m < tree.first_target ? sources_.host(d, m) : targets_.host(d, m - tree.first_target);
       }
       FARFIELD_DETAIL_UNROLL
       for (int i = 0; i < run; i += pack_width) {
@@ -78,7 +79,8 @@ void Sorter::write_keys(const Tree& tree, const Box& box, Record* records, int c
 Tree::Counts Sorter::sort(const Tree& tree, int box) {
   const Range members = tree.boxes[box].members;
   const int depth = tree.boxes[box].level % levels_per_key;
-  if (depth == 0 && box != 0) write_keys(tree, tree.boxes[box], records_of(tree, box), members.size());
+  if (depth == 0 && box != 0)
+    write_keys(tree, tree.boxes[box], records_of(tree, box), members.size());
   const auto octant = [shift = max_tree_dimension * (levels_per_key - 1 - depth)](const Record* r) {
     return r->key >> shift & (max_children - 1);
   };
@@ -88,17 +90,14 @@ Tree::Counts Sorter::sort(const Tree& tree, int box) {
   const Record* first_target = std::partition_point(
       begin, end, [&](const Record& r) { return tree.one_set || r.member < tree.first_target; });
   Tree::Counts counts;
-  for (const Record* r = begin; r != first_target; ++r)
-    ++counts.sources[octant(r)];
-  for (const Record* r = first_target; r != end; ++r)
-    ++counts.targets[octant(r)];
+  for (const Record* r = begin; r != first_target; ++r) ++counts.sources[octant(r)];
+  for (const Record* r = first_target; r != end; ++r) ++counts.targets[octant(r)];
   if (!is_undivided(counts)) {
     buffer_of_[box] = 1 - buffer_of_[box];
     std::array<Record*, max_children> next{buffers_[buffer_of_[box]].data() + members.begin};
     for (int k = 1; k < max_children; ++k)
       next[k] = next[k - 1] + counts.sources[k - 1] + counts.targets[k - 1];
-    for (const Record* r = begin; r != end; ++r)
-      *next[octant(r)]++ = *r;
+    for (const Record* r = begin; r != end; ++r) *next[octant(r)]++ = *r;
   }
   if (tree.one_set) counts.targets = counts.sources;
   return counts;
@@ -136,9 +135,10 @@ Bounds Sorter::bounds_of(const Tree& tree, int box) const {
 
 bool Sorter::all_coincide(const Tree& tree, int box) const {
   const Record* records = records_of(tree, box);
-  return std::all_of(records, records + tree.boxes[box].members.size(),
-                     [&](const Record& r) {
-    return r.key == records->key && position_of_member(tree, r.member) == position_of_member(tree, records->member); });
+  return std::all_of(records, records + tree.boxes[box].members.size(), [&](const Record& r) {
+    return r.key == records->key &&
+           position_of_member(tree, r.member) == position_of_member(tree, records->member);
+  });
 }
 
 void Sorter::grow(Tree& tree) {

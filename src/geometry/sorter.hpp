@@ -25,8 +25,8 @@ class Sorter {
   void grow(Tree& tree);
 
  private:
-  /// The key holds the point's octants on the next `levels_per_key` levels, the first in its highest
-  /// bits. So a sort moves few bytes, and compares no coordinates.
+  /// The key holds the point's octants on the next `levels_per_key` levels, the first in its
+  /// highest bits. So a sort moves few bytes, and compares no coordinates.
   struct Record {
     std::uint32_t key;
     int member;

@@ -67,8 +67,9 @@ KOKKOS_FORCEINLINE_FUNCTION void evaluate_bases(const Grid& grid, const Node& no
       if (d < 0) {
         store(tables.basis(axis) + place, Pack(1.0));
       } else {
-        x[k] = (load<Pack>(points.coordinates + d * points.stride + first + place) -
-                node.centre[d]) * node.inverse_half_width[d];
+        x[k] =
+            (load<Pack>(points.coordinates + d * points.stride + first + place) - node.centre[d]) *
+            node.inverse_half_width[d];
       }
     }
     if (d >= 0) grid.basis(x, tables.basis(axis) + i, chunk);
@@ -102,11 +103,13 @@ KOKKOS_FORCEINLINE_FUNCTION void flip(const Tables& tables, int row_length, cons
     FARFIELD_DETAIL_UNROLL
     for (int k = 0; k < pack_width; ++k) {
       const int j = first + k;
-      block[k] = j < tables.order ? weight * load<Pack>(tables.basis(2) + j * chunk + i) : Pack(0.0);
+      block[k] =
+          j < tables.order ? weight * load<Pack>(tables.basis(2) + j * chunk + i) : Pack(0.0);
     }
     transpose(block);
     FARFIELD_DETAIL_UNROLL
-    for (int k = 0; k < pack_width; ++k) store(tables.flipped + (i + k) * row_length + first, block[k]);
+    for (int k = 0; k < pack_width; ++k)
+      store(tables.flipped + (i + k) * row_length + first, block[k]);
   }
 }
 
@@ -186,7 +189,7 @@ FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void local_to_points(
       evaluate_bases<decltype(packs)::value>(grid, node, targets.points, first, i, tables);
       for (int c = 0; c < locals.columns; ++c) {
         add_local<decltype(packs)::value>(tables, i, expansion(locals, node, c), grid.row_length,
-                         targets.sums + c * targets.points.stride + first);
+                                          targets.sums + c * targets.points.stride + first);
       }
     });
   }
@@ -208,7 +211,8 @@ void upward_pass(const Space& space, const Grids& grids, const detail::Operand& 
           const Node& node = nodes[range.begin + item];
           for (int c = 0; c < columns; ++c) {
             double* multipole = expansion(values, node, c);
-            team_for(team, grid.size() / pack_width, [&](int k) { store(multipole + k * pack_width, Pack(0.0)); });
+            team_for(team, grid.size() / pack_width,
+                     [&](int k) { store(multipole + k * pack_width, Pack(0.0)); });
             for (int child = node.children.begin; child < node.children.end; ++child) {
               shift(team, nodes[child].octant, expansion(values, nodes[child], c), multipole,
                     scratch);

@@ -50,7 +50,9 @@ BoundKernel inverse_multiquadric(const Scales& scales) {
   return radial(Quadric<-1>{}, {1, {12, 8}, true}, scales);
 }
 
-BoundKernel cauchy(const Scales& scales) { return radial(Quadric<-2>{}, {1, {13, 9}, true}, scales); }
+BoundKernel cauchy(const Scales& scales) {
+  return radial(Quadric<-2>{}, {1, {13, 9}, true}, scales);
+}
 
 BoundKernel spherical(const Scales& scales) { return radial(Spherical{}, {1, {19, 15}}, scales); }
 

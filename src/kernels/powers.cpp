@@ -63,6 +63,8 @@ BoundKernel laplace(const Scales& scales) {
   return inverse_power(static_cast<double>(scales.size()) - 2, scales);
 }
 
-BoundKernel thin_plate(const Scales& scales) { return radial(Logarithmic{0, 1}, {0, {66, 34}}, scales); }
+BoundKernel thin_plate(const Scales& scales) {
+  return radial(Logarithmic{0, 1}, {0, {66, 34}}, scales);
+}
 
 }  // namespace farfield::kernels

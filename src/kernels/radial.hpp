@@ -20,7 +20,8 @@ BoundKernel radial(const Profile& profile, const Facts& facts, const Scales& sca
   KernelTraits traits;
   traits.smooth = facts.smooth;
   traits.homogeneity = facts.homogeneity;
-  BoundKernel bound = detail::bind_radial<detail::Pack, Tiled>(profile, facts.at_origin, traits, scales);
+  BoundKernel bound =
+      detail::bind_radial<detail::Pack, Tiled>(profile, facts.at_origin, traits, scales);
   bound.operations = facts.operations[0] + 3.0 * static_cast<double>(scales.size());
   if (detail::mutual_sums) bound.saved_operations = facts.operations[0] - facts.operations[1];
   return bound;

@@ -28,8 +28,9 @@ struct PairList {
   detail::PairSums job(Range round, const detail::Operand& rows,
                        const detail::Operand& columns) const {
     const int first = batches[round.begin].begin;
-    return {rows,          columns,         tasks.data() + first, batches[round.end - 1].end - first,
-            ranges.data(), count_of(ranges)};
+    return {
+        rows,          columns,         tasks.data() + first, batches[round.end - 1].end - first,
+        ranges.data(), count_of(ranges)};
   }
   double flops(double operations, int columns) const {
     return values * (operations + (mirror == 0 ? 2 : 4) * columns);

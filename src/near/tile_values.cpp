@@ -17,7 +17,8 @@ Points from_slot(Points points, int slot) {
 float value_between(const ValueSource& source, int row, int column) {
   double values[lanes];
   source.kernel.fill_here({from_slot(source.rows, row), 1,
-                           from_slot(source.columns, column / lanes * lanes), lanes, values, lanes});
+                           from_slot(source.columns, column / lanes * lanes), lanes, values,
+                           lanes});
   const double value = values[column % lanes];
   return std::abs(value) <= FLT_MAX ? static_cast<float>(value) : HUGE_VALF;
 }
@@ -49,7 +50,7 @@ TileValues<double> DoubleValues::of(const Tile& tile) {
   return {values_[0], values_.stride()};
 }
 
-void SingleValues::start(const ValueSource& source, const detail::Task& task) {
+bool SingleValues::start(const ValueSource& source, const detail::Task& task) {
   source_ = &source;
   kernel_ = source.kernel.in_single();
   row_slots_ = task.rows;
@@ -66,14 +67,16 @@ void SingleValues::start(const ValueSource& source, const detail::Task& task) {
     const double radius = (high - low) / 2 * kernel_->factors[d];
     squared_radius += radius * radius;
   }
+  if (squared_radius > 1e36 || (squared_radius > 0 && squared_radius < 1e-27)) return false;
   // The least keeps squares from underflow.
-  close_ = static_cast<float>(std::clamp(squared_radius / 1024, 1e-30, 1e38));
+  close_ = static_cast<float>(std::max(squared_radius / 1024, 1e-30));
   at_origin_ = value_between({source.kernel, source.accuracy, source.rows, source.rows},
                              task.rows.begin, task.rows.begin);
   rows_.shape(3, (task.rows.size() / single_lanes + 2) * single_lanes);
   columns_.shape(3, sweep_stride<float>);
   values_.shape(block_rows, sweep_stride<float>);
   place(source.rows, {&task.rows, 1}, rows_);
+  return true;
 }
 
 void SingleValues::place(const Points& points, Pieces pieces, const Buffer<float>& to) const {
@@ -96,9 +99,9 @@ void SingleValues::load(const Sweep& sweep) {
 
 TileValues<float> SingleValues::of(const Tile& tile) {
   for (int r = 0; r < tile.height; r += tile_rows) {
-    std::uint32_t close = kernel_->fill({rows_[0] + tile.row + r, rows_.stride(),
-                                         columns_[0] + tile.first, columns_.stride(),
-                                         source_->rows.dimension, tile.width, close_, values_[r]});
+    std::uint32_t close =
+        kernel_->fill({rows_[0] + tile.row + r, rows_.stride(), columns_[0] + tile.first,
+                       columns_.stride(), source_->rows.dimension, tile.width, close_, values_[r]});
     for (; close != 0; close &= close - 1) {
       for (int k = r; k < r + tile_rows; ++k)
         mend(tile, k, __builtin_ctz(close) * single_lanes, values_[k]);

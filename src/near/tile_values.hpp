@@ -22,8 +22,6 @@ struct ValueSource {
 
 class DoubleValues {
  public:
-  using Scalar = double;
-
   void start(const ValueSource& source, const detail::Task& task);
   void load(const Sweep& sweep);
   /// Good until the next call.
@@ -40,9 +38,8 @@ class DoubleValues {
 /// of the rows' extent. Pairs within 1/32 of the rows' radius get the exact value.
 class SingleValues {
  public:
-  using Scalar = float;
-
-  void start(const ValueSource& source, const detail::Task& task);
+  /// False if the rows' extent is outside the range of floats.
+  bool start(const ValueSource& source, const detail::Task& task);
   void load(const Sweep& sweep);
   TileValues<float> of(const Tile& tile);
 

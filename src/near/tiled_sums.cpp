@@ -41,14 +41,16 @@ FARFIELD_DETAIL_FLATTEN void multiply_tile(const Tile& tile, TileValues<Scalar> 
     }
     for (int j = 0; j < width; j += width_of<Scalar>) {
       const Real weight = load_pack(weights + j);
-      Real other = Mutual ? load_pack(back + j) : Real(Scalar{0});
+      // Two chains, since one would wait on itself.
+      Real others[] = {Mutual ? load_pack(back + j) : Real(Scalar{0}), Real(Scalar{0})};
       FARFIELD_DETAIL_UNROLL
       for (int r = 0; r < Height; ++r) {
         const Real value = in_register(load_pack(values.data + r * values.stride + j));
         sums[r] += value * weight;
-        if (Mutual) other += value * mirrored[r];
+        if (Mutual)
+          others[r % 2] = r == 1 ? value * mirrored[r] : others[r % 2] + value * mirrored[r];
       }
-      if (Mutual) store(back + j, other);
+      if (Mutual) store(back + j, others[0] + others[1]);
     }
     store_totals(sums, sides.row_sums[c] + tile.row);
   }
@@ -125,7 +127,7 @@ class TaskSums {
   }
 
   void add_in_floats() const {
-    desk_.singles.start(source_, task_);
+    if (!desk_.singles.start(source_, task_)) return add_in_doubles(columns_of(list_, task_), 0);
     for_each_sweep<float>(columns_of(list_, task_), 0, [&](const Sweep& sweep) {
       desk_.singles.load(sweep);
       if (!add(sweep, desk_.single_sides, [&](const Tile& tile) { return desk_.singles.of(tile); }))
@@ -143,8 +145,10 @@ class TaskSums {
     load_sides(sweep, sides);
     const auto multiply = [&](bool whole) {
       if (mutual)
-        return whole ? multiply_tile<block_rows, true, Scalar> : multiply_tile<tile_rows, true, Scalar>;
-      return whole ? multiply_tile<block_rows, false, Scalar> : multiply_tile<tile_rows, false, Scalar>;
+        return whole ? multiply_tile<block_rows, true, Scalar>
+                     : multiply_tile<tile_rows, true, Scalar>;
+      return whole ? multiply_tile<block_rows, false, Scalar>
+                   : multiply_tile<tile_rows, false, Scalar>;
     };
     for_each_tile<Scalar>(task_, sweep, [&](const Tile& tile) {
       multiply(tile.height == block_rows)(tile, values_of(tile), sides, count);
@@ -228,7 +232,8 @@ std::int64_t store_values(const Summation& how, PairList& list, const detail::Po
     const Task& task = list.tasks.data()[k];
     std::int64_t size = 0;
     for_each_sweep<double>(columns_of(list, task), 0, [&](const Sweep& sweep) {
-      for_each_tile<double>(task, sweep, [&](const Tile& tile) { size += tile.height * tile.width; });
+      for_each_tile<double>(task, sweep,
+                            [&](const Tile& tile) { size += tile.height * tile.width; });
     });
     if (total + size <= room) starts[k] = std::exchange(total, total + size);
   }

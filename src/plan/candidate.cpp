@@ -62,10 +62,11 @@ void CandidateBuilder::price(Candidate& result, std::vector<int> neighbours, int
   const Tree& tree = result.domain->tree;
   result.lists =
       find_interactions(tree, std::move(neighbours), result.nodes, {recipe.smooth_level, dropped});
-  // A whole number, so that every rank sums to the same bits and takes the same decisions.
-  const double own =
-      sum_of(box_costs(problem_, recipe, result.nodes, tree, result.lists, Seams::ignored));
-  const std::int64_t units = std::llround(std::min(own / 64, 1e15));
+  // Whole numbers, so that any ranks sum to the same bits and take the same decisions.
+  std::int64_t units = 0;
+  for (const double cost :
+       box_costs(problem_, recipe, result.nodes, tree, result.lists, Seams::ignored))
+    units = std::min(units + std::llround(std::min(cost / 64, 1e15)), 1'000'000'000'000'000LL);
   const double product = 64 * static_cast<double>(problem_.comm.reduced(units, MPI_SUM));
   const int deepest =
       std::min(problem_.comm.reduced(tree.levels(), MPI_MAX) - 1, recipe.last_level);
@@ -91,8 +92,8 @@ std::optional<Candidate> CandidateBuilder::graded_on(const Recipe& recipe,
   const int dropped = dropped_level(recipe, domain->root);
   Candidate result;
   result.recipe = recipe;
-  result.grading = grader.grade(recipe, domain->root,
-                                count_levels(problem_.comm, domain->tree, neighbours), dropped, error);
+  result.grading = grader.grade(
+      recipe, domain->root, count_levels(problem_.comm, domain->tree, neighbours), dropped, error);
   if (!result.grading) return std::nullopt;
   for (const int order : result.grading->orders) result.nodes.push_back(equispaced_nodes(order));
   result.domain = std::move(domain);
@@ -115,8 +116,8 @@ std::optional<Candidate> CandidateBuilder::build_graded(const Candidate& rough, 
     const Domain& best = *cheapest->domain;
     if (root.half_width == best.root.half_width && is_about(leaf_size(), best.tree)) continue;
     std::optional<Candidate> next = graded_on(
-        recipe, std::make_shared<Domain>(domains_.build(root, {leaf_size(), INT_MAX, true})), grader,
-        error);
+        recipe, std::make_shared<Domain>(domains_.build(root, {leaf_size(), INT_MAX, true})),
+        grader, error);
     if (next && next->cost < cheapest->cost) cheapest = std::move(next);
   }
   return cheapest;
@@ -177,7 +178,8 @@ void CandidateBuilder::balance(Candidate& candidate) {
     candidate.domain = std::make_shared<Domain>(
         domains_.build(old.root, old.limits, balanced_cuts(comm, old.tree, costs)));
     const Domain& domain = *candidate.domain;
-    candidate.lists = find_interactions(domain.tree, find_neighbours(domain.tree), candidate.nodes, candidate.lists.rule);
+    candidate.lists = find_interactions(domain.tree, find_neighbours(domain.tree), candidate.nodes,
+                                        candidate.lists.rule);
     candidate.sources = sort_points(domain.tree, domain.sources.points, 0);
   }
 }

@@ -55,7 +55,9 @@ double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
   switch (recipe.transfer) {
     case TransferKind::fourier:
       return hadamard_weight * 8 * lanes *
-             (order <= recipe.single_orders ? shape.passes<float>() : shape.passes<double>()).back().bundles.end;
+             (order <= recipe.single_orders ? shape.passes<float>() : shape.passes<double>())
+                 .back()
+                 .bundles.end;
     case TransferKind::compressed:
       return nodes *
                  (dense_weight * 4 * padded(static_cast<int>(typical_rank(dimension, order)) + 1) +
@@ -75,7 +77,8 @@ double expansion_cost(int dimension, const Recipe& recipe, int order, int order_
   const double shift =
       dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 2500;
   if (recipe.transfer != TransferKind::fourier) return shift;
-  return shift + dense_weight * fourier::Transform::flops(shape) + memory_cost * 2 * shape.frequencies();
+  return shift + dense_weight * fourier::Transform::flops(shape) +
+         memory_cost * 2 * shape.frequencies();
 }
 
 /// For one point in one pass.
@@ -136,9 +139,7 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
     // Boxes that only divide the last level among ranks must not sway the choice of a plan.
     if (seams == Seams::ignored && box.level > tree.last_level) continue;
     const bool expands = box.level >= first_expansions && !recipe.near_only;
-    if (expands)
-      costs[b] += (int{box.targets > 0} + int{box.sources > 0}) *
-                  prices[box.level][0];
+    if (expands) costs[b] += (int{box.targets > 0} + int{box.sources > 0}) * prices[box.level][0];
     if (box.is_leaf() || (seams == Seams::ignored && box.level == tree.last_level)) {
       if (rule.has_near_field(box)) add_block(b, b, targets(b), sources(b));
       costs[b] += (targets(b) + sources(b)) * (expands ? prices[box.level][2] : 200);
@@ -157,8 +158,7 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
       cousins += int{tree.boxes[cousin].sources > 0 && acts};
     });
     for (int child = box.children.begin; child < box.children.end; ++child) {
-      if (tree.boxes[child].targets > 0)
-        costs[child] += cousins * prices[box.level + 1][1];
+      if (tree.boxes[child].targets > 0) costs[child] += cousins * prices[box.level + 1][1];
     }
   }
   for (int b = 0; b < count_of(costs); ++b) costs[b] = tree.owns(b) ? costs[b] : 0;
@@ -194,8 +194,8 @@ double setup_cost(const Problem& problem, const Recipe& recipe, int levels, doub
   const double operations = problem.kernel.operations;
   const auto points = static_cast<double>(problem.sources.total() +
                                           (problem.one_set ? 0 : problem.targets.total()));
-  // Trees, the exact rows, and the far field for four vectors.
-  return operator_cost(problem, recipe, levels) + 20000 * points +
+  // Probes, trees, the exact rows, and the far field for four vectors.
+  return operator_cost(problem, recipe, levels) + 1e9 + 30000 * points +
          512 * (operations + 25) * static_cast<double>(problem.sources.total()) + product_cost;
 }
 
@@ -214,7 +214,8 @@ int balanced_leaf_size(const Problem& problem, const Recipe& recipe) {
       recipe.transfer == TransferKind::factored
           ? 30 * expansion_cost(dimension, recipe, recipe.order, 3 * recipe.order / 2)
           : far_cost(problem, recipe);
-  const double saving = power_of(3, dimension) * pair_cost(problem, recipe.accuracy) * (1 - 1 / children);
+  const double saving =
+      power_of(3, dimension) * pair_cost(problem, recipe.accuracy) * (1 - 1 / children);
   return std::max(2 * lanes, static_cast<int>(std::sqrt(children * box_cost / saving)));
 }
 

@@ -1,6 +1,7 @@
 #include "plan/error_check.hpp"
 
 #include <cmath>
+#include <set>
 
 #include "plan/exact_rows.hpp"
 #include "plan/faults.hpp"
@@ -19,6 +20,16 @@ std::vector<double> exact_sums(const Problem& problem, const detail::Evaluator& 
   std::vector<double> sums = sum_rows_exactly(kernel, rows, problem.sources, weights);
   problem.comm.reduce(sums, MPI_SUM);
   return sums;
+}
+
+Bounds bounds_of_targets(const Domain& domain, const Box& leaf) {
+  Bounds bounds;
+  for (auto m = leaf.members.end - leaf.targets; m < leaf.members.end; ++m) {
+    const int target = domain.tree.members[m] - domain.tree.first_target;
+    const Position position = position_of(domain.targets.points, target);
+    for (int d = 0; d < max_tree_dimension; ++d) bounds.include(d, position[d]);
+  }
+  return bounds;
 }
 
 /// A 2-norm that neither overflows nor underflows.
@@ -41,13 +52,15 @@ ProductNorms estimate_norms(const Sample& sample, const std::vector<double>& siz
   Norm expected;
   for (int i = 0; i < count; ++i) {
     const double multiplicity = sample.multiplicities[i];
-    for (int v = 0; v < vectors; ++v) norms[v < normal_vectors].add(sizes[v * count + i], multiplicity);
+    for (int v = 0; v < vectors; ++v)
+      norms[v < normal_vectors].add(sizes[v * count + i], multiplicity);
     expected.add(std::sqrt(sizes[vectors * count + i]), multiplicity);
   }
   // For a smooth kernel, ‖Kw‖ swings widely from one normal w to the next. Its mean square is the
   // sum of the squared entries, which serves unless those left the range of a double.
   const bool known = expected.value() > 1e-140 && expected.value() < HUGE_VAL;
-  return {known ? expected.value() : norms[1].value() / std::sqrt(normal_vectors), norms[0].value()};
+  return {known ? expected.value() : norms[1].value() / std::sqrt(normal_vectors),
+          norms[0].value()};
 }
 
 }  // namespace
@@ -67,7 +80,8 @@ ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain, const Inter
   Kokkos::deep_copy(weights_, host);
 
   const PointSet& rows = sample_.points;
-  std::vector<double> sizes = exact_ = exact_sums(problem, *problem.kernel.evaluator, rows, weights_);
+  std::vector<double> sizes = exact_ =
+      exact_sums(problem, *problem.kernel.evaluator, rows, weights_);
   const auto parts = static_cast<double>(problem.kernel.companions.size() + 1);
   for (const auto& companion : problem.kernel.companions) {
     const std::vector<double> other = exact_sums(problem, *companion, rows, weights_);
@@ -82,24 +96,38 @@ ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain, const Inter
     const auto coordinate = [&](int d, int /*only*/) { return rows.host(d, i); };
     explain_non_finite_row(problem, make_point_set(rows.dimension(), 1, coordinate), -1);
   }
-  norms_ = estimate_norms(sample_, sizes);
+  // Sums over ranks may differ in their last bits, and decisions must not.
+  const ProductNorms own = estimate_norms(sample_, sizes);
+  norms_ = {problem.comm.reduced(own.normal, MPI_MAX), problem.comm.reduced(own.constant, MPI_MAX)};
 }
 
 std::vector<double> ErrorCheck::approximate(const Domain& domain, const Interactions& lists,
-                                            const SortedPoints& sources, const Scheme& scheme, detail::Accuracy accuracy) const {
+                                            const SortedPoints& sources, const Scheme& scheme,
+                                            detail::Accuracy accuracy) const {
   const Tree& tree = domain.tree;
   const PointSet& rows = sample_.points;
   std::vector<int> own;
+  std::vector<Position> places;
+  std::set<int> leaves;
   for (int i = 0; i < rows.count; ++i) {
     const int leaf = tree.leaf_at(position_of(rows, i));
-    if (leaf >= 0 && tree.owns(leaf)) own.push_back(i);
+    if (leaf < 0 || !tree.owns(leaf)) continue;
+    own.push_back(i);
+    places.push_back(position_of(rows, i));
+    leaves.insert(leaf);
   }
-  const SortedPoints targets =
-      sort_by_position(tree, make_point_set(tree.dimension, count_of(own),
-                                            [&](int d, int k) { return rows.host(d, own[k]); }));
-  const Pipeline pipeline({problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy},
-                          &scheme, {nullptr, domain.sources.route.get()});
-  const Vector<double> result("farfield::check::result", own.size());
+  // Floats round by the extent of a leaf's targets. With its corners, they do so as in a product.
+  for (const int leaf : accuracy == detail::Accuracy::single ? leaves : std::set<int>()) {
+    const Bounds bounds = bounds_of_targets(domain, tree.boxes[leaf]);
+    places.insert(places.end(), {bounds.low, bounds.high});
+  }
+  const SortedPoints targets = sort_by_position(
+      tree,
+      make_point_set(tree.dimension, count_of(places), [&](int d, int k) { return places[k][d]; }));
+  const Pipeline pipeline(
+      {problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy}, &scheme,
+      {nullptr, domain.sources.route.get()});
+  const Vector<double> result("farfield::check::result", places.size());
   std::vector<double> sums(std::size_t{vectors} * rows.count);
   for (int v = 0; v < vectors; ++v) {
     const Borrowed<const double> weights(weights_.data() + v * weights_.stride(0),

@@ -32,7 +32,8 @@ class ErrorCheck {
  private:
   /// The plan's sums for the sampled rows, vector after vector.
   std::vector<double> approximate(const Domain& domain, const Interactions& lists,
-                                  const SortedPoints& sources, const Scheme& scheme, detail::Accuracy accuracy) const;
+                                  const SortedPoints& sources, const Scheme& scheme,
+                                  detail::Accuracy accuracy) const;
 
   const Problem& problem_;
   Sample sample_;

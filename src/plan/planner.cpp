@@ -50,7 +50,8 @@ Plan complete(const Problem& problem, const Settings& settings, Pipeline pipelin
 }
 
 Pipeline make_pipeline(const Problem& problem, const Domain& domain, const Interactions& lists,
-                       const SortedPoints& sources, const Scheme* scheme, detail::Accuracy accuracy) {
+                       const SortedPoints& sources, const Scheme* scheme,
+                       detail::Accuracy accuracy) {
   const Tree& tree = domain.tree;
   const SortedPoints targets =
       problem.one_set ? sources : sort_points(tree, domain.targets.points, tree.first_target);
@@ -67,7 +68,9 @@ Plan direct_plan(const Problem& problem, const Settings& settings) {
       block_tree(domain.targets.points.count, domain.sources.points.count, problem.one_set);
   const SortedPoints sources = sort_points(domain.tree, domain.sources.points, 0);
   return complete(problem, settings,
-                  make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr, detail::Accuracy::full), {});
+                  make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr,
+                                detail::Accuracy::full),
+                  {});
 }
 
 Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate& chosen) {
@@ -87,10 +90,10 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
   for (int box = 0; box < count_of(tree.boxes); ++box) report.boxes += int{tree.owns(box)};
   report.boxes = problem.comm.reduced(report.boxes, MPI_SUM);
   report.most_boxes_held = problem.comm.reduced(count_of(tree.boxes), MPI_MAX);
-  return complete(
-      problem, settings,
-      make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources, &*chosen.scheme, chosen.recipe.accuracy),
-      report);
+  return complete(problem, settings,
+                  make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources,
+                                &*chosen.scheme, chosen.recipe.accuracy),
+                  report);
 }
 
 }  // namespace

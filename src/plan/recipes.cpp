@@ -110,6 +110,11 @@ class Guesses {
 
   void choose_precision(Recipe& recipe) const {
     const bool forced = settings_.precision == Precision::single;
+    // Up to a millisecond's work there is nothing to gain.
+    if (!forced && static_cast<double>(problem_.targets.total()) *
+                           static_cast<double>(problem_.sources.total()) <
+                       1e6)
+      return;
     const bool serves = settings_.precision == Precision::automatic && goal_ >= 2e-6;
     if (recipe.transfer == TransferKind::fourier && (forced || serves)) {
       recipe.accuracy = detail::Accuracy::single;

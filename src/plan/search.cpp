@@ -104,7 +104,8 @@ class Search {
         continue;
       }
       Candidate candidate = is_gradable(recipe) ? roughly(recipe) : builder_.build(recipe);
-      Guess guess{recipe, candidate.cost, candidate.cost / (is_gradable(recipe) ? grading_gain : 1), {}};
+      Guess guess{
+          recipe, candidate.cost, candidate.cost / (is_gradable(recipe) ? grading_gain : 1), {}};
       if (std::all_of(guesses.begin(), guesses.end(),
                       [&](const Guess& other) { return guess.least_cost < other.least_cost; })) {
         for (Guess& other : guesses) other.candidate.reset();
@@ -126,8 +127,8 @@ class Search {
   double measure(Candidate& candidate) {
     const ErrorCheck& check = check_for(candidate);
     builder_.prepare(candidate, best_);
-    candidate.error =
-        check.measure(*candidate.domain, candidate.lists, candidate.sources, *candidate.scheme, candidate.recipe.accuracy);
+    candidate.error = check.measure(*candidate.domain, candidate.lists, candidate.sources,
+                                    *candidate.scheme, candidate.recipe.accuracy);
     const bool both_pass = candidate.error <= goal_ && passes();
     if (!best_.domain || (both_pass ? candidate.cost < best_.cost : candidate.error < best_.error))
       best_ = candidate;
@@ -150,7 +151,6 @@ class Search {
       if (!could_win(passed ? 1.1 * next->cost : next->cost)) return true;
       current = std::move(*next);
       const double error = measure(current);
-      if (getenv("FF")) { printf("[pred %.1e meas %.1e cost %.2e leaf %d root %.2f:", current.grading->error, error, current.cost, current.domain->tree.leaf_size, current.domain->root.half_width[0]); for (int o : current.grading->orders) printf(" %d", o); printf("]\n"); }
       if (error <= goal_ && (attempt > 0 || error > goal_ / 3)) return true;
       if (passed || current.grading->error == 0) break;
       passed = error <= goal_;

@@ -30,7 +30,8 @@ std::vector<ShellPoint> shell_points(int dimension, int shells) {
       ShellPoint point{{}, u * std::pow(radius, dimension - 1), shell};
       point.place[i % dimension] = i / dimension % 2 == 0 ? radius : -radius;
       for (int k = 1; k < dimension; ++k) {
-        point.place[(i + k) % dimension] = radius * (2 * std::fmod(0.5 + i * strides[k - 1], 1) - 1);
+        point.place[(i + k) % dimension] =
+            radius * (2 * std::fmod(0.5 + i * strides[k - 1], 1) - 1);
       }
       total += point.weight;
       points.push_back(point);
@@ -62,10 +63,10 @@ std::vector<double> shell_errors(const Problem& problem, const Position& half_wi
     const double across = std::sqrt(0.6) * ((number + d) % lines_per_axis - 1);
     return half_width[d] * (d == number / lines_per_axis ? line[k % length] : across);
   };
-  const HostBlock values =
-      exact_block(*problem.kernel.evaluator, make_point_set(dimension, lines * length, target),
-                  make_point_set(dimension, count_of(sources),
-                                 [&](int d, int k) { return half_width[d] * sources[k].place[d]; }));
+  const HostBlock values = exact_block(
+      *problem.kernel.evaluator, make_point_set(dimension, lines * length, target),
+      make_point_set(dimension, count_of(sources),
+                     [&](int d, int k) { return half_width[d] * sources[k].place[d]; }));
 
   // Relative to the largest value, so that the squares stay in range.
   double largest = 1e-300;
@@ -80,7 +81,8 @@ std::vector<double> shell_errors(const Problem& problem, const Position& half_wi
                                &values(first + order + i, 0) + squares.size());
     for (int j = 0; j < order; ++j) {
       const double* at_node = &values(first + j, 0);
-      for (std::size_t s = 0; s < errors.size(); ++s) errors[s] -= basis[i * order + j] * at_node[s];
+      for (std::size_t s = 0; s < errors.size(); ++s)
+        errors[s] -= basis[i * order + j] * at_node[s];
     }
     for (std::size_t s = 0; s < errors.size(); ++s)
       squares[s] += weight * std::pow(errors[s] * (1 / largest), 2);

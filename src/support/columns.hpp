@@ -20,7 +20,8 @@ detail::Array<Value> columns_at(Value* data, std::int64_t rows, std::int64_t col
 class Columns {
  public:
   Columns() = default;
-  Columns(const std::string& label, std::int64_t rows) : values_(zeros<double>(label, rows)), rows_(rows) {}
+  Columns(const std::string& label, std::int64_t rows)
+      : values_(zeros<double>(label, rows)), rows_(rows) {}
 
   /// Growing loses the values.
   void reserve(int columns) {

@@ -105,7 +105,8 @@ KOKKOS_FORCEINLINE_FUNCTION void transpose([[maybe_unused]] Pack (&rows)[pack_wi
 #ifdef FARFIELD_DETAIL_SIMD
 
 template <class Batch>
-inline Batch pick(const typename Batch::batch_bool_type& condition, const Batch& a, const Batch& b) {
+inline Batch pick(const typename Batch::batch_bool_type& condition, const Batch& a,
+                  const Batch& b) {
   return xsimd::select(condition, a, b);
 }
 

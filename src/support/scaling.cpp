@@ -11,7 +11,8 @@ double unit_scale(const Space& space, const double* values, std::int64_t count) 
   double largest = 0;
   Kokkos::parallel_reduce(
       "farfield::unit_scale",
-      Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>>(space, 0, (count + run - 1) / run),
+      Kokkos::RangePolicy<Space, Kokkos::IndexType<std::int64_t>>(space, 0,
+                                                                  (count + run - 1) / run),
       KOKKOS_LAMBDA(std::int64_t item, double& most) {
         Pack sizes(0.0);
         for (std::int64_t k = item * run; k < count && k < (item + 1) * run; k += pack_width) {
@@ -23,7 +24,9 @@ double unit_scale(const Space& space, const double* values, std::int64_t count) 
         for (const double size : by_lane) most = size > most ? size : most;
       },
       Kokkos::Max<double>(largest));
-  return largest > 1e-300 && largest < 1e300 ? std::ldexp(1.0, -std::ilogb(largest)) : 0;
+  return largest > 1e-300 && largest < HUGE_VAL
+             ? std::ldexp(1.0, -std::min(std::ilogb(largest), 1000))
+             : 0;
 }
 
 }  // namespace farfield

@@ -74,8 +74,7 @@ TEST_CASE("a block of columns takes no more kernel values than one column", "[bl
   K* Values(3000, 1.0);
   const auto for_one = static_cast<double>(values.exchange(0));
   K* Values(16UL * 3000, 1.0);
-  // A little more, since tiles have whole fours of rows and these leaves are small.
-  CHECK(static_cast<double>(values) / for_one == Approx(1.15).margin(0.15));
+  CHECK(static_cast<double>(values) == for_one);
 }
 
 TEST_CASE("a costly near field is stored for many products, within its budget", "[blocks]") {

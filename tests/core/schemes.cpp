@@ -87,6 +87,35 @@ TEST_CASE("single precision serves loose tolerances, at any scale of weights and
   CHECK_FALSE(Matrix(points, points, {"laplace"}, forced)->report().tolerance_met);
 }
 
+TEST_CASE("single precision keeps close pairs, and gives way beyond its range", "[schemes]") {
+  const Cloud apart = cube(1500);
+  const Cloud twins = apart + apart.moved({1}, {1e-9, 0, 1e-10}) + apart.part(0, 100);
+  const Cloud others = apart.moved({1}, {0, 1e-11, 0});
+  const Cloud speck = apart + apart.moved({1e-20});
+  const Settings loose = with(Method::uniform, 1e-4, 40);
+  const Matrix K(twins, twins, {"laplace"}, loose);
+  CHECK(K->report().single_precision);
+  CHECK(K.error(3100) <= 1e-6);
+  CHECK(Matrix(others, twins, {"laplace"}, loose).error(1500) <= 1e-6);
+  CHECK(Matrix(twins, twins, {"inverse_power", {1}, 1, 6}, loose).error(3100) <= 1e-6);
+  CHECK(Matrix(speck, speck, {"laplace"}, loose).error() <= 1e-4);
+  CHECK(Matrix(apart, apart, {"spherical", {1e-45}}, loose).error() == 0);
+  CHECK(std::isfinite((Matrix(apart, apart, {"gaussian"}, loose) * Values(1500, 1e300))[0]));
+}
+
+TEST_CASE("the order of uniform falls toward the leaves, unless it is given", "[schemes]") {
+  const int dimension = GENERATE(2, 3);
+  const Cloud points = cube(30000, dimension);
+  Settings settings = with(Method::uniform, 1e-6);
+  const Matrix graded(points, points, {"matern", {0.5}}, settings);
+  CHECK(graded->report().top_order > graded->report().order);
+  CHECK(graded.error(100) <= 1e-6);
+  settings.order = graded->report().top_order;
+  const Matrix even(points, points, {"matern", {0.5}}, settings);
+  CHECK(even->report().order == even->report().top_order);
+  CHECK(graded.flops() < 0.8 * even.flops());
+}
+
 TEST_CASE("every scheme gives a symmetric matrix", "[schemes]") {
   const Cloud points = nested(3000, 3, 2, 0.2);
   const Values x = normal_values(3000, 1);
@@ -94,7 +123,8 @@ TEST_CASE("every scheme gives a symmetric matrix", "[schemes]") {
   const auto dot = [](const Values& a, const Values& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   };
-  const std::pair<Formula, Method> cases[] = {{{"matern", {0.2}}, Method::chebyshev},
+  const std::pair<Formula, Method> cases[] = {{{"matern", {0.2}}, Method::uniform},
+                                              {{"matern", {0.2}}, Method::chebyshev},
                                               {{"matern", {0.2, 0.3, 0.5}}, Method::chebyshev},
                                               {{"cauchy", {0.1}}, Method::smooth},
                                               {{"gaussian", {0.04}}, Method::smooth}};

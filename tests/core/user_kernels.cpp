@@ -54,6 +54,29 @@ struct EveryFunction {
   }
 };
 
+/// The same for wide packs, as a kernel of the distance, with each kind of condition.
+struct EveryOperation {
+  bool on;
+
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(Real r2) const {
+    using namespace farfield;
+    const Real t = 1.0 + r2;
+    const Real waves = select((t > Real(0.5) && on) || !(t == t), sin(t) + cos(t), Real(9.0));
+    return waves + select(on, log(t), 0.0) + select(!on, 7.0, erf(t)) + pow(t, -0.7) +
+           pow(2.0, -t) + abs(-rsqrt(t)) + exp(-t) / sqrt(t);
+  }
+};
+
+/// Odd and steep, so that its sums on a grid cancel.
+struct InverseCube {
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const {
+    const Real step = x[0] - y[0];
+    return 1.0 / (step * step * step);
+  }
+};
+
 double distance(const double* x, const double* y) {
   return std::hypot(x[0] - y[0], x[1] - y[1], x[2] - y[2]);
 }
@@ -92,6 +115,36 @@ TEST_CASE("a radial functor runs fast, with length scales, and its pole counts a
   };
   const auto kernel = farfield::radial_kernel(Yukawa{}).with_length_scale(2);
   CHECK(Matrix(points, points, kernel, deep).error(yukawa) <= 1e-6);
+}
+
+TEST_CASE("a functor's functions keep the tolerance in each precision", "[user]") {
+  const Cloud points = cube(2000);
+  const Entry every = [](const double* x, const double* y) {
+    const double t = 1 + std::pow(distance(x, y), 2);
+    return std::sin(t) + std::cos(t) + std::log(t) + std::erf(t) + std::pow(t, -0.7) +
+           std::pow(2, -t) + (1 + std::exp(-t)) / std::sqrt(t);
+  };
+  // One leaf, so that the direct sums make all of the error.
+  const auto error_at = [&](double tolerance) {
+    const auto kernel = farfield::radial_kernel(EveryOperation{true});
+    return Matrix(points, points, kernel, with(Method::uniform, tolerance, 5000)).error(every, 50);
+  };
+  CHECK(error_at(1e-4) < 5e-7);
+  CHECK(error_at(1e-6) < 1e-8);
+  CHECK(error_at(1e-10) < 1e-14);
+}
+
+TEST_CASE("the check sees the rounding of floats where sums cancel", "[user]") {
+  Cloud grid{1, Values(10000)};
+  for (int i = 0; i < grid.size(); ++i) grid[i][0] = 1e-4 * i;
+  const auto traits = declare({&KernelTraits::antisymmetric, &KernelTraits::translation_invariant});
+  const Matrix K(grid, grid, farfield::functor_kernel(InverseCube{}, traits),
+                 with(Method::uniform, 1e-5, 40));
+  const Entry exact = [](const double* x, const double* y) {
+    return *x == *y ? 0 : std::pow(*x - *y, -3);
+  };
+  const Values ones(10000, 1.0);
+  CHECK(relative_error(K * ones, exact_product(exact, grid, grid, ones)) <= 1e-5);
 }
 
 TEST_CASE("an antisymmetric, homogeneous kernel and its transpose", "[user]") {

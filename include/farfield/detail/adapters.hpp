@@ -159,8 +159,8 @@ BoundKernel bind_radial(const Profile& profile, double at_origin, KernelTraits t
         Radial<Profile, decltype(metric)>{profile, metric, at_origin}, factors);
   };
   // With an extreme scale, the square of a difference could leave the range of a double.
-  const bool one_scale = s(0) > 1e-50 && s(0) < 1e50 &&
-                         factors == std::vector<double>(factors.size(), factors[0]);
+  const bool one_scale =
+      s(0) > 1e-50 && s(0) < 1e50 && factors == std::vector<double>(factors.size(), factors[0]);
   BoundKernel bound;
   if (one_scale && s.size() == 2) {
     bound.evaluator = with(FixedMetric<2, true>{s(0) * s(0)});

@@ -13,8 +13,9 @@
 namespace farfield::detail {
 
 template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION Real choose(const WideMask<Real>& condition, const typename Real::Same& a,
-            const typename Real::Same& b) {
+KOKKOS_FORCEINLINE_FUNCTION Real choose(const WideMask<Real>& condition,
+                                        const typename Real::Same& a,
+                                        const typename Real::Same& b) {
   return each_part<Real>(
       [&](int k) { return xsimd::select(condition.parts[k], a.parts[k], b.parts[k]); });
 }
@@ -161,9 +162,9 @@ KOKKOS_FORCEINLINE_FUNCTION Real wide_rsqrt(const Real& x) {
   const Real y = x.map([](const Batch& part) { return xsimd::rsqrt(part); });
   const Real e = 1.0 - (x * y) * y;
   if constexpr (Real::accuracy == Accuracy::single) return y * horner(e, 1, 0.5);
-  const Real value = y * (Real::accuracy == Accuracy::full
-                              ? horner(e, 1, 0.5, 0.375, 0.3125, 0.2734375)
-                              : horner(e, 1, 0.5, 0.375));
+  const Real value =
+      y * (Real::accuracy == Accuracy::full ? horner(e, 1, 0.5, 0.375, 0.3125, 0.2734375)
+                                            : horner(e, 1, 0.5, 0.375));
   // Outside that range y is 0 or infinite, and so e is not small.
   const auto in_range = e * e < 0.01;
   return all_lanes(in_range) ? value : choose(in_range, value, x.map(exact));

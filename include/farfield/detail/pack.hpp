@@ -42,8 +42,9 @@ using Mask = bool;
 /// kernel may be compiled for another instruction set than the library.
 constexpr int lanes = 8;
 
-/// How closely direct sums compute a kernel's values: in floats, to about 1e-7; in doubles, to about
-/// 1e-8, which leaves the sums linear and symmetric to a double's rounding; or to the last digits.
+/// How closely direct sums compute a kernel's values: in floats, to about 1e-7; in doubles, to
+/// about 1e-8, which leaves the sums linear and symmetric to a double's rounding; or to the last
+/// digits.
 enum class Accuracy { single, reduced, full };
 
 template <class To, class From>

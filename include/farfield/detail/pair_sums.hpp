@@ -22,7 +22,8 @@ struct SumTasks {
           double sum = 0;
           for (int k = task.columns.begin; k < task.columns.end; ++k) {
             for (int j = job.ranges[k].begin; j < job.ranges[k].end; ++j) {
-              sum += kernel(x, Point<double>(job.columns.points, j, false)) * job.columns.weights[j];
+              sum +=
+                  kernel(x, Point<double>(job.columns.points, j, false)) * job.columns.weights[j];
             }
           }
           job.rows.sums[row] += sum;

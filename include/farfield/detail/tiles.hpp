@@ -36,7 +36,8 @@ class Point<detail::Wide<Batch, Count, Grade>> {
 namespace detail {
 
 template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION void store_rows(typename Real::Scalar* to, std::ptrdiff_t stride, const Real& values) {
+KOKKOS_FORCEINLINE_FUNCTION void store_rows(typename Real::Scalar* to, std::ptrdiff_t stride,
+                                            const Real& values) {
   FARFIELD_DETAIL_UNROLL
   for (int k = 0; k < Real::count; ++k) values.parts[k].store_unaligned(to + k * stride);
 }
@@ -63,7 +64,8 @@ class SingleFunctorEvaluator : public SingleEvaluator {
       const Real c = y[2] - x2;
       const Real squared = a * a + b * b + c * c;
       const Batch* parts = squared.parts;
-      const Batch least = xsimd::min(xsimd::min(parts[0], parts[1]), xsimd::min(parts[2], parts[3]));
+      const Batch least =
+          xsimd::min(xsimd::min(parts[0], parts[1]), xsimd::min(parts[2], parts[3]));
       if (xsimd::any(least <= Batch(at.close))) close |= std::uint32_t{1} << j / single_lanes;
       store_rows(at.values + j, at.stride, Real(kernel_(x, y, squared)));
     }
@@ -104,7 +106,8 @@ class TiledEvaluator : public FunctorEvaluator<Batch, Functor> {
     for (int row = 0; row < at.row_count; row += tile_rows) {
       const Point<Real> x(at.rows.coordinates + row, at.rows.stride, at.rows.dimension, true);
       for (int j = 0; j < end; j += Batch::size) {
-        const Point<Real> y(at.columns.coordinates + j, at.columns.stride, at.rows.dimension, false);
+        const Point<Real> y(at.columns.coordinates + j, at.columns.stride, at.rows.dimension,
+                            false);
         store_rows(at.values + row * at.stride + j, at.stride, Real(this->kernel_(x, y)));
       }
     }
@@ -127,7 +130,7 @@ template <class Real, bool Tiled, class Functor>
 std::shared_ptr<const Evaluator> make_tiled_evaluator(
     const Functor& kernel, [[maybe_unused]] const std::vector<double>& factors) {
 #ifdef FARFIELD_DETAIL_SIMD
-  if constexpr (Tiled && width<Real> > 1) {
+  if constexpr (Tiled && width < Real >> 1) {
     return std::make_shared<TiledEvaluator<Real, Functor>>(kernel, factors);
   }
 #endif

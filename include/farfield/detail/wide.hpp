@@ -23,6 +23,11 @@ struct WideMask {
 
   typename Real::Batch::batch_bool_type parts[count];
 
+  WideMask(bool constant = false) {  // implicit by design
+    FARFIELD_DETAIL_UNROLL
+    for (int k = 0; k < count; ++k) parts[k] = typename Real::Batch::batch_bool_type(constant);
+  }
+
   friend WideMask operator!(const WideMask& a) {
     return each_part<WideMask>([&](int k) { return ~a.parts[k]; });
   }

@@ -3,39 +3,88 @@
 namespace farfield::fourier {
 namespace {
 
-/// One pack of frequencies for one group. Constant shifts save the registers for addresses.
+/// One pack of frequencies for one group.
+template <int Count, class Real>
+struct GroupSums {
+  static constexpr std::ptrdiff_t part = bundle_length<Real>;
+
+  struct Value {
+    PackOf<Real> real;
+    PackOf<Real> imaginary;
+  };
+
+  Value sums[Count];
+
+  /// Of a slot or an operator.
+  KOKKOS_FORCEINLINE_FUNCTION static Value read(const Real* values, std::ptrdiff_t index) {
+    return {load_pack(values + 2 * part * index), load_pack(values + 2 * part * index + part)};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(int t, const Value& a, const Value& b) {
+    sums[t] = {sums[t].real + a.real * b.real - a.imaginary * b.imaginary,
+               sums[t].imaginary + a.real * b.imaginary + a.imaginary * b.real};
+  }
+
+  /// Loads one operator, and applies it to all the pairs that have it.
+  template <int Step, int Sources>
+  KOKKOS_FORCEINLINE_FUNCTION void add_step(const Value (&sources)[Sources],
+                                            const Real* operators) {
+    constexpr int base = offsets_per_dimension;
+    constexpr int shift = ((Step % 3 - 1) * base + Step / 3 % 3 - 1) * base + Step / 9 - 1;
+    const Value factor = read(operators, shift);
+    FARFIELD_DETAIL_UNROLL
+    for (int s = 0; s < Sources; ++s) {
+      FARFIELD_DETAIL_UNROLL
+      for (int t = 0; t < Count; ++t) {
+        if (usual_shift(t) - usual_shift(s) == shift) add(t, sources[s], factor);
+      }
+    }
+    if constexpr (Step + 1 < 27) add_step<Step + 1>(sources, operators);
+  }
+
+  /// As many sources at a time as the registers hold, which saves nearly half of the loads.
+  KOKKOS_FORCEINLINE_FUNCTION void add_family(const Real* sources, const Real* operators) {
+    constexpr int at_once = Count / 2;
+    for (int first = 0; first < max_children; first += at_once) {
+      Value some[at_once];
+      FARFIELD_DETAIL_UNROLL
+      for (int s = 0; s < at_once; ++s) some[s] = read(sources, first + s);
+      add_step<0>(some, operators - 2 * part * usual_shift(first));
+    }
+  }
+};
+
+/// Constant shifts save the registers for addresses.
 template <int Count, bool Usual, class Real>
 FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void sum_links(const Group<Real>& group,
                                                               const Link* links,
                                                               const Real* operators,
                                                               const Real* sources, Real* targets) {
-  constexpr std::ptrdiff_t part = bundle_length<Real>;
-  PackOf<Real> real[Count];
-  PackOf<Real> imaginary[Count];
-  std::ptrdiff_t shifts[Count];
+  using Sums = GroupSums<Count, Real>;
+  constexpr std::ptrdiff_t part = Sums::part;
+  Sums all;
+  int shifts[Count];
   FARFIELD_DETAIL_UNROLL
   for (int t = 0; t < Count; ++t) {
-    real[t] = imaginary[t] = Real{0};
-    shifts[t] = 2 * part * (Usual ? usual_shift(t) : group.shifts[t]);
+    all.sums[t] = {Real{0}, Real{0}};
+    shifts[t] = Usual ? usual_shift(t) : group.shifts[t];
+  }
+  if constexpr (Usual) {
+    for (int k = group.families.begin; k < group.families.end; ++k)
+      all.add_family(sources + 2 * part * links[k].slot,
+                     operators + 2 * part * links[k].operator_index);
   }
   for (int k = group.links.begin; k < group.links.end; ++k) {
-    const Real* source = sources + 2 * part * links[k].slot;
-    const Real* base = operators + 2 * part * links[k].operator_index;
-    const auto a = load_pack(source);
-    const auto b = load_pack(source + part);
+    const auto source = Sums::read(sources, links[k].slot);
+    const Real* first = operators + 2 * part * links[k].operator_index;
     FARFIELD_DETAIL_UNROLL
-    for (int t = 0; t < Count; ++t) {
-      const auto c = load_pack(base + shifts[t]);
-      const auto d = load_pack(base + shifts[t] + part);
-      real[t] = real[t] + a * c - b * d;
-      imaginary[t] = imaginary[t] + a * d + b * c;
-    }
+    for (int t = 0; t < Count; ++t) all.add(t, source, Sums::read(first, shifts[t]));
   }
   FARFIELD_DETAIL_UNROLL
   for (int t = 0; t < Count; ++t) {
     Real* target = targets + 2 * part * (group.slots.begin + t);
-    store(target, real[t]);
-    store(target + part, imaginary[t]);
+    store(target, all.sums[t].real);
+    store(target + part, all.sums[t].imaginary);
   }
 }
 

@@ -17,6 +17,9 @@ struct Group {
   static constexpr int capacity = pack_width == 8 ? 8 : 4;
 
   const Real* operators;
+  /// Each of these stands for a whole family of sources, in consecutive slots from the lowest
+  /// octant on. Only a `usual` group has any.
+  Range families;
   Range links;
   /// The targets take consecutive slots.
   Range slots;

@@ -190,7 +190,8 @@ typename Operators<Real>::Level Operators<Real>::compute(int level) const {
         image[d] = -image[d];
       }
       if (is_new)
-        lay_out(shape_, lookups[mirrored], spectrum.data(), &host(shape_.index_of(image) * bundle_size));
+        lay_out(shape_, lookups[mirrored], spectrum.data(),
+                &host(shape_.index_of(image) * bundle_size));
     }
   });
   Kokkos::deep_copy(spectra, host);

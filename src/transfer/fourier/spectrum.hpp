@@ -46,8 +46,8 @@ struct Shape {
   }
   int frequencies() const { return frequencies_in({0, nodes[0]}); }
 
-  /// Transfers go through a few slabs at a time, which keeps the spectra of all boxes about as small
-  /// as their expansions.
+  /// Transfers go through a few slabs at a time, which keeps the spectra of all boxes about as
+  /// small as their expansions.
   template <class Real>
   std::vector<Pass> passes() const {
     const int count = (nodes[0] - 1) / (3 * bundle_length<Real> / lanes) + 1;

@@ -19,8 +19,11 @@ struct Lists {
   std::vector<Link> links;
   std::vector<Slot> sources;
   std::vector<Slot> targets;
+  /// By box.
+  std::vector<bool> is_source;
 
-  Lists(const TransferInput& input, Operators<Real>& operators) {
+  Lists(const TransferInput& input, Operators<Real>& operators)
+      : is_source(input.layout.tree.boxes.size()) {
     for (const TransferList::Family& family : input.list.families) {
       if (input.grids.at(family.level).order != operators.shape().order) continue;
       const auto& level = operators.at(family.level);
@@ -38,21 +41,12 @@ struct Lists {
     const TransferList& list = input.list;
     const auto octant = [&](int t) { return input.layout.tree.boxes[list.targets[t]].octant; };
     Group<Real> group{level.spectra.data(),
-                      {count_of(links), 0},
+                      {},
+                      {},
                       {count_of(targets), count_of(targets) + members.size()},
                       {},
                       members.size() == Group<Real>::capacity};
     const int first_octant = octant(members.begin);
-    for (int k = family.cousins.begin; k < family.cousins.end; ++k) {
-      const TransferList::Cousin& cousin = list.cousins[k];
-      bool acts = false;
-      for (int t = members.begin; t < members.end && !acts; ++t) {
-        acts = list.rule.transfers(family.level, touches(from_octant(cousin.offset, octant(t))));
-      }
-      if (acts)
-        links.push_back({cousin.box, shape.index_of(from_octant(cousin.offset, first_octant))});
-    }
-    group.links.end = count_of(links);
     for (int k = 0; k < members.size(); ++k) {
       const int t = members.begin + k;
       group.shifts[k] = shape.index_of(from_octant({}, octant(t))) -
@@ -60,15 +54,40 @@ struct Lists {
       group.usual = group.usual && group.shifts[k] == usual_shift(k);
       targets.push_back({input.locals.start_of_box[list.targets[t]], level.factor});
     }
+    const auto acts = [&](const TransferList::Cousin& cousin) {
+      for (int t = members.begin; t < members.end; ++t) {
+        if (list.rule.transfers(family.level, touches(from_octant(cousin.offset, octant(t)))))
+          return true;
+      }
+      return false;
+    };
+    const auto parent = [&](int k) { return input.layout.tree.boxes[list.cousins[k].box].parent; };
+    group.families.begin = count_of(links);
+    std::vector<Link> singles;
+    for (int k = family.cousins.begin; k < family.cousins.end; ++k) {
+      const TransferList::Cousin& cousin = list.cousins[k];
+      const Link link{cousin.box, shape.index_of(from_octant(cousin.offset, first_octant))};
+      const int last = k + max_children - 1;
+      if (group.usual && last < family.cousins.end && parent(last) == parent(k)) {
+        links.push_back(link);
+        std::fill_n(is_source.begin() + cousin.box, max_children, true);
+        k = last;
+      } else if (acts(cousin)) {
+        singles.push_back(link);
+        is_source[cousin.box] = true;
+      }
+    }
+    group.families.end = group.links.begin = count_of(links);
+    links.insert(links.end(), singles.begin(), singles.end());
+    group.links.end = count_of(links);
     groups.push_back(group);
   }
 
   /// Replaces the boxes in the links by slots, in the order of the tree.
   void number_sources(const Expansions& multipoles) {
     std::vector<int> slot_of_box(multipoles.start_of_box.size(), -1);
-    for (const Link& link : links) slot_of_box[link.slot] = 0;
     for (int box = 0; box < count_of(slot_of_box); ++box) {
-      if (slot_of_box[box] < 0) continue;
+      if (!is_source[box]) continue;
       slot_of_box[box] = count_of(sources);
       sources.push_back({multipoles.start_of_box[box], 1});
     }
@@ -87,8 +106,8 @@ class OrderTransfer {
   double flops = 0;
 };
 
-/// The targets' spectra take the place of the sources', a wave of bundles at a time. That halves the
-/// memory, and they are written to what the cache has just held.
+/// The targets' spectra take the place of the sources', a wave of bundles at a time. That halves
+/// the memory, and they are written to what the cache has just held.
 template <class Real>
 class SpectralTransfer : public OrderTransfer {
  public:
@@ -102,17 +121,20 @@ class SpectralTransfer : public OrderTransfer {
         targets_(to_device("farfield::transfer::targets", lists.targets)) {
     int bundles = 0;
     for (const Pass& pass : passes_) bundles = std::max(bundles, pass.bundles.size());
+    double pairs = 0;
+    for (const Group<Real>& group : lists.groups)
+      pairs += (max_children * group.families.size() + group.links.size()) * group.slots.size();
     // A wave is worth a parallel loop of its own.
-    constexpr int least_links = runs_on_host ? 20'000 : 10'000'000;
-    wave_ = std::min(bundles, std::max(bundles / 16, least_links / (count_of(links_) + 1)) + 1);
+    constexpr double least_pairs = runs_on_host ? 3e5 : 1e8;
+    wave_ =
+        std::min(bundles, std::max(bundles / 16, static_cast<int>(least_pairs / (pairs + 1))) + 1);
     // An odd count keeps a box's bundles out of each other's cache sets.
     const std::size_t slots = padded(std::max(count_of(sources_), count_of(targets_))) + 1;
     memory_ = zeros<Real>("farfield::transfer::spectra",
                           slots * 2 * bundle_length<Real> * (bundles + wave_));
     spectra_ = {memory_.data(), slots * 2 * bundle_length<Real>};
-    for (const Group<Real>& group : lists.groups)
-      flops += 8.0 * shape.frequencies() * group.links.size() * group.slots.size();
-    flops += Transform::flops(shape) * (count_of(sources_) + count_of(targets_));
+    flops = 8 * pairs * shape.frequencies() +
+            Transform::flops(shape) * (count_of(sources_) + count_of(targets_));
   }
 
   void apply(const Space& space, const double* multipoles, double scale,

@@ -30,7 +30,11 @@ struct Stages {
         size(frequencies + frequency_count * cell) {}
 
   KOKKOS_FUNCTION Axis axis1(double* scratch, int slab) const {
-    return {shape.nodes[1],         slab > 0, waves, shape.order, {scratch, node_row, 1},
+    return {shape.nodes[1],
+            slab > 0,
+            waves,
+            shape.order,
+            {scratch, node_row, 1},
             {scratch + rows, shape.order, 1}};
   }
   KOKKOS_FUNCTION Axis axis2(double* scratch, int slab, int first_frequency) const {

@@ -1,0 +1,84 @@
+#include "case.hpp"
+
+#include <malloc.h>
+
+#include <fstream>
+
+#include "error.hpp"
+#include "farfield/functor.hpp"
+#include "farfield/petsc.hpp"
+#include "support/random.hpp"
+
+using farfield::petsc::call;
+
+namespace {
+
+/// `exponential`, as a user would write it.
+struct UsersExponential {
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(Real r2) const {
+    return farfield::exp(-farfield::sqrt(r2));
+  }
+};
+
+}  // namespace
+
+Case::Case(const farfield::Communicator& comm, const Workload& workload)
+    : comm_(comm), workload_(workload) {
+  const farfield::Slice slice = farfield::even_slice(workload.points, comm.rank(), comm.size());
+  count_ = static_cast<int>(slice.size());
+  points_ = make_points(workload, slice);
+  weights_.resize(static_cast<std::size_t>(count_) * workload.columns);
+  sums_.resize(weights_.size());
+  for (int c = 0; c < workload.columns; ++c) {
+    farfield::fill_normal(11, c, slice.begin, weights_.data() + std::int64_t{c} * count_, count_);
+  }
+  call(MatCreateFMM(PETSC_COMM_WORLD, count_, count_, workload.dimension, points_.data(),
+                    points_.data(), matrix.out()));
+  call(workload.kernel == "functor"
+           ? MatFMMSetKernel(matrix, farfield::radial_kernel(UsersExponential{}))
+           : MatFMMSetKernel(matrix, workload.kernel.c_str()));
+  call(MatFMMSetLengthScale(matrix, workload.length_scale));
+  call(MatFMMSetTolerance(matrix, workload.tolerance));
+  call(MatSetFromOptions(matrix));
+  call(MatFMMGetReport(matrix, &report));
+}
+
+void Case::multiply() {
+  if (workload_.columns == 1) {
+    farfield::petsc::OwnedVec x;
+    farfield::petsc::OwnedVec y;
+    call(VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, count_, PETSC_DETERMINE, weights_.data(),
+                               x.out()));
+    call(
+        VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, count_, PETSC_DETERMINE, sums_.data(), y.out()));
+    call(MatMult(matrix, x, y));
+    return;
+  }
+  farfield::petsc::OwnedMat x;
+  farfield::petsc::OwnedMat y;
+  for (const auto& [block, values] :
+       {std::pair(x.out(), weights_.data()), std::pair(y.out(), sums_.data())}) {
+    call(MatCreateDense(PETSC_COMM_WORLD, count_, PETSC_DECIDE, PETSC_DETERMINE, workload_.columns,
+                        values, block));
+    call(MatAssemblyBegin(*block, MAT_FINAL_ASSEMBLY));
+    call(MatAssemblyEnd(*block, MAT_FINAL_ASSEMBLY));
+  }
+  call(MatMatMult(matrix, x, MAT_REUSE_MATRIX, PETSC_DEFAULT, y.out()));
+}
+
+double Case::error() const { return measure_error(comm_, workload_, points_, weights_, sums_); }
+
+void reset_peak_memory() {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << "5";
+}
+
+double peak_megabytes() {
+  std::ifstream status("/proc/self/status");
+  double kilobytes = NAN;
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:") status >> kilobytes;
+  }
+  return kilobytes * 1024 / 1e6;
+}

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "errors.hpp"
+#include "farfield/settings.hpp"
+#include "workloads.hpp"
+
+/// One rank's part of a workload, planned.
+class Case {
+ public:
+  Case(const farfield::Communicator& comm, const Workload& workload);
+
+  void multiply();
+  /// Of the last product, on 1,000 rows.
+  double error() const;
+
+  farfield::petsc::OwnedMat matrix;
+  farfield::Report report;
+
+ private:
+  const farfield::Communicator& comm_;
+  const Workload& workload_;
+  int count_;
+  std::vector<double> points_;
+  std::vector<double> weights_;
+  std::vector<double> sums_;
+};
+
+void reset_peak_memory();
+/// Of the whole process.
+double peak_megabytes();

@@ -1,0 +1,93 @@
+#include "timing.hpp"
+
+#include <cinttypes>
+#include <cstdio>
+
+#include "case.hpp"
+#include "farfield/petsc.hpp"
+#include "support/stopwatch.hpp"
+#include "yardstick.hpp"
+
+Timing time_workload(const farfield::Communicator& comm, const Workload& workload, int repeats) {
+  Timing timing;
+  timing.workload = workload;
+  timing.limits = measure_limits();
+  timing.pairs_per_second = comm.reduced(yardstick_rate(), MPI_SUM);
+  reset_peak_memory();
+  Case run(comm, workload);
+  std::map<std::string, Timing::Phase> phases;
+  farfield::Stopwatch phase_watch;
+  farfield::petsc::call(MatFMMSetMonitor(run.matrix, [&](const farfield::Event& event) {
+    if (event.done == 0) phase_watch = {};
+    if (event.done < 1) return;
+    phases[event.phase].seconds += phase_watch.seconds();
+    phases[event.phase].flops += event.flops;
+  }));
+  timing.seconds = HUGE_VAL;
+  for (int repeat = 0; repeat < repeats; ++repeat) {
+    phases.clear();
+    const farfield::Stopwatch watch;
+    run.multiply();
+    if (const double seconds = comm.reduced(watch.seconds(), MPI_MAX); seconds < timing.seconds) {
+      timing.seconds = seconds;
+      timing.phases = phases;
+    }
+  }
+  timing.report = run.report;
+  timing.megabytes = comm.reduced(peak_megabytes(), MPI_MAX);
+  timing.error = run.error();
+  return timing;
+}
+
+const char* const times_header =
+    "                        |        product        |    set-up     |      error      |  peak |\n"
+    "name    points  pairs/s |      Y target seconds |      Y second | sampled  set-up |    MB | "
+    "plan: orders, leaf size\n";
+
+void print_times(const Timing& timing) {
+  const farfield::Report& report = timing.report;
+  std::printf("%-4s %9" PRId64
+              " %8.2e | %6.0f %6.0f %7.3f | %6.0f %6.2f | %7.1e %7.1e | %5.0f | %s %d-%d, %d%s\n",
+              timing.workload.name.c_str(), timing.workload.points, timing.pairs_per_second,
+              timing.in_y(timing.seconds), timing.workload.target, timing.seconds,
+              timing.in_y(report.setup_seconds), report.setup_seconds, timing.error,
+              report.estimated_error, timing.megabytes, farfield::method_name(report.method),
+              report.order, report.top_order, report.leaf_size,
+              report.single_precision ? ", single" : "");
+}
+
+void print_phases(const std::vector<Timing>& timings) {
+  // An index, a read and a write each way, and clearing the sums.
+  constexpr double bytes_to_sort = 2 * (sizeof(int) + 2 * sizeof(double)) + sizeof(double);
+  std::puts(
+      "\n     |   the limits  | seconds, and % of the limit, on the first rank\n"
+      "name | Gflop/s  GB/s |       sort     upward   transfer   downward near field | waiting");
+  for (Timing timing : timings) {
+    const auto print = [](double seconds, double at_best) {
+      std::printf(" %6.3f %3.0f", seconds, seconds > 0 ? 100 * at_best / seconds : 0);
+    };
+    const MachineLimits& limits = timing.limits;
+    std::printf("%-4s | %7.0f %5.1f |", timing.workload.name.c_str(), limits.flops / 1e9,
+                limits.bytes / 1e9);
+    const double values =
+        static_cast<double>(timing.workload.points) * timing.workload.columns / timing.report.ranks;
+    print(timing.phases["gather"].seconds + timing.phases["scatter"].seconds,
+          values * bytes_to_sort / limits.bytes);
+    for (const std::string name : {"upward", "transfer", "downward", "near_field"}) {
+      const bool single =
+          timing.report.single_precision && (name == "transfer" || name == "near_field");
+      print(timing.phases[name].seconds,
+            timing.phases[name].flops / limits.flops / (single ? 2 : 1));
+    }
+    std::printf(" | %7.3f\n", timing.phases["exchange"].seconds);
+  }
+}
+
+void print_json(const Timing& timing) {
+  std::printf(R"({"name": "%s", "points": %)" PRId64
+              R"(, "seconds": %g, "y": %g, "setup_seconds": %g, "error": %g, "megabytes": %g})"
+              "\n",
+              timing.workload.name.c_str(), timing.workload.points, timing.seconds,
+              timing.in_y(timing.seconds), timing.report.setup_seconds, timing.error,
+              timing.megabytes);
+}

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+
+#include "farfield/settings.hpp"
+#include "limits.hpp"
+#include "workloads.hpp"
+
+/// The best of several products of one workload. The phases and the limits are the first rank's.
+struct Timing {
+  struct Phase {
+    double seconds = 0;
+    double flops = 0;
+  };
+
+  Workload workload;
+  farfield::Report report;
+  MachineLimits limits{};
+  /// Of the yardstick, on all ranks together.
+  double pairs_per_second = 0;
+  double seconds = 0;
+  std::map<std::string, Phase> phases;
+  double error = 0;
+  double megabytes = 0;
+
+  double in_y(double time) const {
+    return time * pairs_per_second / static_cast<double>(workload.points);
+  }
+};
+
+Timing time_workload(const farfield::Communicator& comm, const Workload& workload, int repeats);
+
+extern const char* const times_header;
+void print_times(const Timing& timing);
+/// Each phase's seconds, and its share of the limit that binds it.
+void print_phases(const std::vector<Timing>& timings);
+/// One line.
+void print_json(const Timing& timing);
