@@ -27,6 +27,9 @@ class CandidateBuilder {
 
   const Bounds& bounds() const { return domains_.bounds(); }
 
+  /// A tree with no last level, which is the same on any number of ranks.
+  Domain full_tree(const Root& root) { return domains_.build(root, {256, INT_MAX, true}); }
+
   /// A price without a tree, from that of another recipe.
   double estimate(const Recipe& recipe, const Recipe& other, double other_cost) const;
 

@@ -195,7 +195,7 @@ double setup_cost(const Problem& problem, const Recipe& recipe, int levels, doub
   const auto points = static_cast<double>(problem.sources.total() +
                                           (problem.one_set ? 0 : problem.targets.total()));
   // Probes, trees, the exact rows, and the far field for four vectors.
-  return operator_cost(problem, recipe, levels) + 1e9 + 30000 * points +
+  return operator_cost(problem, recipe, levels) + 6e8 + 30000 * points +
          512 * (operations + 25) * static_cast<double>(problem.sources.total()) + product_cost;
 }
 

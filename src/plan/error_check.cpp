@@ -65,9 +65,9 @@ ProductNorms estimate_norms(const Sample& sample, const std::vector<double>& siz
 
 }  // namespace
 
-ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain, const Interactions& lists,
-                       std::uint64_t seed)
-    : problem_(problem), sample_(draw_sample(problem.comm, domain, lists, seed)) {
+ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain,
+                       const std::vector<int>& neighbours, std::uint64_t seed)
+    : problem_(problem), sample_(draw_sample(problem.comm, domain, neighbours, seed)) {
   const int count = problem.sources.count;
   weights_ = uninitialized_points("farfield::check::weights", vectors, padded(count));
   const auto host = Kokkos::create_mirror_view(weights_);

@@ -19,7 +19,7 @@ struct ProductNorms {
 class ErrorCheck {
  public:
   /// Draws the rows with the help of `domain`, and sums them. They serve every later domain too.
-  ErrorCheck(const Problem& problem, const Domain& domain, const Interactions& lists,
+  ErrorCheck(const Problem& problem, const Domain& domain, const std::vector<int>& neighbours,
              std::uint64_t seed);
 
   /// The larger of the relative errors for normal and for constant weights, the same on all ranks.

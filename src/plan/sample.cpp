@@ -16,13 +16,14 @@ constexpr std::int64_t certain = std::int64_t{1} << 44;
 /// this is a mixture: all targets alike; all levels alike, which finds the outliers; and by the
 /// sources around the leaf, which finds where a short kernel acts at all.
 std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
-                                     const Interactions& lists, const std::vector<int>& leaves) {
+                                     const std::vector<int>& neighbours,
+                                     const std::vector<int>& leaves) {
   std::vector<std::int64_t> in_level(comm.reduced(tree.levels(), MPI_MAX));
   const auto crowd = [&](int leaf) {
     const std::size_t directions = power_of(3, tree.dimension);
     std::int64_t sources = 0;
     for (std::size_t k = 0; k < directions; ++k) {
-      const int other = lists.neighbours[leaf * directions + k];
+      const int other = neighbours[leaf * directions + k];
       if (other >= 0) sources += std::min<std::int64_t>(tree.boxes[other].sources, tree.leaf_size);
     }
     return sources;
@@ -54,11 +55,11 @@ std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
 }  // namespace
 
 // Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.
-Sample draw_sample(const Communicator& comm, const Domain& domain, const Interactions& lists,
-                   std::uint64_t seed) {
+Sample draw_sample(const Communicator& comm, const Domain& domain,
+                   const std::vector<int>& neighbours, std::uint64_t seed) {
   const Tree& tree = domain.tree;
   const std::vector<int> leaves = tree.own_leaves();
-  const std::vector<std::int64_t> chances = chances_in(comm, tree, lists, leaves);
+  const std::vector<std::int64_t> chances = chances_in(comm, tree, neighbours, leaves);
   std::int64_t total = 0;
   for (std::size_t k = 0; k < leaves.size(); ++k)
     total += chances[k] * tree.boxes[leaves[k]].targets;

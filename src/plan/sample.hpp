@@ -1,7 +1,6 @@
 #pragma once
 
 #include "distributed/domain.hpp"
-#include "geometry/interactions.hpp"
 
 namespace farfield {
 
@@ -12,7 +11,7 @@ struct Sample {
   std::vector<double> multiplicities;
 };
 
-Sample draw_sample(const Communicator& comm, const Domain& domain, const Interactions& lists,
-                   std::uint64_t seed);
+Sample draw_sample(const Communicator& comm, const Domain& domain,
+                   const std::vector<int>& neighbours, std::uint64_t seed);
 
 }  // namespace farfield

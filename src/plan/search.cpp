@@ -119,8 +119,13 @@ class Search {
   }
 
   const ErrorCheck& check_for(const Candidate& candidate) {
-    if (!check_) check_.emplace(problem_, *candidate.domain, candidate.lists, settings_.seed);
-    return *check_;
+    if (check_) return *check_;
+    // Ranks divide the last boxes of smooth in their own ways, which must not change the sample.
+    if (candidate.recipe.method == Method::smooth) {
+      const Domain domain = builder_.full_tree(candidate.domain->root);
+      return check_.emplace(problem_, domain, find_neighbours(domain.tree), settings_.seed);
+    }
+    return check_.emplace(problem_, *candidate.domain, candidate.lists.neighbours, settings_.seed);
   }
 
   /// Returns the candidate's error, and keeps it if it is the best so far.

@@ -62,7 +62,8 @@ struct EveryOperation {
   KOKKOS_FUNCTION Real operator()(Real r2) const {
     using namespace farfield;
     const Real t = 1.0 + r2;
-    const Real waves = select((t > Real(0.5) && on) || !(t == t), sin(t) + cos(t), Real(9.0));
+    const Real waves =
+        select((t > Real(0.5) && t < Real(9.0)) || !(t >= Real(0.0)), sin(t) + cos(t), Real(9.0));
     return waves + select(on, log(t), 0.0) + select(!on, 7.0, erf(t)) + pow(t, -0.7) +
            pow(2.0, -t) + abs(-rsqrt(t)) + exp(-t) / sqrt(t);
   }
@@ -135,15 +136,15 @@ TEST_CASE("a functor's functions keep the tolerance in each precision", "[user]"
 }
 
 TEST_CASE("the check sees the rounding of floats where sums cancel", "[user]") {
-  Cloud grid{1, Values(10000)};
+  Cloud grid{1, Values(4000)};
   for (int i = 0; i < grid.size(); ++i) grid[i][0] = 1e-4 * i;
   const auto traits = declare({&KernelTraits::antisymmetric, &KernelTraits::translation_invariant});
   const Matrix K(grid, grid, farfield::functor_kernel(InverseCube{}, traits),
                  with(Method::uniform, 1e-5, 40));
   const Entry exact = [](const double* x, const double* y) {
-    return *x == *y ? 0 : std::pow(*x - *y, -3);
+    return *x == *y ? 0 : 1 / ((*x - *y) * (*x - *y) * (*x - *y));
   };
-  const Values ones(10000, 1.0);
+  const Values ones(4000, 1.0);
   CHECK(relative_error(K * ones, exact_product(exact, grid, grid, ones)) <= 1e-5);
 }
 

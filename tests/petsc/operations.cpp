@@ -243,5 +243,7 @@ TEST_CASE("a block product does not fall back on MatMult, and its flops are logg
   for (const char* event : events) flops.push_back(logged(event).flops);
   block_product(twins.fmm, false, twins.right);
   CHECK(logged("MatMult").count == products);
-  for (int k = 0; k < 4; ++k) CHECK(logged(events[k]).flops > flops[k]);
+  for (int k = 0; k < 4; ++k) flops[k] = logged(events[k]).flops - flops[k];
+  sum_over_ranks(flops);
+  for (const double added : flops) CHECK(added > 0);
 }
