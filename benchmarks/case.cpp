@@ -1,9 +1,5 @@
 #include "case.hpp"
 
-#include <malloc.h>
-
-#include <fstream>
-
 #include "error.hpp"
 #include "farfield/functor.hpp"
 #include "farfield/petsc.hpp"
@@ -68,17 +64,3 @@ void Case::multiply() {
 }
 
 double Case::error() const { return measure_error(comm_, workload_, points_, weights_, sums_); }
-
-void reset_peak_memory() {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << "5";
-}
-
-double peak_megabytes() {
-  std::ifstream status("/proc/self/status");
-  double kilobytes = NAN;
-  for (std::string word; status >> word;) {
-    if (word == "VmHWM:") status >> kilobytes;
-  }
-  return kilobytes * 1024 / 1e6;
-}

@@ -24,7 +24,3 @@ class Case {
   std::vector<double> weights_;
   std::vector<double> sums_;
 };
-
-void reset_peak_memory();
-/// Of the whole process.
-double peak_megabytes();

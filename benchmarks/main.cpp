@@ -5,6 +5,7 @@
 #include "case.hpp"
 #include "farfield/operator.hpp"
 #include "io/numbers.hpp"
+#include "memory.hpp"
 #include "support/fail.hpp"
 #include "support/spelling.hpp"
 #include "timing.hpp"

@@ -5,6 +5,7 @@
 
 #include "case.hpp"
 #include "farfield/petsc.hpp"
+#include "memory.hpp"
 #include "support/stopwatch.hpp"
 #include "yardstick.hpp"
 

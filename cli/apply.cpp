@@ -1,11 +1,10 @@
-#include <nlohmann/json.hpp>
-
 #include "arguments.hpp"
 #include "commands.hpp"
 #include "errors.hpp"
 #include "farfield/petsc.hpp"
 #include "io/files.hpp"
 #include "io/table.hpp"
+#include "matrix.hpp"
 #include "progress.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
@@ -69,8 +68,8 @@ Table multiply_gradients(Mat matrix, const Table& weights, std::int64_t target_c
   return gradients;
 }
 
-std::string report_of(Mat matrix, const Report& report, std::int64_t columns,
-                      double apply_seconds) {
+nlohmann::ordered_json report_of(Mat matrix, const Report& report, std::int64_t columns,
+                                 double apply_seconds) {
   PetscInt targets = 0;
   PetscInt sources = 0;
   call(MatGetSize(matrix, &targets, &sources));
@@ -78,23 +77,20 @@ std::string report_of(Mat matrix, const Report& report, std::int64_t columns,
   double tolerance = 0;
   call(MatFMMGetKernel(matrix, &kernel));
   call(MatFMMGetTolerance(matrix, &tolerance));
-  nlohmann::ordered_json json{{"method", method_name(report.method)},
-                              {"estimated_error", report.estimated_error},
-                              {"setup_seconds", report.setup_seconds},
-                              {"apply_seconds", apply_seconds},
-                              {"tolerance", tolerance},
-                              {"tolerance_met", report.tolerance_met},
-                              {"kernel", kernel},
-                              {"targets", targets},
-                              {"sources", sources},
-                              {"columns", columns},
-                              {"ranks", report.ranks}};
+  nlohmann::ordered_json json = start_report(report, apply_seconds);
+  json.update({{"tolerance", tolerance},
+               {"tolerance_met", report.tolerance_met},
+               {"kernel", kernel},
+               {"targets", targets},
+               {"sources", sources},
+               {"columns", columns},
+               {"ranks", report.ranks}});
   if (report.method != Method::direct) {
     json["order"] = report.order;
     json["leaf_size"] = report.leaf_size;
     json["precision"] = report.single_precision ? "single" : "double";
   }
-  return json.dump(2) + "\n";
+  return json;
 }
 
 struct Files {
@@ -115,22 +111,12 @@ Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
   comm.collectively([&] {
     io::check_table_output(files.output);
     if (files.gradients) io::check_table_output(*files.gradients);
-    if (files.gradients && (files.gradients == files.output || files.gradients == files.report)) {
-      reject("-gradients names ", *files.gradients, ", as another output does");
-    }
     if (files.report) io::check_writable(*files.report);
-    if (files.report == files.output) reject("-o and -report both name ", files.output);
-    const auto read = [&](const std::string& name, Table& table) {
-      table = io::read_table(name, io::even_rows(comm));
-      comm.checkpoint();  // so that the error is the same on any number of ranks
-    };
-    read(files.points, sources);
-    read(files.weights, weights);
-    if (files.targets) read(*files.targets, other);
-    if (weights.total_rows != sources.total_rows) {
-      reject(files.weights, " has ", weights.total_rows, " rows, and ", files.points, " has ",
-             sources.total_rows);
-    }
+    require_different_files({"-o", "-gradients", "-report"}, 3);
+    sources = read_share(comm, files.points);
+    weights = read_share(comm, files.weights);
+    if (files.targets) other = read_share(comm, *files.targets);
+    require_same_rows(files.weights, weights, files.points, sources);
     if (targets.columns != sources.columns) {
       reject(*files.targets, " has ", targets.columns, " columns, and ", files.points, " has ",
              sources.columns);
@@ -152,13 +138,8 @@ Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
 Status apply() {
   const Communicator comm(PETSC_COMM_WORLD);
   OwnedMat matrix;
-  call(MatFMMInitializePackage());
-  call(MatCreate(PETSC_COMM_WORLD, matrix.out()));
-  call(MatSetType(matrix, MATFMM));
-  if (optional_value("-mat_type").value_or(MATFMM) != MATFMM) reject("-mat_type must be fmm here");
-  if (is_given("-mat_fmm_points")) reject("give the points with -points");
-  expand_short_options();
-  call(MatSetFromOptions(matrix));
+  create_matrix(matrix);
+  read_matrix_options(matrix);
   if (is_given("-help")) return Status::success;
   reject_unknown_options({"-points", "-targets", "-weights", "-o", "-gradients", "-report"});
   const Files files;
@@ -184,10 +165,8 @@ Status apply() {
   progress.show("");
   io::write_table(files.output, result, comm);
   if (files.gradients) io::write_table(*files.gradients, gradients, comm);
-  if (files.report) {
-    const std::string json = report_of(matrix, report, weights.columns, apply_seconds);
-    io::write_file(*files.report, comm.rank() == 0 ? json : "", comm);
-  }
+  if (files.report)
+    write_report(*files.report, report_of(matrix, report, weights.columns, apply_seconds), comm);
   if (comm.rank() == 0) warn_of_unused_options();
   return report.tolerance_met ? Status::success : Status::missed;
 }

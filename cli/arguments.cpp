@@ -95,6 +95,39 @@ std::string required_value(const std::string& option) {
   return *value;
 }
 
+bool flag_value(const std::string& option) {
+  PetscBool value = PETSC_FALSE;
+  call(PetscOptionsGetBool(nullptr, nullptr, option.c_str(), &value, nullptr));
+  return value == PETSC_TRUE;
+}
+
+std::vector<double> list_of_numbers(const std::string& option) {
+  const auto list = optional_value(option);
+  std::vector<double> numbers;
+  if (!list) return numbers;
+  for (const std::string_view word : io::split(*list, ',')) {
+    const auto number = io::parse_real(word);
+    if (!number) reject(option, " takes a number, not '", word, "'");
+    numbers.push_back(*number);
+  }
+  return numbers;
+}
+
+std::optional<double> optional_number(const std::string& option) {
+  const std::vector<double> numbers = list_of_numbers(option);
+  if (numbers.size() > 1) reject(option, " takes one number, not '", *optional_value(option), "'");
+  return numbers.empty() ? std::nullopt : std::optional(numbers[0]);
+}
+
+std::optional<std::int64_t> optional_integer(const std::string& option) {
+  const auto word = optional_value(option);
+  if (!word) return std::nullopt;
+  const auto number = io::parse_integer(*word);
+  if (!number || *number != static_cast<int>(*number))
+    reject(option, " takes a whole number, not '", *word, "'");
+  return number;
+}
+
 void reject_unknown_options(const Names& own) {
   Names known = own;
   for (const Names& more : {short_options, petsc::mat_option_names(), late_options}) {

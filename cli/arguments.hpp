@@ -1,6 +1,7 @@
 // The command line, as PETSc's options database holds it.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,12 @@ void expand_short_options();
 bool is_given(const std::string& option);
 std::optional<std::string> optional_value(const std::string& option);
 std::string required_value(const std::string& option);
+/// Whether it is given, and not as false.
+bool flag_value(const std::string& option);
+std::optional<double> optional_number(const std::string& option);
+std::optional<std::int64_t> optional_integer(const std::string& option);
+/// With commas between them. Empty if the option is not given.
+std::vector<double> list_of_numbers(const std::string& option);
 
 /// Throws on an option that nothing has read and that PETSc will not read later either.
 void reject_unknown_options(const std::vector<std::string>& own);

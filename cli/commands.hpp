@@ -4,7 +4,8 @@ namespace farfield::cli {
 
 enum class Status { success = 0, failure = 1, bad_input = 2, missed = 3 };
 
-/// farfield apply
 Status apply();
+Status fit();
+Status predict();
 
 }  // namespace farfield::cli

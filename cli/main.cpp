@@ -14,10 +14,14 @@ namespace {
 
 constexpr const char* usage = R"(farfield: dense kernel matrices at linear cost
 
-Usage: farfield apply -points X [-targets T] -weights W -o U [options]
+Usage: farfield apply   -points X [-targets T] -weights W -o U [options]
+       farfield fit     -points X -values Y -ridge R -o MODEL.h5 [options]
+       farfield predict -model MODEL.h5 -points T -o P [-variance V] [options]
 
-Computes U = K W, where K(i, j) = kernel(target i, point j). The targets are the
-points unless given. Each column of W is a right-hand side.
+apply computes U = K W, where K(i, j) = kernel(target i, point j). The targets
+are the points unless given. Each column of W is a right-hand side.
+fit solves (K + R I) w = Y: kernel ridge regression, or a Gaussian process.
+predict evaluates that model at new points.
 
 A table is FILE or FILE:COLUMNS, such as houses.csv:longitude,latitude or
 robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
@@ -25,22 +29,43 @@ robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
   -kernel NAME       gaussian (default), exponential, matern, laplace,
                      inverse_power, multiquadric, inverse_multiquadric, cauchy,
                      thin_plate, spherical or polynomial
-  -length_scale L    one, or one for each dimension with commas (default 1)
+  -length_scale L    one, or one for each dimension with commas (default 1;
+                     for fit, the median distance between the points)
   -nu NU             smoothness of matern, above 0 or inf (default 1.5)
   -power P           of inverse_power and polynomial (default 2)
-  -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6)
+  -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6;
+                     for fit and predict, what the solve needs)
   -method NAME       auto (default), direct, uniform, chebyshev or smooth
-  -gradients G       also writes the gradients of U at the targets
-  -seed N            fixes the error check's draws (default 0)
+  -seed N            fixes every random draw (default 0)
   -report FILE       writes the method, the error and the times as JSON
   --help, --version
 
+For apply:
+  -gradients G       also writes the gradients of U at the targets
+
+For fit:
+  -labels L          class labels, of text or numbers, in place of -values
+  -point_ridges F    a table that multiplies the ridge, point by point
+  -trend NAME        mean (default), none, constant, linear, quadratic or cubic
+  -standardize       gives each coordinate mean 0 and deviation 1
+  -centers M         solves on M of the points alone (FALKON)
+  -cross_validate N  chooses the length scale and the ridge on N folds, among
+                     -try_length_scales A,B,... and -try_ridges A,B,...
+  -maximize_likelihood  chooses the length scales, the ridge and the variance
+  -signal_variance S scales the variances (default 1)
+  -log_determinant   also estimates log det(K + R I)
+  -ksp_rtol E        the relative residual (default 1e-6)
+
+For predict:
+  -variance V        also writes the variances, without the noise
+  -scores S          for a classifier, also writes the values behind the labels
+
 It runs on any number of ranks, under mpiexec.
 PETSc's options pass through, such as -mat_view and -log_view.
-`farfield apply -help` lists them.
+`farfield apply -help` and `farfield fit -help` list them.
 
-Exit status: 0 success; 2 bad usage or input; 3 tolerance missed (the result is
-written all the same); 1 anything else.
+Exit status: 0 success; 2 bad usage or input; 3 tolerance missed or no
+convergence (the result is written all the same); 1 anything else.
 )";
 
 /// Keeps the first error's message, in place of PETSc's traceback.
@@ -113,8 +138,14 @@ Status run(int argc, char** argv) {
     }
   }
   try {
-    if (std::string(argv[1]) != "apply") reject_unknown("command", argv[1], {"apply"});
-    return run_with_petsc(argc, argv, apply);
+    const std::pair<std::string, Status (*)()> commands[] = {
+        {"apply", apply}, {"fit", fit}, {"predict", predict}};
+    std::vector<std::string> names;
+    for (const auto& [name, command] : commands) {
+      if (name == argv[1]) return run_with_petsc(argc, argv, command);
+      names.push_back(name);
+    }
+    reject_unknown("command", argv[1], names);
   } catch (const Error& error) {
     return complain(Status::bad_input, error.what());
   }

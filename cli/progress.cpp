@@ -7,6 +7,7 @@
 #include <string_view>
 #include <utility>
 
+#include "errors.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::cli {
@@ -45,6 +46,20 @@ void Progress::follow(const Event& event) {
   } else if (phase == "scatter") {
     ++blocks_done_;
   }
+}
+
+void Progress::follow_solves(KSP ksp, const std::string& activity) {
+  show(activity);
+  solves_ = 0;
+  if (!std::exchange(solving_, activity).empty()) return;
+  const auto monitor = [](KSP /*ksp*/, PetscInt iteration, PetscReal /*residual*/, void* context) {
+    return petsc::guard([&] {
+      Progress& self = *static_cast<Progress*>(context);
+      self.solves_ += int{iteration == 0};
+      self.show(text(self.solving_, ": solve ", self.solves_, ", iteration ", iteration));
+    });
+  };
+  petsc::call(KSPMonitorSet(ksp, monitor, this, nullptr));
 }
 
 void Progress::draw_until_stopped() {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <petscksp.h>
+
 #include <condition_variable>
 #include <mutex>
 #include <string>
@@ -21,6 +23,8 @@ class Progress {
   void show(const std::string& activity);
   /// Follows the set-up and the products of a matrix.
   void follow(const Event& event);
+  /// Shows the activity, and then the iterations of each of the solver's solves.
+  void follow_solves(KSP ksp, const std::string& activity);
 
  private:
   void draw_until_stopped();
@@ -31,6 +35,8 @@ class Progress {
   bool drawn_ = false;
   std::string activity_;
   int blocks_done_ = 0;
+  std::string solving_;
+  int solves_ = 0;
   std::thread painter_;
 };
 

@@ -8,12 +8,14 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C CXX)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
+pkg_check_modules(HDF5 REQUIRED IMPORTED_TARGET hdf5>=1.10)
 # By its header, since Debian's CMake package of xsimd links a library that does not exist.
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 find_package(LAPACK REQUIRED)
 find_package(Boost REQUIRED)
 find_package(FastFloat REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h REQUIRED)
+find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
 
 if(FARFIELD_WITH_PETSC)
   # A PETSc that was built from source is found by its usual variables.

@@ -10,11 +10,39 @@ add_library(farfield_petsc SHARED
   mat/products.cpp
   mat/settings.cpp
   mat/type.cpp
-  mat/view.cpp)
+  mat/view.cpp
+  dense.cpp
+  polynomials.cpp
+  pc/covariance.cpp
+  pc/factor.cpp
+  pc/graph.cpp
+  pc/landmarks.cpp
+  pc/state.cpp
+  pc/vecchia.cpp
+  regression/cross_validation.cpp
+  regression/fitter.cpp
+  regression/fitting.cpp
+  regression/kriging.cpp
+  regression/likelihood.cpp
+  regression/local_variances.cpp
+  regression/log_determinant.cpp
+  regression/model.cpp
+  regression/model_file.cpp
+  regression/nystrom.cpp
+  regression/predict.cpp
+  regression/products.cpp
+  regression/setters.cpp
+  regression/solver.cpp
+  regression/state.cpp
+  regression/system.cpp
+  regression/training.cpp
+  regression/using_model.cpp
+  regression/variances.cpp)
 add_library(farfield::petsc ALIAS farfield_petsc)
 set_target_properties(farfield_petsc PROPERTIES EXPORT_NAME petsc OUTPUT_NAME farfield)
 
-target_link_libraries(farfield_petsc PUBLIC farfield_core PkgConfig::FARFIELD_PETSC MPI::MPI_C)
+target_link_libraries(farfield_petsc PUBLIC farfield_core PkgConfig::FARFIELD_PETSC MPI::MPI_C
+  PRIVATE LAPACK::LAPACK)
 target_include_directories(farfield_petsc PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 farfield_internal(farfield_petsc)
 farfield_library(farfield_petsc)

@@ -46,5 +46,6 @@ need_packages() {
 need_dependencies() {
   need_packages g++ cmake ninja-build make pkg-config dpkg-dev libopenmpi-dev openmpi-bin \
     libpetsc-real-dev libslepc-real-dev libfftw3-dev liblapack-dev libxsimd-dev libboost-dev \
-    libfast-float-dev librandom123-dev nlohmann-json3-dev catch2
+    libfast-float-dev librandom123-dev nlohmann-json3-dev catch2 libhdf5-openmpi-dev \
+    libnanoflann-dev libopenblas-openmp-dev
 }

@@ -11,10 +11,13 @@ add_library(farfield_core SHARED
   distributed/essential_tree.cpp
   distributed/exchange.cpp
   distributed/ghosts.cpp
+  distributed/neighbour_search.cpp
   distributed/partition.cpp
+  distributed/rows.cpp
   distributed/share.cpp
   distributed/threads.cpp
   geometry/interactions.cpp
+  geometry/neighbours.cpp
   geometry/roots.cpp
   geometry/sorted_points.cpp
   geometry/sorter.cpp
@@ -25,6 +28,8 @@ add_library(farfield_core SHARED
   interpolation/nodes.cpp
   interpolation/passes.cpp
   io/files.cpp
+  io/hdf5.cpp
+  io/labels.cpp
   io/npy.cpp
   io/numbers.cpp
   io/records.cpp
@@ -32,6 +37,7 @@ add_library(farfield_core SHARED
   io/table.cpp
   io/text.cpp
   near/entries.cpp
+  near/host_entries.cpp
   near/pair_list.cpp
   near/tile_values.cpp
   near/tiled_sums.cpp
@@ -80,10 +86,11 @@ farfield_library(farfield_core)
 
 target_include_directories(farfield_core
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(farfield_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR} PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_include_directories(farfield_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR}
+  PRIVATE ${RANDOM123_INCLUDE_DIR} ${NANOFLANN_INCLUDE_DIR})
 target_link_libraries(farfield_core
   PUBLIC Kokkos::kokkos MPI::MPI_CXX
-  PRIVATE PkgConfig::FFTW LAPACK::LAPACK Boost::headers FastFloat::fast_float)
+  PRIVATE PkgConfig::FFTW PkgConfig::HDF5 LAPACK::LAPACK Boost::headers FastFloat::fast_float)
 # Calls within the library may then be inlined.
 target_compile_options(farfield_core PRIVATE -fno-semantic-interposition)
 target_compile_features(farfield_core PUBLIC cxx_std_17)

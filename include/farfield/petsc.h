@@ -12,7 +12,8 @@
 
 #define MATFMM "fmm"
 
-/* Registers MATFMM, for MatSetType and -mat_type fmm. MatCreateFMM and -dll_append call it. */
+/* Registers MATFMM and PCVECCHIA, for -mat_type fmm and -pc_type vecchia. MatCreateFMM and
+ * -dll_append call it. */
 PETSC_EXTERN PetscErrorCode MatFMMInitializePackage(void);
 
 /* m and n count this rank's targets and sources. Their coordinates come point after point, and are

@@ -32,6 +32,8 @@ struct Context {
 
   // How they are multiplied.
   Settings settings;
+  /// If not, a solver may choose the tolerance.
+  bool tolerance_is_given = false;
   std::shared_ptr<std::function<void(const Event&)>> monitor =
       std::make_shared<std::function<void(const Event&)>>();
   /// Empty until it is needed, and after any change.

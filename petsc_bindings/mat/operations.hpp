@@ -10,6 +10,9 @@ PetscErrorCode multiply(Mat matrix, Vec x, Vec y);
 PetscErrorCode multiply_transpose(Mat matrix, Vec x, Vec y);
 PetscErrorCode get_diagonal(Mat matrix, Vec diagonal);
 
+/// With the shifts and scalings, for dense matrices `in` and `out`.
+void multiply_block(Mat matrix, bool transpose, Mat in, Mat out);
+
 /// Makes `MatMatMult` and `MatTransposeMatMult` with dense matrices go through the block product.
 void compose_block_products(Mat matrix, bool present);
 

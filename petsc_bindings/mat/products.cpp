@@ -32,39 +32,6 @@ void copy_column(const To& to, const From& from) {
   with_memory(to, [&](auto a) { with_memory(from, [&](auto b) { Kokkos::deep_copy(a, b); }); });
 }
 
-/// Each panel passes the shell twice: once to collect what it would give the kernel's product, and
-/// once with the results.
-void multiply_block(Mat matrix, bool transpose, Mat in, Mat out) {
-  operator_of(matrix);
-  const PetscInt columns = in->cmap->N;
-  const Kokkos::View<double**, Kokkos::LayoutLeft, Space> panel(
-      Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::panel"),
-      std::max(in->rmap->n, out->rmap->n), std::min(panel_width, columns));
-  for (PetscInt first = 0; first < columns; first += panel_width) {
-    detail::Input weights = panel;
-    detail::Output sums = panel;
-    weights.rows = in->rmap->n;
-    sums.rows = out->rmap->n;
-    weights.columns = sums.columns = std::min(panel_width, columns - first);
-    const auto pass = [&](const auto& inner) {
-      for (PetscInt c = 0; c < sums.columns; ++c) {
-        multiply_around(matrix, transpose, DenseColumn(in, first + c, DenseColumn::read),
-                        DenseColumn(out, first + c, DenseColumn::write),
-                        [&](Vec x, Vec y) { inner(sums.column(c), x, y); });
-      }
-    };
-    pass([&](detail::Output column, Vec x, Vec y) {
-      column.rows = weights.rows;
-      copy_column(column, ReadVec(x).array());
-      call(VecSet(y, 0));
-    });
-    apply(matrix, transpose, weights, sums);
-    pass([](const detail::Output& column, Vec /*x*/, Vec y) {
-      copy_column(WriteVec(y).array(), column);
-    });
-  }
-}
-
 PetscErrorCode product_numeric(Mat result) {
   return guard([&] {
     const Mat_Product& product = *result->product;
@@ -97,6 +64,39 @@ PetscErrorCode choose_product(Mat result) {
 }
 
 }  // namespace
+
+// Each panel passes the shell twice: once to collect what it would give the kernel's product, and
+// once with the results.
+void multiply_block(Mat matrix, bool transpose, Mat in, Mat out) {
+  operator_of(matrix);
+  const PetscInt columns = in->cmap->N;
+  const Kokkos::View<double**, Kokkos::LayoutLeft, Space> panel(
+      Kokkos::view_alloc(Kokkos::WithoutInitializing, "farfield::panel"),
+      std::max(in->rmap->n, out->rmap->n), std::min(panel_width, columns));
+  for (PetscInt first = 0; first < columns; first += panel_width) {
+    detail::Input weights = panel;
+    detail::Output sums = panel;
+    weights.rows = in->rmap->n;
+    sums.rows = out->rmap->n;
+    weights.columns = sums.columns = std::min(panel_width, columns - first);
+    const auto pass = [&](const auto& inner) {
+      for (PetscInt c = 0; c < sums.columns; ++c) {
+        multiply_around(matrix, transpose, DenseColumn(in, first + c, DenseColumn::read),
+                        DenseColumn(out, first + c, DenseColumn::write),
+                        [&](Vec x, Vec y) { inner(sums.column(c), x, y); });
+      }
+    };
+    pass([&](detail::Output column, Vec x, Vec y) {
+      column.rows = weights.rows;
+      copy_column(column, ReadVec(x).array());
+      call(VecSet(y, 0));
+    });
+    apply(matrix, transpose, weights, sums);
+    pass([](const detail::Output& column, Vec /*x*/, Vec y) {
+      copy_column(WriteVec(y).array(), column);
+    });
+  }
+}
 
 PetscErrorCode multiply(Mat matrix, Vec x, Vec y) {
   return guard([&] { multiply_vector(matrix, false, x, y); });

@@ -31,7 +31,10 @@ std::optional<int> unless_decided(PetscInt value) {
 }  // namespace
 
 PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol) {
-  return set(K, [&](Context&) { replace(K, &Settings::tolerance, tol); });
+  return set(K, [&](Context& context) {
+    replace(K, &Settings::tolerance, tol);
+    context.tolerance_is_given = true;
+  });
 }
 
 PetscErrorCode MatFMMGetTolerance(Mat K, PetscReal* tol) {

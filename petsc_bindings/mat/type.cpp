@@ -3,6 +3,7 @@
 
 #include "mat/logging.hpp"
 #include "mat/operations.hpp"
+#include "pc/vecchia.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::petsc {
@@ -118,6 +119,7 @@ PetscErrorCode MatFMMInitializePackage() {
   return guard([] {
     if (registered) return;
     call(MatRegister(MATFMM, create));
+    register_vecchia();
     register_events();
     call(PetscRegisterFinalize(unregister));
     registered = true;

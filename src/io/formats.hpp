@@ -24,7 +24,14 @@ class Selection {
   std::vector<std::string> items_;
 };
 
-// Errors from these lack the file's name, which `read_table` adds.
+/// With its dot, in lower case.
+std::string extension_of(const std::string& path);
+
+using TableParser = std::function<void(std::string_view bytes, const Selection&, bool is_npy)>;
+
+/// Opens `FILE` or `FILE:COLUMNS` for `parse`, and adds the file's name to its errors.
+void open_table(const std::string& argument, const TableParser& parse);
+
 Table parse_text(std::string_view bytes, const Selection& selection, const RowChoice& choice);
 Table parse_npy(std::string_view bytes, const Selection& selection, const RowChoice& choice);
 

@@ -10,10 +10,6 @@
 namespace farfield::io {
 namespace {
 
-std::string extension_of(const std::string& path) {
-  return lower_case(std::filesystem::path(path).extension().string());
-}
-
 /// Formats that their extension promises, and that must not be taken for text.
 void reject_other_formats(const std::string& path) {
   const std::string extension = extension_of(path);
@@ -43,7 +39,11 @@ RowChoice even_rows(const Communicator& comm) {
   return [comm](std::int64_t rows) { return even_slice(rows, comm.rank(), comm.size()); };
 }
 
-Table read_table(const std::string& argument, const RowChoice& choice) {
+std::string extension_of(const std::string& path) {
+  return lower_case(std::filesystem::path(path).extension().string());
+}
+
+void open_table(const std::string& argument, const TableParser& parse) {
   const std::size_t colon = end_of_path(argument);
   const std::string path = argument.substr(0, colon);
   reject_other_formats(path);
@@ -52,13 +52,19 @@ Table read_table(const std::string& argument, const RowChoice& choice) {
         colon == std::string::npos ? Selection() : Selection(argument.substr(colon + 1));
     const FileContents file(path);
     const std::string_view bytes = file.bytes();
-    if (extension_of(path) == ".npy" || bytes.compare(0, npy_magic.size(), npy_magic) == 0) {
-      return parse_npy(bytes, selection, choice);
-    }
-    return parse_text(bytes, selection, choice);
+    parse(bytes, selection,
+          extension_of(path) == ".npy" || bytes.compare(0, npy_magic.size(), npy_magic) == 0);
   } catch (const Error& error) {
     fail(error.kind(), path, ": ", error.what());
   }
+}
+
+Table read_table(const std::string& argument, const RowChoice& choice) {
+  Table table;
+  open_table(argument, [&](std::string_view bytes, const Selection& selection, bool is_npy) {
+    table = (is_npy ? parse_npy : parse_text)(bytes, selection, choice);
+  });
+  return table;
 }
 
 void check_table_output(const std::string& path) {

@@ -66,11 +66,18 @@ bool same_array(const detail::Input& a, const detail::Input& b) {
 
 }  // namespace
 
+std::vector<double> scales_by_dimension(const Kernel& kernel, std::int64_t dimension) {
+  std::vector<double> scales = kernel.length_scales();
+  if (scales.size() <= 1) scales = std::vector<double>(dimension, scales.empty() ? 1 : scales[0]);
+  if (count_of(scales) != dimension) {
+    reject(scales.size(), " length scales were given for points in ", dimension, " dimensions");
+  }
+  return scales;
+}
+
 Problem::Problem(Communicator communicator, const detail::Input& target_points,
                  const detail::Input& source_points, const Kernel& user_kernel, double tolerance)
-    : comm(std::move(communicator)),
-      one_set(!comm.any(!same_array(target_points, source_points))),
-      aspect(user_kernel.length_scales()) {
+    : comm(std::move(communicator)), one_set(!comm.any(!same_array(target_points, source_points))) {
   const std::int64_t dimension = source_points.columns;
   if (dimension < 1) reject("the points have no coordinates");
   if (target_points.columns != dimension) {
@@ -80,11 +87,8 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
     reject("the points have ", dimension, " coordinates on one rank and ", most, " on another");
   }
   check_point_count(source_points.rows + (one_set ? 0 : target_points.rows), dimension);
-  if (aspect.size() <= 1) aspect = std::vector<double>(dimension, aspect.empty() ? 1 : aspect[0]);
-  if (count_of(aspect) != dimension) {
-    reject(aspect.size(), " length scales were given for points in ", dimension, " dimensions");
-  }
-  kernel = user_kernel.binder_(aspect);
+  aspect = scales_by_dimension(user_kernel, dimension);
+  kernel = bind(user_kernel, aspect);
 
   const auto source_offsets = comm.offsets(source_points.rows);
   const auto target_offsets = comm.offsets(target_points.rows);

@@ -8,12 +8,19 @@
 
 namespace farfield {
 
+/// One length scale for each dimension. Throws if the kernel has another number of them.
+std::vector<double> scales_by_dimension(const Kernel& kernel, std::int64_t dimension);
+
 /// The matrix to approximate: checked points in the caller's layout, and a kernel bound to them.
 class Problem {
  public:
   /// The same array twice, on every rank, gives the matrix on one point set.
   Problem(Communicator communicator, const detail::Input& target_points,
           const detail::Input& source_points, const Kernel& user_kernel, double tolerance);
+
+  static detail::BoundKernel bind(const Kernel& kernel, const std::vector<double>& scales) {
+    return kernel.binder_(scales);
+  }
 
   Problem transposed() const;
 

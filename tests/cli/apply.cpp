@@ -1,58 +1,26 @@
-// The command line, run as a user runs it.
-#include <sys/wait.h>
-
-#include <catch2/catch.hpp>
 #include <cstring>
-#include <iomanip>
-#include <nlohmann/json.hpp>
 #include <numeric>
-#include <sstream>
 
-#include "support/reference.hpp"
-#include "support/scratch.hpp"
+#include "cli/shell.hpp"
 
 using namespace test;
-using Catch::Contains;
 
 namespace {
 
-std::string csv(const Values& values, int columns, const std::string& header = "") {
-  std::ostringstream text;
-  text << header << std::setprecision(17);
-  for (std::size_t k = 0; k < values.size(); ++k)
-    text << values[k] << ((k + 1) % columns ? ',' : '\n');
-  return text.str();
-}
-
-Values numbers_in(std::string text) {
-  std::replace(text.begin(), text.end(), ',', ' ');
-  std::istringstream stream(text);
-  return {std::istream_iterator<double>(stream), {}};
-}
-
 /// A folder with 3,000 points in x.csv and their weights in w.csv.
-struct Shell : Scratch {
+struct Shell : Terminal {
   Shell() {
     write("x.csv", csv(points.coordinates, 3, "x,y,z\n"));
     write("w.csv", csv(weights, 1));
   }
 
-  int run(const std::string& arguments, const std::string& program = FARFIELD_COMMAND) {
-    const int status = std::system(
-        ("cd '" + path() + "' && " + program + " " + arguments + " >out 2>err").c_str());
-    out = read(path("out"));
-    err = read(path("err"));
-    return WEXITSTATUS(status);
-  }
   int apply(const std::string& more) {
     return run("apply -points x.csv -weights w.csv -o u.csv " + more);
   }
-  Values result() const { return numbers_in(read(path("u.csv"))); }
+  Values result() const { return numbers("u.csv"); }
 
   Cloud points = cube(3000);
   Values weights = normal_values(3000, 1);
-  std::string out;
-  std::string err;
 };
 
 }  // namespace
@@ -235,11 +203,8 @@ TEST_CASE_METHOD(Shell, "ranks divide the cores among their threads", "[cli]") {
 }
 
 TEST_CASE_METHOD(Shell, "the bunny's potential matches the reference", "[shared]") {
-  const std::string data = FARFIELD_SHARED_DATA;
-  if (!std::filesystem::exists(data + "/bunny.csv")) {
-    WARN("SKIPPED: there is no " << data << "/bunny.csv");
-    return;
-  }
+  const std::string data = shared_data();
+  if (data.empty()) return;
   Values sines(35947);
   for (std::size_t j = 0; j < sines.size(); ++j) sines[j] = std::sin(j);
   write("w.csv", csv(sines, 1));

@@ -1,0 +1,149 @@
+#include "dense.hpp"
+
+#include <petscblaslapack.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/fail.hpp"
+
+namespace farfield::petsc {
+namespace {
+
+constexpr double plus_one = 1;
+
+/// The arguments that BLAS wants of a matrix.
+struct Arguments {
+  explicit Arguments(const DenseView& view)
+      : rows(view.is_transposed ? view.columns : view.rows),
+        columns(view.is_transposed ? view.rows : view.columns),
+        stride(std::max(view.stride, 1)),
+        operation(view.is_transposed ? "T" : "N") {}
+
+  bool is_empty() const { return rows == 0 || columns == 0; }
+
+  PetscBLASInt rows;
+  PetscBLASInt columns;
+  PetscBLASInt stride;
+  const char* operation;
+};
+
+}  // namespace
+
+void Dense::shift(double amount) {
+  for (int k = 0; k < rows_; ++k) (*this)(k, k) += amount;
+}
+
+double Dense::largest_on_diagonal() const {
+  double largest = 0;
+  for (int k = 0; k < rows_; ++k) largest = std::max(largest, std::abs((*this)(k, k)));
+  return largest;
+}
+
+void add_product(double factor, DenseView a, DenseView b, DenseView c) {
+  const Arguments left(a);
+  const Arguments right(b);
+  const Arguments sum(c);
+  if (left.is_empty() || right.is_empty()) return;
+  if (right.columns == 1 && !b.is_transposed) {
+    const PetscBLASInt rows = a.rows;
+    const PetscBLASInt columns = a.columns;
+    const PetscBLASInt step = 1;
+    BLASgemv_(left.operation, &rows, &columns, &factor, a.data, &left.stride, b.data, &step,
+              &plus_one, c.data, &step);
+    return;
+  }
+  BLASgemm_(left.operation, right.operation, &sum.rows, &sum.columns, &left.columns, &factor,
+            a.data, &left.stride, b.data, &right.stride, &plus_one, c.data, &sum.stride);
+}
+
+Dense product(DenseView a, DenseView b) {
+  Dense result(static_cast<int>(Arguments(a).rows), static_cast<int>(Arguments(b).columns));
+  add_product(1, a, b, result);
+  return result;
+}
+
+void add_gram(double factor, DenseView a, DenseView c) {
+  const Arguments left(a);
+  const Arguments sum(c);
+  if (left.is_empty()) return;
+  BLASsyrk_("L", left.operation, &left.rows, &left.columns, &factor, a.data, &left.stride,
+            &plus_one, c.data, &sum.stride);
+}
+
+bool factor_cholesky(DenseView a) {
+  const Arguments matrix(a);
+  PetscBLASInt info = 0;
+  LAPACKpotrf_("L", &matrix.rows, a.data, &matrix.stride, &info);
+  // Not every LAPACK notices NaN.
+  return info == 0 && (a.rows == 0 || a.data[std::size_t(a.rows - 1) * (a.stride + 1)] > 0);
+}
+
+Dense cholesky_with_jitter(const Dense& a, double jitter) {
+  for (const double multiple : {1.0, 1e2, 1e4, 1e6}) {
+    Dense factor = a;
+    factor.shift(multiple * jitter);
+    if (!factor_cholesky(factor)) continue;
+    for (int j = 0; j < factor.columns(); ++j) std::fill_n(factor.column(j), j, 0.0);
+    return factor;
+  }
+  return {};
+}
+
+void solve_triangular(DenseView lower, DenseView b) {
+  const Arguments triangle(lower);
+  const Arguments sides(b);
+  if (sides.is_empty()) return;
+  BLAStrsm_("L", "L", triangle.operation, "N", &sides.rows, &sides.columns, &plus_one, lower.data,
+            &triangle.stride, b.data, &sides.stride);
+}
+
+SymmetricSolver::SymmetricSolver(Dense matrix) : factor_(std::move(matrix)) {
+  const int size = factor_.rows();
+  std::vector<double> diagonal(size);
+  for (int k = 0; k < size; ++k) diagonal[k] = factor_(k, k);
+  const bool may_be_definite =
+      std::all_of(diagonal.begin(), diagonal.end(), [](double d) { return d > 0; });
+  if (may_be_definite && factor_cholesky(factor_)) return;
+  for (int j = 0; j < size && may_be_definite; ++j) {
+    factor_(j, j) = diagonal[j];
+    for (int i = j + 1; i < size; ++i) factor_(i, j) = factor_(j, i);
+  }
+  const Arguments all(factor_);
+  std::vector<PetscBLASInt> pivots(size);
+  PetscBLASInt info = 0;
+  LAPACKgetrf_(&all.rows, &all.rows, factor_.column(0), &all.stride, pivots.data(), &info);
+  pivots_.assign(pivots.begin(), pivots.end());
+  singular_ = info != 0;
+}
+
+void SymmetricSolver::solve(Dense& sides) const {
+  if (pivots_.empty()) {
+    solve_triangular(factor_, sides);
+    solve_triangular(factor_.transposed(), sides);
+    return;
+  }
+  const Arguments all(sides);
+  const std::vector<PetscBLASInt> pivots(pivots_.begin(), pivots_.end());
+  PetscBLASInt info = 0;
+  LAPACKgetrs_("N", &all.rows, &all.columns, factor_.column(0), &all.stride, pivots.data(),
+               sides.column(0), &all.stride, &info);
+}
+
+std::vector<double> tridiagonal_eigenvalues(std::vector<double>& diagonal,
+                                            std::vector<double> beside) {
+  const auto size = static_cast<int>(diagonal.size());
+  const PetscBLASInt count = size;
+  Dense vectors(size, size);
+  std::vector<double> work(2 * diagonal.size());
+  beside.resize(size);
+  PetscBLASInt info = 0;
+  LAPACKsteqr_("I", &count, diagonal.data(), beside.data(), vectors.column(0), &count, work.data(),
+               &info);
+  if (info != 0) fail(Error::Kind::failed, "LAPACK's steqr failed, with info ", info);
+  std::vector<double> firsts(size);
+  for (int k = 0; k < size; ++k) firsts[k] = vectors(0, k);
+  return firsts;
+}
+
+}  // namespace farfield::petsc

@@ -1,0 +1,31 @@
+#include "regression/model.hpp"
+
+#include <algorithm>
+
+#include "support/spelling.hpp"
+
+namespace farfield::regression {
+
+const std::vector<std::string>& trend_names() {
+  static const std::vector<std::string> names{"none",   "mean",      "constant",
+                                              "linear", "quadratic", "cubic"};
+  return names;
+}
+
+Trend trend_named(const std::string& name) {
+  const auto found = std::find(trend_names().begin(), trend_names().end(), name);
+  if (found == trend_names().end()) reject_unknown("trend", name, trend_names());
+  return static_cast<Trend>(found - trend_names().begin());
+}
+
+std::vector<double> InputScaling::applied_to(PointList points) const {
+  std::vector<double> result;
+  result.reserve(points.count * scales.size());
+  for (int i = 0; i < points.count; ++i) {
+    for (std::size_t d = 0; d < scales.size(); ++d)
+      result.push_back((points[i][d] - offsets[d]) / scales[d]);
+  }
+  return result;
+}
+
+}  // namespace farfield::regression

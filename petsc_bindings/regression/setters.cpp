@@ -1,0 +1,201 @@
+// The life of a KRR, and its data and settings.
+#include <cmath>
+
+#include "mat/properties.hpp"
+#include "regression/state.hpp"
+#include "support/fail.hpp"
+
+using namespace farfield;
+using namespace farfield::regression;
+using petsc::call;
+using petsc::give;
+
+namespace {
+
+/// This rank's rows of a caller's table, which has one for each point.
+SpreadRows rows_for_points(const KRRState& state, PetscInt columns, const double* data,
+                           const char* what) {
+  const petsc::Context& context = petsc::context_of(state.matrix);
+  SpreadRows rows;
+  state.comm.collectively([&] {
+    if (!context.sources) reject("the matrix has no points");
+    if (columns < 1 || columns > 1'000'000)
+      reject("there cannot be ", columns, " columns of ", what);
+    if (const Extremes all = state.comm.checkpoint(columns); all.least != all.greatest)
+      reject("the ranks differ in their number of columns");
+    const std::size_t count = context.source_count();
+    if (count > 0 && data == nullptr) reject("the ", what, " are NULL");
+    rows = {state.comm, static_cast<int>(columns),
+            std::vector<double>(data, data + count * columns)};
+    require_finite(rows, what);
+  });
+  return rows;
+}
+
+PetscErrorCode read_krr_options(KRR krr) {
+  const char* prefix = nullptr;
+  const char* trend = nullptr;
+  char word[64] = "";
+  PetscReal number = 0;
+  PetscInt count = 0;
+  PetscBool given = PETSC_FALSE;
+  PetscBool flag = krr->standardize ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionBegin;
+  PetscCall(MatGetOptionsPrefix(krr->matrix, &prefix));
+  PetscCall(KRRGetTrend(krr, &trend));
+  PetscOptionsBegin(PetscObjectComm(petsc::object<Mat>(krr->matrix)), prefix,
+                    "Kernel ridge regression (KRR) options", nullptr);
+  PetscCall(PetscOptionsReal("-krr_ridge", "The ridge", "KRRSetRidge", krr->ridge.value_or(0),
+                             &number, &given));
+  if (given) PetscCall(KRRSetRidge(krr, number));
+  PetscCall(PetscOptionsString("-krr_trend",
+                               "auto, none, mean, constant, linear, quadratic or cubic",
+                               "KRRSetTrend", trend, word, sizeof word, &given));
+  if (given) PetscCall(KRRSetTrend(krr, word));
+  PetscCall(PetscOptionsInt("-krr_centers", "Centers of a Nystroem fit, or 0", "KRRSetCenters",
+                            static_cast<PetscInt>(krr->centres), &count, &given));
+  if (given) PetscCall(KRRSetCenters(krr, count));
+  PetscCall(PetscOptionsBool("-krr_standardize", "Give each coordinate mean 0 and deviation 1",
+                             "KRRSetStandardize", flag, &flag, nullptr));
+  PetscCall(KRRSetStandardize(krr, flag));
+  PetscCall(PetscOptionsReal("-krr_signal_variance", "Scales the variances", "KRRSetSignalVariance",
+                             krr->signal_variance, &number, &given));
+  if (given) PetscCall(KRRSetSignalVariance(krr, number));
+  PetscOptionsEnd();
+  PetscFunctionReturn(static_cast<PetscErrorCode>(0));
+}
+
+}  // namespace
+
+PetscErrorCode KRRCreate(Mat K, KRR* krr) {
+  return petsc::guard([&] {
+    if (krr == nullptr) reject("there is no KRR to return the regression in");
+    *krr = nullptr;
+    petsc::context_of(K);
+    *krr = new KRRState(K);
+  });
+}
+
+PetscErrorCode KRRDestroy(KRR* krr) {
+  return petsc::guard([&] {
+    if (krr != nullptr) delete std::exchange(*krr, nullptr);
+  });
+}
+
+PetscErrorCode KRRSetFromOptions(KRR krr) {
+  return with_state(krr, [&](KRRState& state) {
+    call(read_krr_options(krr));
+    call(KSPSetFromOptions(state.solver.ksp()));
+  });
+}
+
+PetscErrorCode KRRGetMat(KRR krr, Mat* K) {
+  return with_state(krr, [&](KRRState& state) { give(K, Mat(state.matrix)); });
+}
+
+PetscErrorCode KRRGetKSP(KRR krr, KSP* ksp) {
+  return with_state(krr, [&](KRRState& state) { give(ksp, state.solver.ksp()); });
+}
+
+PetscErrorCode KRRSetValues(KRR krr, PetscInt columns, const PetscScalar values[]) {
+  return with_state(krr, [&](KRRState& state) {
+    state.values = rows_for_points(state, columns, values, "values");
+    state.classes.clear();
+  });
+}
+
+PetscErrorCode KRRSetLabels(KRR krr, const char* const labels[]) {
+  return with_state(krr, [&](KRRState& state) {
+    const petsc::Context& context = petsc::context_of(state.matrix);
+    SpreadRows values;
+    std::vector<std::string> classes;
+    state.comm.collectively([&] {
+      if (!context.sources) reject("the matrix has no points");
+      std::vector<std::string> own(context.source_count());
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        if (labels == nullptr || labels[i] == nullptr || *labels[i] == '\0')
+          reject("label ", i, " is NULL or empty");
+        own[i] = labels[i];
+      }
+      classes = encode_labels(state.comm, own, values);
+    });
+    state.values = values;
+    state.classes = std::move(classes);
+  });
+}
+
+PetscErrorCode KRRSetRidge(KRR krr, PetscReal ridge) {
+  return with_state(krr, [&](KRRState& state) {
+    state.comm.collectively([&] { check_ridge(ridge); });
+    state.ridge = ridge;
+  });
+}
+
+PetscErrorCode KRRGetRidge(KRR krr, PetscReal* ridge) {
+  return with_state(krr, [&](KRRState& state) { give(ridge, state.required_ridge()); });
+}
+
+PetscErrorCode KRRSetRidgeFactors(KRR krr, const PetscReal factors[]) {
+  return with_state(krr, [&](KRRState& state) {
+    const SpreadRows rows = rows_for_points(state, 1, factors, "ridges");
+    state.comm.collectively([&] {
+      for (int i = 0; i < rows.count(); ++i) {
+        if (*rows[i] < 0)
+          reject("row ", rows.first() + i, " of the ridges is negative: ", *rows[i]);
+      }
+    });
+    state.ridge_factors = *rows.values();
+  });
+}
+
+PetscErrorCode KRRSetTrend(KRR krr, const char trend[]) {
+  return with_state(krr, [&](KRRState& state) {
+    const std::string name = trend == nullptr ? "" : trend;
+    std::optional<Trend> wanted;
+    state.comm.collectively([&] {
+      if (name != "auto") wanted = trend_named(name);
+    });
+    state.trend = wanted;
+  });
+}
+
+PetscErrorCode KRRGetTrend(KRR krr, const char* trend[]) {
+  return with_state(krr, [&](KRRState& state) {
+    give(trend, state.trend ? trend_names()[static_cast<int>(*state.trend)].c_str() : "auto");
+  });
+}
+
+PetscErrorCode KRRSetCenters(KRR krr, PetscInt count) {
+  return with_state(krr, [&](KRRState& state) {
+    state.comm.collectively([&] {
+      if (count < 0) reject("there cannot be ", count, " centers");
+    });
+    state.centres = count;
+  });
+}
+
+PetscErrorCode KRRGetCenters(KRR krr, PetscInt* count) {
+  return with_state(krr, [&](KRRState& state) { give(count, state.centres); });
+}
+
+PetscErrorCode KRRSetStandardize(KRR krr, PetscBool flag) {
+  return with_state(krr, [&](KRRState& state) { state.standardize = flag != PETSC_FALSE; });
+}
+
+PetscErrorCode KRRGetStandardize(KRR krr, PetscBool* flag) {
+  return with_state(krr, [&](KRRState& state) { give(flag, state.standardize); });
+}
+
+PetscErrorCode KRRSetSignalVariance(KRR krr, PetscReal variance) {
+  return with_state(krr, [&](KRRState& state) {
+    state.comm.collectively([&] {
+      if (!(variance > 0 && variance < HUGE_VAL))
+        reject("the signal variance must be positive and finite, not ", variance);
+    });
+    state.signal_variance = variance;
+  });
+}
+
+PetscErrorCode KRRGetSignalVariance(KRR krr, PetscReal* variance) {
+  return with_state(krr, [&](KRRState& state) { give(variance, state.signal_variance); });
+}

@@ -1,0 +1,161 @@
+#include "regression/solver.hpp"
+
+#include <petsc/private/kspimpl.h>
+
+#include <cmath>
+
+#include "farfield/regression.h"
+#include "support/fail.hpp"
+#include "versions.hpp"
+
+namespace farfield::regression {
+namespace {
+
+using petsc::call;
+using petsc::object;
+using petsc::OwnedVec;
+
+PetscErrorCode multiply_shell(Mat shell, Vec x, Vec y) {
+  return petsc::guard([&] {
+    std::function<void(Vec, Vec)>* multiply = nullptr;
+    call(MatShellGetContext(shell, &multiply));
+    (*multiply)(x, y);
+  });
+}
+
+double norm_of(Vec vector) {
+  double norm = 0;
+  call(VecNorm(vector, NORM_2, &norm));
+  return norm;
+}
+
+}  // namespace
+
+void Outcome::include(const Outcome& other) {
+  iterations = std::max(iterations, other.iterations);
+  residual = std::max(residual, other.residual);
+  if (converged) reason = other.reason;
+  converged = converged && other.converged;
+}
+
+void create_shell(Vec like, std::function<void(Vec, Vec)>& multiply, petsc::OwnedMat& shell) {
+  PetscInt size = 0;
+  call(VecGetLocalSize(like, &size));
+  call(MatCreateShell(PetscObjectComm(object(like)), size, size, PETSC_DETERMINE, PETSC_DETERMINE,
+                      &multiply, shell.out()));
+  for (const MatOperation operation : {MATOP_MULT, MATOP_MULT_TRANSPOSE})
+    call(MatShellSetOperation(shell, operation, petsc::erased(multiply_shell)));
+}
+
+Solver::Solver(MPI_Comm comm, const char* prefix) {
+  call(KSPCreate(comm, ksp_.out()));
+  call(KSPSetOptionsPrefix(ksp_, prefix));
+  call(KSPSetType(ksp_, KSPGMRES));
+  call(KSPGMRESSetRestart(ksp_, 100));
+  call(KSPSetTolerances(ksp_, 1e-6, 0, PETSC_DEFAULT, 1000));
+  PC own = nullptr;
+  call(KSPGetPC(ksp_, &own));
+  call(PCCreate(comm, spare_.out()));
+  for (PC pc : {own, PC(spare_)}) call(PCSetType(pc, PCVECCHIA));
+}
+
+double Solver::tolerance() const {
+  double relative = 0;
+  call(KSPGetTolerances(ksp_, &relative, nullptr, nullptr, nullptr));
+  return relative;
+}
+
+void Solver::reset() const {
+  call(KSPReset(ksp_));
+  call(PCReset(spare_));
+}
+
+PC Solver::vecchia() const {
+  PC own = nullptr;
+  PetscBool serves = PETSC_FALSE;
+  call(KSPGetPC(ksp_, &own));
+  call(PetscObjectTypeCompare(object(own), PCVECCHIA, &serves));
+  return serves ? own : spare_;
+}
+
+// PETSc would rather watch the preconditioned residual, which says little about a fit.
+void Solver::prefer_true_residual() const {
+  KSP ksp = ksp_;
+  if (ksp->normtype_set != KSP_NORM_DEFAULT || ksp->pc_side_set != PC_SIDE_DEFAULT) return;
+  const auto* sides = ksp->normsupporttable[KSP_NORM_UNPRECONDITIONED];
+  if (sides[PC_LEFT] == 0 && sides[PC_RIGHT] == 0) return;
+  // These are PETSc's own choices, which it makes anew for another type.
+  ksp->normtype = KSP_NORM_UNPRECONDITIONED;
+  ksp->pc_side = sides[PC_RIGHT] > 0 ? PC_RIGHT : PC_LEFT;
+  call(KSPSetUp(ksp));
+}
+
+KSPConvergedReason Solver::iterate(Vec residual, Vec step, double reduction,
+                                   int& iterations) const {
+  double relative = 0;
+  PetscInt most = 0;
+  call(KSPGetTolerances(ksp_, &relative, nullptr, nullptr, &most));
+  call(KSPSetTolerances(ksp_, reduction, PETSC_DEFAULT, PETSC_DEFAULT, most - iterations));
+  call(VecSet(step, 0));
+  const PetscErrorCode code = KSPSolve(ksp_, residual, step);
+  call(KSPSetTolerances(ksp_, relative, PETSC_DEFAULT, PETSC_DEFAULT, most));
+  call(code);
+  PetscInt count = 0;
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  call(KSPGetIterationNumber(ksp_, &count));
+  call(KSPGetConvergedReason(ksp_, &reason));
+  iterations += static_cast<int>(count);
+  return reason >= 0 && iterations >= most ? KSP_DIVERGED_ITS : reason;
+}
+
+// Iterative refinement. One round is enough, unless the KSP watches another norm than ours, or
+// rounding or the product's error has misled it.
+Outcome Solver::solve(Vec side, Vec solution, const Check& check, const Tighten& tighten) const {
+  OwnedVec residual;
+  OwnedVec trial;
+  call(VecDuplicate(side, residual.out()));
+  call(VecDuplicate(side, trial.out()));
+  call(VecCopy(side, residual));
+  call(VecSet(solution, 0));
+  const double size = norm_of(side);
+  if (size == 0) return {};
+  if (!(size < HUGE_VAL)) fail(Error::Kind::not_finite, "the values are too large to square");
+  double absolute = 0;
+  call(KSPGetTolerances(ksp_, nullptr, &absolute, nullptr, nullptr));
+  const double goal = std::max(tolerance() * size, absolute);
+  prefer_true_residual();
+  Outcome outcome{0, 1, false, "the residual no longer falls"};
+  for (int round = 0; round < 10; ++round) {
+    const double known = norm_of(residual);
+    const double aim = round == 0 ? 0.9 * goal : goal / 3;
+    const KSPConvergedReason reason =
+        iterate(residual, trial, std::min(0.5, aim / known), outcome.iterations);
+    call(VecAXPY(trial, 1, solution));
+    if (!(norm_of(trial) < HUGE_VAL)) break;
+    const Residuals found = check(trial, residual);
+    const double previous = outcome.residual;
+    const bool blurred = found.hidden > goal / 2;
+    if (found.whole < previous * size) {
+      outcome.residual = found.whole / size;
+      call(VecCopy(trial, solution));
+    }
+    if (found.whole <= goal) return {outcome.iterations, outcome.residual};
+    if (reason == KSP_DIVERGED_ITS) {
+      outcome.reason = "the solver has used all the iterations that -ksp_max_it allows";
+      break;
+    }
+    if (blurred && tighten(10 * found.hidden / goal)) {
+      check(solution, residual);
+    } else if (blurred) {
+      outcome.reason =
+          "the error of the product is too large for this ridge; raise the ridge, or "
+          "lower any tolerance that was given for the product";
+      break;
+    } else if (!(outcome.residual < 0.7 * previous)) {
+      break;
+    }
+  }
+  return outcome;
+}
+
+}  // namespace farfield::regression

@@ -1,0 +1,88 @@
+#include "regression/state.hpp"
+
+#include <cmath>
+#include <cstdio>
+
+#include "mat/context.hpp"
+#include "support/fail.hpp"
+
+using namespace farfield;
+using namespace farfield::regression;
+using petsc::call;
+using petsc::context_of;
+
+namespace {
+
+const char* prefix_of(Mat matrix) {
+  const char* prefix = nullptr;
+  call(MatGetOptionsPrefix(matrix, &prefix));
+  return prefix;
+}
+
+}  // namespace
+
+void regression::check_ridge(double ridge) {
+  if (!(ridge >= 0 && ridge < HUGE_VAL))
+    reject("a ridge must be finite and at least 0, not ", ridge);
+}
+
+KRRState::KRRState(Mat prototype)
+    : comm(PetscObjectComm(petsc::object(prototype))),
+      solver(PetscObjectComm(petsc::object(prototype)), prefix_of(prototype)) {
+  initialize(PetscObjectComm(petsc::object(prototype)));
+  call(PetscObjectReference(petsc::object(prototype)));
+  *matrix.out() = prototype;
+}
+
+Products KRRState::products() const {
+  Products result = Products::of(matrix);
+  if (!result.kernel.symmetric())
+    fail(Error::Kind::unsupported, "a regression needs a kernel that is declared symmetric");
+  return result;
+}
+
+SpreadRows KRRState::points(InputScaling* scaling) const {
+  const petsc::Context& context = context_of(matrix);
+  if (!context.sources) reject("the matrix has no points");
+  if (context.targets != context.sources) reject("a regression needs a matrix on one point set");
+  const auto dimension = static_cast<int>(context.dimension);
+  SpreadRows result(comm, dimension, context.sources);
+  if (result.total() == 0) reject("there are no points to fit");
+  require_finite(result, "points");
+  InputScaling own{std::vector<double>(dimension), std::vector<double>(dimension, 1)};
+  if (standardize) {
+    own = {column_means(result), column_deviations(result)};
+    std::replace(own.scales.begin(), own.scales.end(), 0.0, 1.0);
+    result = {comm, dimension, own.applied_to(result.list())};
+  }
+  if (scaling != nullptr) *scaling = own;
+  return result;
+}
+
+Training KRRState::training(InputScaling* scaling) const {
+  if (!values) reject("there is nothing to fit; call KRRSetValues or KRRSetLabels");
+  return {points(scaling), *values, ridge_factors.value_or(std::vector<double>(values->count(), 1)),
+          trend_for(products().kernel, trend), centres};
+}
+
+double KRRState::required_ridge() const {
+  if (!ridge && !ridge_factors) reject("no ridge was given; use -krr_ridge or KRRSetRidge");
+  return ridge.value_or(1);
+}
+
+const Model& KRRState::fitted() const {
+  if (!model) reject("there is no model yet; call KRRFit or KRRLoad");
+  return *model;
+}
+
+void KRRState::set_model(Model result) {
+  model = std::move(result);
+  class_names.clear();
+  for (const std::string& name : model->classes) class_names.push_back(name.c_str());
+}
+
+void KRRState::tell_of_miss(const std::string& message) const {
+  if (context_of(matrix).settings.on_miss == OnMiss::error)
+    fail(Error::Kind::tolerance_missed, message);
+  if (comm.rank() == 0) std::fprintf(stderr, "farfield: warning: %s\n", message.c_str());
+}

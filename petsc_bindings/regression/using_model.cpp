@@ -1,0 +1,147 @@
+// The calls on a KRR that has a model.
+#include <cmath>
+
+#include "mat/properties.hpp"
+#include "regression/log_determinant.hpp"
+#include "regression/state.hpp"
+#include "support/fail.hpp"
+
+using namespace farfield;
+using namespace farfield::regression;
+using petsc::call;
+using petsc::give;
+
+namespace {
+
+void predict_checked(KRRState& state, PetscInt count, const double* targets, double* values,
+                     double* variances) {
+  const Model& model = state.fitted();
+  const int dimension = model.expansion.points.width();
+  state.comm.collectively([&] {
+    if (count < 0 || count > INT_MAX / 2) reject("there cannot be ", count, " targets on a rank");
+    if (count > 0 && targets == nullptr) reject("the targets are NULL");
+    const std::int64_t first = state.comm.offsets(count)[state.comm.rank()];
+    for (std::int64_t k = 0; k < std::int64_t{count} * dimension; ++k) {
+      if (std::isfinite(targets[k])) continue;
+      fail(Error::Kind::not_finite, "coordinate ", k % dimension, " of target ",
+           first + k / dimension, " is ", targets[k]);
+    }
+  });
+  state.solver.reset();
+  state.prediction = predict(state.solver, Products::of(state.matrix), model,
+                             {targets, static_cast<int>(count), dimension}, values, variances);
+  state.solver.reset();
+  if (!state.prediction.met) state.tell_of_miss(state.prediction.reason);
+}
+
+}  // namespace
+
+PetscErrorCode KRRGetConvergence(KRR krr, PetscInt* iterations, PetscReal* residual,
+                                 PetscBool* converged) {
+  return with_state(krr, [&](KRRState& state) {
+    const Outcome& outcome = state.fitted().outcome;
+    give(iterations, outcome.iterations);
+    give(residual, outcome.residual);
+    give(converged, outcome.converged);
+  });
+}
+
+PetscErrorCode KRRGetWeights(KRR krr, PetscInt* rows, PetscInt* columns,
+                             const PetscScalar* weights[]) {
+  return with_state(krr, [&](KRRState& state) {
+    const SpreadRows& own = state.fitted().expansion.weights;
+    give(rows, own.count());
+    give(columns, own.width());
+    give(weights, own[0]);
+  });
+}
+
+PetscErrorCode KRRGetClasses(KRR krr, PetscInt* count, const char* const* labels[]) {
+  return with_state(krr, [&](KRRState& state) {
+    give(count, state.fitted().classes.size());
+    give(labels, state.class_names.data());
+  });
+}
+
+PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value) {
+  return with_state(krr, [&](KRRState& state) {
+    const Model& model = state.fitted();
+    if (model.has_centres)
+      fail(Error::Kind::unsupported, "a fit with centers has no log-determinant");
+    Products products = Products::of(state.matrix);
+    products.kernel = model.kernel;
+    state.solver.reset();
+    RidgeSystem system(state.solver, products, model.expansion.points, -1, model.ridges);
+    system.set_ridges(model.ridges);
+    const double estimate = log_determinant(system, 1e-6);
+    state.solver.reset();
+    if (!std::isfinite(estimate))
+      fail(Error::Kind::tolerance_missed,
+           "the matrix is not positive definite to within its error, and so has no "
+           "log-determinant; raise the ridge");
+    give(value, estimate);
+  });
+}
+
+PetscErrorCode KRRPredict(KRR krr, PetscInt m, const PetscReal targets[], PetscScalar values[],
+                          PetscReal variances[]) {
+  return with_state(
+      krr, [&](KRRState& state) { predict_checked(state, m, targets, values, variances); });
+}
+
+PetscErrorCode KRRPredictLabels(KRR krr, PetscInt m, const PetscReal targets[],
+                                const char* labels[]) {
+  return with_state(krr, [&](KRRState& state) {
+    if (state.fitted().classes.empty()) reject("the model was fitted to values, and has no labels");
+    const int columns = state.fitted().expansion.weights.width();
+    std::vector<double> scores;
+    state.comm.collectively([&] {
+      if (m > 0 && labels == nullptr) reject("there is no array to return the labels in");
+      scores.resize(std::max<std::int64_t>(m, 1) * columns);
+    });
+    predict_checked(state, m, targets, scores.data(), nullptr);
+    for (std::int64_t i = 0; i < m; ++i)
+      labels[i] = state.class_names[class_of(&scores[i * columns], columns)];
+  });
+}
+
+PetscErrorCode KRRGetPredictionError(KRR krr, PetscReal* error, PetscBool* met) {
+  return with_state(krr, [&](KRRState& state) {
+    give(error, state.prediction.error);
+    give(met, state.prediction.met);
+  });
+}
+
+PetscErrorCode KRRSave(KRR krr, const char path[]) {
+  return with_state(krr, [&](KRRState& state) {
+    if (state.comm.any(path == nullptr || *path == '\0')) reject("the model file has no name");
+    save_model(state.fitted(), path);
+  });
+}
+
+PetscErrorCode KRRLoad(MPI_Comm comm, const char path[], KRR* krr) {
+  return petsc::guard([&] {
+    if (krr == nullptr) reject("there is no KRR to return the model in");
+    *krr = nullptr;
+    petsc::OwnedMat matrix;
+    call(MatFMMInitializePackage());
+    call(MatCreate(comm, matrix.out()));
+    call(MatSetType(matrix, MATFMM));
+    auto state = std::make_unique<KRRState>(matrix);
+    if (state->comm.any(path == nullptr || *path == '\0')) reject("the model file has no name");
+    state->set_model(load_model(state->comm, path));
+    const Model& model = *state->model;
+    petsc::Context& context = petsc::context_of(matrix);
+    context.dimension = model.expansion.points.width();
+    context.targets = context.sources = model.expansion.points.values();
+    context.kernel_name = model.kernel.name();
+    context.parameters = model.kernel.parameters();
+    context.length_scales = model.kernel.length_scales();
+    petsc::adopt_sizes(matrix);
+    petsc::entries_changed(matrix);
+    state->ridge = model.ridge;
+    state->trend = model.trend;
+    state->signal_variance = model.signal_variance;
+    *krr = state.release();
+  });
+}

@@ -1,0 +1,40 @@
+// Nearest neighbours in any dimension, on one rank.
+#pragma once
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "geometry/point_list.hpp"
+
+namespace farfield {
+
+/// Finds the nearest of the points that come before a given time. Each point has a random time in
+/// (0, 1], so the points before any time are a sample of all.
+class NeighbourTrees {
+ public:
+  /// A squared distance and an index.
+  using Found = std::vector<std::pair<double, int>>;
+
+  /// Each point is followed by its time. They must outlive the trees.
+  explicit NeighbourTrees(PointList points);
+  ~NeighbourTrees();
+
+  /// At most `count`, all nearer than the root of `squared_radius`, with the farthest first. The
+  /// query is followed by its time too. Any thread may call it.
+  void find(const double* query, int count, double squared_radius, Found& found) const;
+
+ private:
+  struct Level;
+
+  /// Level k has the points up to the time 2⁻ᵏ, so at least half of those it meets serve a query.
+  std::vector<std::unique_ptr<Level>> levels_;
+};
+
+/// The dimension in which some points spread most.
+int widest_dimension(PointList points, int dimension, const int* begin, const int* end);
+
+/// An order in which points that are close in it are close in space.
+std::vector<int> order_by_place(PointList points, int dimension);
+
+}  // namespace farfield

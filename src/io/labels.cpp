@@ -1,0 +1,104 @@
+#include "io/labels.hpp"
+
+#include "io/files.hpp"
+#include "io/formats.hpp"
+#include "io/numbers.hpp"
+#include "io/records.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::io {
+namespace {
+
+void require_one_column(std::size_t count) {
+  if (count != 1) reject("labels are one column, not ", count, "; choose it with FILE:COLUMN");
+}
+
+std::string without_doubled_quotes(std::string_view cell) {
+  std::string label;
+  for (std::size_t k = 0; k < cell.size(); ++k) {
+    label += cell[k];
+    if (cell.substr(k, 2) == "\"\"") ++k;
+  }
+  return label;
+}
+
+std::vector<std::string> parse_labels(std::string_view bytes, const Selection& selection,
+                                      std::int64_t rows, Slice kept) {
+  std::string converted;
+  const std::string_view content = decode(bytes, converted);
+  char delimiter = find_delimiter(content);
+  if (delimiter == ' ' && selection.takes_all()) delimiter = ',';  // a label may hold blanks
+  std::int64_t found = 0;
+  for (Records counter(content, delimiter); counter.next();) ++found;
+  const bool has_header = selection.has_names() || found == rows + 1;
+  if (found - int{has_header} != rows)
+    reject("it has ", found - int{has_header}, " labels, for ", rows, " points");
+  Records records(content, delimiter);
+  records.next();
+  const std::vector<std::string> names(records.cells().begin(), records.cells().end());
+  const auto columns = selection.resolve(static_cast<std::int64_t>(names.size()), names);
+  require_one_column(columns.size());
+  const auto column = static_cast<std::size_t>(columns[0]);
+  if (has_header) records.next();
+  std::vector<std::string> labels;
+  for (std::int64_t row = 0; row < rows; ++row, records.next()) {
+    const auto& cells = records.cells();
+    if (cells.size() > names.size())
+      reject("row ", row, " (line ", records.line(), ") has ", cells.size(),
+             " cells, and the first row has ", names.size());
+    if (column >= cells.size() || cells[column].empty())
+      reject("row ", row, " (line ", records.line(), ") has no label");
+    if (kept.begin <= row && row < kept.end)
+      labels.push_back(without_doubled_quotes(cells[column]));
+  }
+  return labels;
+}
+
+std::string as_cell(std::string label) {
+  if (label.find_first_of("=+-@\t\r") == 0 && !parse_real(label)) label.insert(0, "'");
+  if (label.find_first_of(",;\t \"#\r\n") == std::string::npos) return label;
+  std::string quoted = "\"";
+  for (const char c : label) quoted.append(c == '"' ? 2 : 1, c);
+  return quoted + '"';
+}
+
+}  // namespace
+
+std::vector<std::string> read_labels(const std::string& argument, std::int64_t rows, Slice kept) {
+  std::vector<std::string> labels;
+  open_table(argument, [&](std::string_view bytes, const Selection& selection, bool is_npy) {
+    if (!is_npy) {
+      labels = parse_labels(bytes, selection, rows, kept);
+      return;
+    }
+    const Table table = parse_npy(bytes, selection, [&](std::int64_t found) {
+      if (found != rows) reject("it has ", found, " labels, for ", rows, " points");
+      return kept;
+    });
+    require_one_column(table.columns);
+    for (const double value : table.values) labels.push_back(format_real(value));
+  });
+  return labels;
+}
+
+void check_label_output(const std::string& path, const std::vector<std::string>& classes) {
+  check_table_output(path);
+  for (const std::string& label : classes) {
+    if (extension_of(path) == ".npy" && !parse_real(label))
+      reject(path, ": the label '", label, "' is no number; write the labels to a .csv file");
+  }
+}
+
+void write_labels(const std::string& path, const std::vector<const char*>& labels,
+                  const Communicator& comm) {
+  if (extension_of(path) == ".npy") {
+    Table table{static_cast<std::int64_t>(labels.size()), 1, {}, true};
+    for (const char* label : labels) table.values.push_back(parse_real(label).value());
+    return write_table(path, table, comm);
+  }
+  std::string bytes;
+  for (const char* label : labels) bytes.append(as_cell(label)).push_back('\n');
+  write_file(path, bytes, comm);
+}
+
+}  // namespace farfield::io

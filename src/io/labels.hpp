@@ -1,0 +1,20 @@
+// One column of class labels in a table.
+#pragma once
+
+#include "io/table.hpp"
+
+namespace farfield::io {
+
+/// Reads `FILE` or `FILE:COLUMN`, of text or of numbers. It must have `rows` labels, and one row
+/// more is a header. An error names the file, row and cause.
+std::vector<std::string> read_labels(const std::string& argument, std::int64_t rows, Slice kept);
+
+/// Throws what `write_labels` would for the path and these classes.
+void check_label_output(const std::string& path, const std::vector<std::string>& classes);
+
+/// Writes all ranks' labels as `write_table` writes numbers. A spreadsheet takes none for a
+/// formula.
+void write_labels(const std::string& path, const std::vector<const char*>& labels,
+                  const Communicator& comm);
+
+}  // namespace farfield::io
