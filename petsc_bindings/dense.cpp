@@ -1,5 +1,7 @@
 #include "dense.hpp"
 
+#include <petscsys.h>
+// It needs the types of petscsys.h.
 #include <petscblaslapack.h>
 
 #include <algorithm>

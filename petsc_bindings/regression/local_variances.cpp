@@ -69,7 +69,7 @@ void LocalVariances::solve(const Group& group, PointList rows, PointList targets
   for (const int t : group.targets) places.insert(places.end(), targets[t], targets[t + 1]);
   petsc::Dense weights;
   const std::vector<double> found = kriging.variances(list_of(places, targets.step), weights);
-  const petsc::Dense explained = product(
+  const petsc::Dense explained = petsc::product(
       {const_cast<double*>(rows.data) + targets.step + 1, probe_count, rows.count, rows.step},
       {weights.column(0), rows.count, weights.columns(), weights.rows()});
   for (int k = 0; k < count_of(found); ++k) {
