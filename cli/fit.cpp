@@ -59,7 +59,7 @@ void check_request(const FitRequest& request, const KRRState& state) {
         "-ridge is missing; give it, or let -cross_validate 5 or -maximize_likelihood choose it");
   if (request.log_determinant && state.centres > 0)
     reject("a fit with -centers has no log-determinant");
-  require_different_files({"-o", "-report", "-points", "-values", "-labels"}, 2);
+  require_different_files({"-o", "-report", "-points", "-values", "-labels", "-point_ridges"}, 2);
   io::check_writable(request.output);
   if (request.report) io::check_writable(*request.report);
 }

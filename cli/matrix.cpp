@@ -44,7 +44,7 @@ void require_different_files(const std::vector<std::string>& options, std::size_
     for (std::size_t b = a + 1; b < options.size(); ++b) {
       const auto first = optional_value(options[a]);
       const auto second = optional_value(options[b]);
-      if (first && second && place(*first) == place(*second))
+      if (first && second && place(*first) == place(b < outputs ? *second : io::file_of(*second)))
         reject(options[a], " and ", options[b], " both name ", *first);
     }
   }

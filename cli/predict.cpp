@@ -50,21 +50,42 @@ io::Table read_targets(const Communicator& comm, const PredictRequest& request,
       reject(request.points, " has ", targets.columns, " columns, and the points of ",
              request.model, " have ", model.expansion.points.width());
     }
-    require_memory_on_each_rank(
-        40.0 * static_cast<double>(targets.rows) * (model.expansion.weights.width() + 1),
-        "the result");
+    const int columns =
+        model.classes.empty() || request.scores ? model.expansion.weights.width() : 1;
+    require_memory_on_each_rank(40.0 * static_cast<double>(targets.rows) * (columns + 1),
+                                "the result");
   });
   return targets;
 }
 
-void write_classes(const std::string& path, const io::Table& scores, const KRRState& state,
-                   const Communicator& comm) {
-  std::vector<const char*> labels(scores.rows);
-  for (std::int64_t i = 0; i < scores.rows; ++i) {
-    labels[i] = state.class_names[regression::class_of(&scores.values[i * scores.columns],
-                                                       static_cast<int>(scores.columns))];
+/// What was not asked for is empty.
+struct Predictions {
+  io::Table values;
+  io::Table variances;
+  std::vector<const char*> labels;
+  bool met = true;
+};
+
+Predictions predict_at(const io::Table& targets, const PredictRequest& request, KRR krr) {
+  const auto count = static_cast<PetscInt>(targets.rows);
+  const int columns = krr->model->expansion.weights.width();
+  const bool classifies = !krr->model->classes.empty();
+  const bool wants_values = !classifies || request.scores;
+  Predictions result{{count, columns,
+                      std::vector<double>(wants_values ? targets.rows * columns : 0), columns == 1},
+                     {count, 1, std::vector<double>(request.variance ? count : 0), true},
+                     std::vector<const char*>(classifies ? count : 0)};
+  if (wants_values || request.variance) {
+    call(KRRPredict(krr, count, targets.values.data(),
+                    wants_values ? result.values.values.data() : nullptr,
+                    request.variance ? result.variances.values.data() : nullptr));
+    result.met = krr->prediction.met;
   }
-  io::write_labels(path, labels, comm);
+  if (classifies) {
+    call(KRRPredictLabels(krr, count, targets.values.data(), result.labels.data()));
+    result.met = result.met && krr->prediction.met;
+  }
+  return result;
 }
 
 }  // namespace
@@ -89,36 +110,29 @@ Status predict() {
                  model.outcome.residual);
   }
 
-  const std::int64_t columns = model.expansion.weights.width();
-  io::Table values{targets.rows, columns, std::vector<double>(targets.rows * columns),
-                   columns == 1};
-  io::Table variances{targets.rows, 1, std::vector<double>(request.variance ? targets.rows : 0),
-                      true};
   progress.follow_solves(krr->solver.ksp(), "predicting");
   const Stopwatch watch;
-  call(KRRPredict(krr, static_cast<PetscInt>(targets.rows), targets.values.data(),
-                  values.values.data(), request.variance ? variances.values.data() : nullptr));
+  const Predictions result = predict_at(targets, request, krr);
   const double seconds = watch.seconds();
-  targets.values = {};
-  targets.values.shrink_to_fit();
+  std::vector<double>().swap(targets.values);
   progress.show("");
-  model.classes.empty() ? io::write_table(request.output, values, comm)
-                        : write_classes(request.output, values, *krr, comm);
-  if (request.scores) io::write_table(*request.scores, values, comm);
-  if (request.variance) io::write_table(*request.variance, variances, comm);
+  model.classes.empty() ? io::write_table(request.output, result.values, comm)
+                        : io::write_labels(request.output, result.labels, comm);
+  if (request.scores) io::write_table(*request.scores, result.values, comm);
+  if (request.variance) io::write_table(*request.variance, result.variances, comm);
   if (request.report) {
     Report plan = krr->prediction.plan;
     plan.estimated_error = krr->prediction.error;
     nlohmann::ordered_json json = start_report(plan, seconds - plan.setup_seconds);
-    json.update({{"tolerance_met", krr->prediction.met},
+    json.update({{"tolerance_met", result.met},
                  {"kernel", model.kernel.name()},
                  {"targets", targets.total_rows},
-                 {"columns", columns},
+                 {"columns", result.values.columns},
                  {"ranks", comm.size()}});
     write_report(*request.report, json, comm);
   }
   if (comm.rank() == 0) warn_of_unused_options();
-  return krr->prediction.met ? Status::success : Status::missed;
+  return result.met ? Status::success : Status::missed;
 }
 
 }  // namespace farfield::cli

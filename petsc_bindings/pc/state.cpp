@@ -51,9 +51,9 @@ std::vector<double> VecchiaState::read_diagonals(Mat matrix, Built& built) const
 }
 
 void VecchiaState::find_structure(const Context& context, const SpreadRows& points) {
-  constexpr int usual[] = {16, 40, 60};
+  constexpr int usual[] = {16, 30, 50, 30};  // beyond 3 dimensions, landmarks do more
   const int degree = static_cast<int>(std::min<std::int64_t>(
-      neighbours.value_or(usual[std::min(points.width(), 3) - 1]), points.total()));
+      neighbours.value_or(usual[std::min(points.width(), 4) - 1]), points.total()));
   std::vector<double> aspect = context.length_scales;
   for (double& scale : aspect) scale /= context.length_scales[0];
   const bool same = structure_ && structure_->points == context.sources &&
@@ -76,11 +76,11 @@ int VecchiaState::most_landmarks(const SpreadRows& points) const {
     require_memory_on_each_rank(count * (bytes_each + 96 * count), text(count, " landmarks"));
     return static_cast<int>(count);
   }
-  const double usual = points.width() <= 2 ? 256 : (points.width() == 3 ? 512 : 1024);
+  const auto total = static_cast<double>(points.total());
+  const double usual = points.width() <= 2 ? std::clamp(total / 128, 128.0, 256.0)
+                                           : (points.width() == 3 ? 512 : 2048);
   const double fitting = std::min(memory_for_each_rank() / 4, 3.2e9) / bytes_each;
-  return points.comm().reduced(
-      static_cast<int>(std::min({usual, fitting, static_cast<double>(points.total()) / 4})),
-      MPI_MIN);
+  return points.comm().reduced(static_cast<int>(std::min({usual, fitting, total / 4})), MPI_MIN);
 }
 
 void VecchiaState::create_scatter(Built& built) const {

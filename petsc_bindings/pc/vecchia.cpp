@@ -32,8 +32,13 @@ PetscErrorCode apply_part(PC pc, Vec x, Vec y) {
 
 void set_count(PC pc, std::optional<int> VecchiaState::*field, PetscInt count, const char* what) {
   if (!is_vecchia(pc)) return;
-  if (count != PETSC_DECIDE && (count < 0 || count > INT_MAX / 8))
-    reject("there cannot be ", count, " ", what);
+  const Communicator comm(PetscObjectComm(object(pc)));
+  comm.collectively([&] {
+    if (count != PETSC_DECIDE && (count < 0 || count > INT_MAX / 8))
+      reject("there cannot be ", count, " ", what);
+    if (const Extremes all = comm.checkpoint(count + 1); all.least != all.greatest)
+      reject("the ranks differ in their number of ", what);
+  });
   const auto wanted = count == PETSC_DECIDE ? std::nullopt : std::optional(static_cast<int>(count));
   if (std::exchange(state_of(pc).*field, wanted) != wanted) pc->setupcalled = PETSC_FALSE;
 }

@@ -54,6 +54,7 @@ PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt scale_count,
       tried_ridges = ridge_count > 0 ? std::vector(ridges, ridges + ridge_count)
                                      : std::vector{state.required_ridge()};
       for (const double ridge : tried_ridges) check_ridge(ridge);
+      require_same_settings(state.comm, text(folds, ' ', scale_count, ' ', ridge_count));
     });
     require_consistent(data, *std::min_element(tried_ridges.begin(), tried_ridges.end()));
     std::vector<double> all;
@@ -80,8 +81,7 @@ PetscErrorCode KRRMaximizeLikelihood(KRR krr, PetscReal* log_likelihood, PetscBo
     const char* prefix = nullptr;
     call(MatGetOptionsPrefix(state.matrix, &prefix));
     const Likelihood best =
-        maximize_likelihood(state.solver, state.products(), state.training(),
-                            state.ridge.value_or(state.ridge_factors ? 1 : 0.1), prefix);
+        maximize_likelihood(state.solver, state.products(), state.training(), state.ridge, prefix);
     state.solver.reset();
     set_length_scales(state, best.length_scales);
     state.ridge = best.ridge;

@@ -23,19 +23,21 @@ constexpr double difference_step = 2e-4;
 /// How far one search may take a length scale and the ridge, as factors.
 constexpr double scale_range = 8;
 constexpr double ridge_range = 100;
-/// The range of the ridge, for a kernel and ridge factors of about 1.
+/// The range and the usual start of the points' mean ridge.
 constexpr double lowest_ridge = 1e-6;
 constexpr double highest_ridge = 1e4;
+constexpr double first_ridge = 0.1;
 
 /// The logarithms of the length scales, and then that of the ridge.
 using Place = std::vector<double>;
 
 class Climb {
  public:
-  Climb(const Solver& solver, const Products& products, const Training& data)
+  Climb(const Solver& solver, const Products& products, const Training& data, double mean_factor)
       : solver_(solver),
         products_(products),
         data_(data),
+        mean_factor_(mean_factor),
         count_(static_cast<double>(data.values.total() * data.values.width())) {}
 
   /// One search around `start`, with the preconditioner as it is there. Returns the best place.
@@ -50,8 +52,8 @@ class Climb {
       low[k] -= range;
       high[k] += range;
     }
-    low.back() = std::max(low.back(), std::log(lowest_ridge));
-    high.back() = std::min(high.back(), std::log(highest_ridge));
+    low.back() = std::max(low.back(), std::log(lowest_ridge / mean_factor_));
+    high.back() = std::min(high.back(), std::log(highest_ridge / mean_factor_));
     petsc::OwnedVec vectors[3];
     const Place* places[] = {&start, &low, &high};
     for (int k = 0; k < 3; ++k)
@@ -72,7 +74,8 @@ class Climb {
     call(TaoGetConvergedReason(tao, &reason));
     // A line search fails where the gradient is down to its own error.
     best_.converged =
-        reason > 0 || (reason == TAO_DIVERGED_LS_FAILURE && best_slope_ < 1 / std::sqrt(count_));
+        reason > 0 ? best_slope_ < HUGE_VAL
+                   : reason == TAO_DIVERGED_LS_FAILURE && best_slope_ < 1 / std::sqrt(count_);
     return best_place_;
   }
 
@@ -125,10 +128,12 @@ class Climb {
            "there is no likelihood at the start of its search, where "
            "the solve fails; start from a larger ridge or a shorter length scale");
     }
+    bool has_gradient = true;
     for (std::size_t k = 0; k < place.size(); ++k) {
       Place beside = place;
       beside[k] += difference_step;
       const double rise = evaluate(beside).logarithm - here.logarithm;
+      has_gradient = has_gradient && std::isfinite(rise);
       gradient[k] = std::isfinite(rise) ? -rise / difference_step / count_ : 0;
     }
     if (here.logarithm > best_.logarithm) {
@@ -136,6 +141,7 @@ class Climb {
       best_place_ = place;
       best_slope_ =
           std::sqrt(std::inner_product(gradient.begin(), gradient.end(), gradient.begin(), 0.0));
+      if (!has_gradient) best_slope_ = HUGE_VAL;
     }
     return -here.logarithm / count_;
   }
@@ -153,6 +159,7 @@ class Climb {
   const Solver& solver_;
   const Products& products_;
   const Training& data_;
+  double mean_factor_;
   double count_;
   Likelihood best_{{}, 0};
   Place best_place_;
@@ -176,14 +183,17 @@ class Frozen {
 
 // A search that goes far leaves its preconditioner behind, so another starts where it ends.
 Likelihood maximize_likelihood(const Solver& solver, const Products& products, const Training& data,
-                               double ridge, const char* prefix) {
+                               std::optional<double> ridge, const char* prefix) {
   if (data.centres > 0)
     fail(Error::Kind::unsupported, "a fit with centers has no likelihood; use cross-validation");
   Place place = products.kernel.length_scales();
-  place.push_back(std::clamp(ridge, lowest_ridge, highest_ridge));
+  const double factor = std::abs(column_means({data.points.comm(), 1, data.ridge_factors})[0]);
+  if (factor == 0) reject("all the points' ridges are 0, so there is no ridge to choose");
+  place.push_back(std::clamp(ridge ? *ridge * factor : first_ridge, lowest_ridge, highest_ridge) /
+                  factor);
   for (double& value : place) value = std::log(value);
   const Frozen frozen(solver.vecchia());
-  Climb climb(solver, products, data);
+  Climb climb(solver, products, data, factor);
   for (int round = 0; round < 6; ++round) {
     const Place start = std::exchange(place, climb.search(place, prefix));
     bool near = true;

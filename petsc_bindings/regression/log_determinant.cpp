@@ -7,7 +7,6 @@
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
 #include "pc/vecchia.hpp"
-#include "support/fail.hpp"
 #include "support/random.hpp"
 
 namespace farfield::regression {
@@ -94,8 +93,7 @@ double log_determinant(const RidgeSystem& system, double accuracy) {
     const double change = std::abs(mean - std::exchange(estimate, mean));
     if (!petsc::context_of(matrix).comm.any(change > accuracy)) return known + size * estimate;
   }
-  fail(Error::Kind::tolerance_missed, "the log-determinant has not settled in ", most_steps,
-       " Lanczos steps; raise the ridge");
+  return NAN;
 }
 
 }  // namespace farfield::regression

@@ -42,7 +42,7 @@ void add_trend(const Expansion& expansion, PointList targets, double* sums) {
 }
 
 PredictionReport predict(const Solver& solver, Products products, const Model& model,
-                         PointList targets, double* values, double* variances) {
+                         PointList targets, const ValueSink& values, double* variances) {
   const Expansion& expansion = model.expansion;
   const Communicator& comm = expansion.points.comm();
   const int columns = expansion.weights.width();
@@ -77,8 +77,7 @@ PredictionReport predict(const Solver& solver, Products products, const Model& m
       report.error =
           std::max(report.error, sampled_error(products, expansion, some, sums, model.value_scale));
     add_trend(expansion, some.list(), sums.data());
-    if (values != nullptr)
-      std::copy(sums.begin(), sums.end(), values + std::int64_t{first} * columns);
+    if (values != nullptr) values(first, sums);
   }
   // Large weights of both signs magnify the product's error, as they did in the fit.
   const double allowed = std::max({1e-5, 10 * model.outcome.residual,

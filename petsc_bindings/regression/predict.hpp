@@ -18,9 +18,12 @@ struct PredictionReport {
 /// Adds the trend to the kernel's sums at some targets, a row for each.
 void add_trend(const Expansion& expansion, PointList targets, double* sums);
 
-/// Fills `values` and `variances`, unless they are null, a batch of targets at a time. `products`
-/// gives the settings alone. Collective.
+/// Takes the rows of values of some targets, from `first` on.
+using ValueSink = std::function<void(std::int64_t first, const std::vector<double>& rows)>;
+
+/// Gives `values` and fills `variances`, unless they are null, a batch of targets at a time.
+/// `products` gives the settings alone. Collective.
 PredictionReport predict(const Solver& solver, Products products, const Model& model,
-                         PointList targets, double* values, double* variances);
+                         PointList targets, const ValueSink& values, double* variances);
 
 }  // namespace farfield::regression

@@ -21,8 +21,8 @@ struct Likelihood {
   bool converged = false;
 };
 
-/// From the kernel's length scales and `ridge` on. Tao reads its options with the prefix.
+/// From the kernel's length scales and any `ridge` on. Tao reads its options with the prefix.
 Likelihood maximize_likelihood(const Solver& solver, const Products& products, const Training& data,
-                               double ridge, const char* prefix);
+                               std::optional<double> ridge, const char* prefix);
 
 }  // namespace farfield::regression

@@ -193,6 +193,7 @@ PetscErrorCode KRRSetSignalVariance(KRR krr, PetscReal variance) {
         reject("the signal variance must be positive and finite, not ", variance);
     });
     state.signal_variance = variance;
+    if (state.model) state.model->signal_variance = variance;
   });
 }
 

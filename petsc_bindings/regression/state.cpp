@@ -26,6 +26,12 @@ void regression::check_ridge(double ridge) {
     reject("a ridge must be finite and at least 0, not ", ridge);
 }
 
+void regression::require_same_settings(const Communicator& comm, const std::string& settings) {
+  const Extremes all =
+      comm.checkpoint(static_cast<std::int64_t>(std::hash<std::string>()(settings) >> 1));
+  if (all.least != all.greatest) reject("the ranks differ in the settings of the regression");
+}
+
 KRRState::KRRState(Mat prototype)
     : comm(PetscObjectComm(petsc::object(prototype))),
       solver(PetscObjectComm(petsc::object(prototype)), prefix_of(prototype)) {
@@ -60,9 +66,20 @@ SpreadRows KRRState::points(InputScaling* scaling) const {
 }
 
 Training KRRState::training(InputScaling* scaling) const {
+  if (is_loaded) reject("a model from a file only predicts; fit anew with KRRCreate");
   if (!values) reject("there is nothing to fit; call KRRSetValues or KRRSetLabels");
-  return {points(scaling), *values, ridge_factors.value_or(std::vector<double>(values->count(), 1)),
-          trend_for(products().kernel, trend), centres};
+  const Kernel kernel = products().kernel;
+  require_same_settings(
+      comm, text(std::hexfloat, ridge.value_or(-1), ridge_factors.has_value(), ' ',
+                 trend ? static_cast<int>(*trend) : -1, ' ', centres, ' ', standardize));
+  Training data{points(scaling), *values,
+                ridge_factors.value_or(std::vector<double>(values->count(), 1)),
+                trend_for(kernel, trend), centres};
+  // This kernel is negative definite, so a ridge that smooths is negative too.
+  if (kernel.name() == "multiquadric" && centres == 0) {
+    for (double& factor : data.ridge_factors) factor = -factor;
+  }
+  return data;
 }
 
 double KRRState::required_ridge() const {

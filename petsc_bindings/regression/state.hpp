@@ -34,6 +34,7 @@ struct KRRState {
   double signal_variance = 1;
 
   std::optional<farfield::regression::Model> model;
+  bool is_loaded = false;
   /// Point into the model's classes.
   std::vector<const char*> class_names;
   /// Of the last fit's matrix, and of the last prediction.
@@ -54,6 +55,9 @@ PetscErrorCode with_state(KRR krr, const Body& body, const char* function = __bu
       },
       function, file, line);
 }
+
+/// Throws unless all ranks give the same text. Collective.
+void require_same_settings(const Communicator& comm, const std::string& settings);
 
 /// Throws unless it is finite and at least 0.
 void check_ridge(double ridge);

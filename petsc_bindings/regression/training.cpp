@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
 #include <set>
 #include <string_view>
 
+#include "io/numbers.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
 
@@ -115,7 +116,7 @@ void require_consistent(const Training& data, double ridge) {
     ByRank<double> outgoing(comm.size());
     std::vector<double> place(dimension);
     for (int i = 0; i < data.points.count() && data.centres == 0; ++i) {
-      if (ridge * data.ridge_factors[i] > 0) continue;
+      if (ridge * data.ridge_factors[i] != 0) continue;
       for (int d = 0; d < dimension; ++d) place[d] = data.points[i][d] + 0.0;  // no -0
       const std::string_view bytes(reinterpret_cast<const char*>(place.data()),
                                    dimension * sizeof(double));
@@ -162,13 +163,20 @@ std::vector<std::string> encode_labels(const Communicator& comm,
   check_count();
   if (distinct.size() < 2) reject("a classifier needs two different labels, and there are fewer");
   std::vector<std::string> classes(distinct.begin(), distinct.end());
+  if (std::all_of(classes.begin(), classes.end(),
+                  [](const auto& c) { return std::isfinite(io::parse_real(c).value_or(NAN)); })) {
+    std::stable_sort(classes.begin(), classes.end(), [](const auto& a, const auto& b) {
+      return *io::parse_real(a) < *io::parse_real(b);
+    });
+  }
+  std::map<std::string_view, std::size_t> index_of;
+  for (const std::string& name : classes) index_of.emplace(name, index_of.size());
   const std::size_t columns = classes.size() == 2 ? 1 : classes.size();
   require_memory(32.0 * static_cast<double>(labels.size() * columns),
                  text("a column for each of ", columns, " classes"));
   std::vector<double> table(labels.size() * columns, -1);
   for (std::size_t i = 0; i < labels.size(); ++i) {
-    const std::size_t index =
-        std::lower_bound(classes.begin(), classes.end(), labels[i]) - classes.begin();
+    const std::size_t index = index_of.at(labels[i]);
     if (columns > 1 || index == 1) table[i * columns + index % columns] = 1;
   }
   values = {comm, static_cast<int>(columns), std::move(table)};

@@ -13,8 +13,27 @@ using petsc::give;
 
 namespace {
 
-void predict_checked(KRRState& state, PetscInt count, const double* targets, double* values,
-                     double* variances) {
+/// A fit may be loose, and its variances must not be.
+class TighterSolves {
+ public:
+  explicit TighterSolves(const Solver& solver)
+      : ksp_(solver.ksp()), tolerance_(solver.tolerance()) {
+    call(KSPSetTolerances(ksp_, std::min(tolerance_, 1e-6), PETSC_DEFAULT, PETSC_DEFAULT,
+                          PETSC_DEFAULT));
+  }
+  TighterSolves(const TighterSolves&) = delete;
+  TighterSolves& operator=(const TighterSolves&) = delete;
+  ~TighterSolves() {
+    (void)KSPSetTolerances(ksp_, tolerance_, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT);
+  }
+
+ private:
+  KSP ksp_;
+  double tolerance_;
+};
+
+void predict_checked(KRRState& state, PetscInt count, const double* targets,
+                     const ValueSink& values, double* variances) {
   const Model& model = state.fitted();
   const int dimension = model.expansion.points.width();
   state.comm.collectively([&] {
@@ -28,6 +47,7 @@ void predict_checked(KRRState& state, PetscInt count, const double* targets, dou
     }
   });
   state.solver.reset();
+  const TighterSolves scope(state.solver);
   state.prediction = predict(state.solver, Products::of(state.matrix), model,
                              {targets, static_cast<int>(count), dimension}, values, variances);
   state.solver.reset();
@@ -71,6 +91,7 @@ PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value) {
     Products products = Products::of(state.matrix);
     products.kernel = model.kernel;
     state.solver.reset();
+    const TighterSolves scope(state.solver);
     RidgeSystem system(state.solver, products, model.expansion.points, -1, model.ridges);
     system.set_ridges(model.ridges);
     const double estimate = log_determinant(system, 1e-6);
@@ -85,8 +106,13 @@ PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value) {
 
 PetscErrorCode KRRPredict(KRR krr, PetscInt m, const PetscReal targets[], PetscScalar values[],
                           PetscReal variances[]) {
-  return with_state(
-      krr, [&](KRRState& state) { predict_checked(state, m, targets, values, variances); });
+  return with_state(krr, [&](KRRState& state) {
+    const int columns = state.fitted().expansion.weights.width();
+    const ValueSink keep = [&](std::int64_t first, const std::vector<double>& rows) {
+      std::copy(rows.begin(), rows.end(), values + first * columns);
+    };
+    predict_checked(state, m, targets, values != nullptr ? keep : nullptr, variances);
+  });
 }
 
 PetscErrorCode KRRPredictLabels(KRR krr, PetscInt m, const PetscReal targets[],
@@ -94,14 +120,13 @@ PetscErrorCode KRRPredictLabels(KRR krr, PetscInt m, const PetscReal targets[],
   return with_state(krr, [&](KRRState& state) {
     if (state.fitted().classes.empty()) reject("the model was fitted to values, and has no labels");
     const int columns = state.fitted().expansion.weights.width();
-    std::vector<double> scores;
-    state.comm.collectively([&] {
-      if (m > 0 && labels == nullptr) reject("there is no array to return the labels in");
-      scores.resize(std::max<std::int64_t>(m, 1) * columns);
-    });
-    predict_checked(state, m, targets, scores.data(), nullptr);
-    for (std::int64_t i = 0; i < m; ++i)
-      labels[i] = state.class_names[class_of(&scores[i * columns], columns)];
+    if (state.comm.any(m > 0 && labels == nullptr))
+      reject("there is no array to return the labels in");
+    const auto classify = [&](std::int64_t first, const std::vector<double>& scores) {
+      for (std::size_t i = 0; i < scores.size() / columns; ++i)
+        labels[first + i] = state.class_names[class_of(&scores[i * columns], columns)];
+    };
+    predict_checked(state, m, targets, classify, nullptr);
   });
 }
 
@@ -139,6 +164,7 @@ PetscErrorCode KRRLoad(MPI_Comm comm, const char path[], KRR* krr) {
     context.length_scales = model.kernel.length_scales();
     petsc::adopt_sizes(matrix);
     petsc::entries_changed(matrix);
+    state->is_loaded = true;
     state->ridge = model.ridge;
     state->trend = model.trend;
     state->signal_variance = model.signal_variance;

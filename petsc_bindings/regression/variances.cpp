@@ -1,7 +1,7 @@
 #include "regression/variances.hpp"
 
 #include <cmath>
-#include <numeric>
+#include <cstdio>
 
 #include "pc/covariance.hpp"
 #include "support/fail.hpp"
@@ -13,6 +13,8 @@ namespace {
 
 /// Dense work up to this is done without a thought of the other ways.
 constexpr double little_work = 2e10;
+/// Some minutes on a few cores.
+constexpr double long_work = 2e13;
 /// A kernel's value and its copies, in the flops of a matrix product.
 constexpr double entry_cost = 100;
 
@@ -105,7 +107,9 @@ void Variances::settle_densely(PointList targets, const std::vector<int>& pendin
 // makes that least, so an error in it counts only squared.
 double Variances::by_iteration(const double* target) {
   const PointList one{target, 1, points_.width()};
-  const std::vector<double> values = petsc::kernel_block(kernel_, points_.list(), one).values;
+  std::vector<double> values;
+  points_.comm().collectively(
+      [&] { values = petsc::kernel_block(kernel_, points_.list(), one).values; });
   std::vector<double> weights =
       product(system_.basis().at_points(), system_.basis().at(one)).values;
   std::vector<double> step = values;
@@ -131,6 +135,13 @@ std::vector<double> Variances::at(PointList targets) {
   if (left > 0 && dense_cost(left) < std::max(little_work, iterative_cost(left))) {
     comm.collectively([&] { settle_densely(targets, pending, result); });
   } else {
+    if (iterative_cost(left) > long_work && comm.rank() == 0) {
+      std::fprintf(
+          stderr,
+          "farfield: warning: the variances at %.0f targets depend on distant points, and each "
+          "takes a solve like the fit's\n",
+          left);
+    }
     for (std::int64_t index = 0; index < offsets.back(); ++index) {
       const std::int64_t k = index - offsets[comm.rank()];
       const bool own = k >= 0 && k < count_of(pending);

@@ -1,5 +1,8 @@
 #include "io/labels.hpp"
 
+#include <algorithm>
+#include <unordered_map>
+
 #include "io/files.hpp"
 #include "io/formats.hpp"
 #include "io/numbers.hpp"
@@ -22,23 +25,49 @@ std::string without_doubled_quotes(std::string_view cell) {
   return label;
 }
 
+/// What tells whether the first row is a header.
+struct Survey {
+  std::int64_t rows = 1;
+  /// It is no number, and comes only once.
+  bool first_is_alone = false;
+  /// Every other label comes more often.
+  bool others_recur = false;
+};
+
+Survey survey_labels(Records records, std::size_t column) {
+  const std::string_view first = records.cells()[column];
+  std::unordered_map<std::string_view, std::int64_t> counts;
+  Survey survey;
+  for (; records.next(); ++survey.rows) {
+    if (column < records.cells().size()) ++counts[records.cells()[column]];
+  }
+  survey.first_is_alone = !parse_real(first) && counts.count(first) == 0;
+  survey.others_recur = survey.rows > 20 && std::all_of(counts.begin(), counts.end(),
+                                                        [](const auto& c) { return c.second > 1; });
+  return survey;
+}
+
 std::vector<std::string> parse_labels(std::string_view bytes, const Selection& selection,
                                       std::int64_t rows, Slice kept) {
   std::string converted;
   const std::string_view content = decode(bytes, converted);
   char delimiter = find_delimiter(content);
   if (delimiter == ' ' && selection.takes_all()) delimiter = ',';  // a label may hold blanks
-  std::int64_t found = 0;
-  for (Records counter(content, delimiter); counter.next();) ++found;
-  const bool has_header = selection.has_names() || found == rows + 1;
-  if (found - int{has_header} != rows)
-    reject("it has ", found - int{has_header}, " labels, for ", rows, " points");
   Records records(content, delimiter);
-  records.next();
+  if (!records.next()) reject("it has no rows");
   const std::vector<std::string> names(records.cells().begin(), records.cells().end());
   const auto columns = selection.resolve(static_cast<std::int64_t>(names.size()), names);
   require_one_column(columns.size());
   const auto column = static_cast<std::size_t>(columns[0]);
+  const Survey survey = survey_labels(records, column);
+  const bool has_header =
+      selection.has_names() || (survey.rows == rows + 1 && survey.first_is_alone);
+  if (survey.rows - int{has_header} != rows)
+    reject("it has ", survey.rows - int{has_header}, " labels, for ", rows, " points");
+  if (!has_header && survey.first_is_alone && survey.others_recur) {
+    reject("its first row, '", names[column], "', seems to be a header, which leaves ", rows - 1,
+           " labels for ", rows, " points; if it is a label, put a header above it");
+  }
   if (has_header) records.next();
   std::vector<std::string> labels;
   for (std::int64_t row = 0; row < rows; ++row, records.next()) {

@@ -5,8 +5,8 @@
 
 namespace farfield::io {
 
-/// Reads `FILE` or `FILE:COLUMN`, of text or of numbers. It must have `rows` labels, and one row
-/// more is a header. An error names the file, row and cause.
+/// Reads `FILE` or `FILE:COLUMN`, of text or of numbers. It must have `rows` labels, below any
+/// header. An error names the file, row and cause.
 std::vector<std::string> read_labels(const std::string& argument, std::int64_t rows, Slice kept);
 
 /// Throws what `write_labels` would for the path and these classes.

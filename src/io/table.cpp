@@ -43,6 +43,10 @@ std::string extension_of(const std::string& path) {
   return lower_case(std::filesystem::path(path).extension().string());
 }
 
+std::string file_of(const std::string& argument) {
+  return argument.substr(0, end_of_path(argument));
+}
+
 void open_table(const std::string& argument, const TableParser& parse) {
   const std::size_t colon = end_of_path(argument);
   const std::string path = argument.substr(0, colon);

@@ -31,6 +31,9 @@ RowChoice even_rows(const Communicator& comm);
 /// Of a `.npy` file only the chosen rows are read. Text is scanned whole.
 Table read_table(const std::string& argument, const RowChoice& choice = {});
 
+/// The `FILE` of `FILE:COLUMNS`.
+std::string file_of(const std::string& argument);
+
 /// Throws what `write_table` would for the path alone, so that it can be known before long work.
 void check_table_output(const std::string& path);
 

@@ -87,6 +87,8 @@ TEST_CASE_METHOD(Survey, "labels stay text", "[fit]") {
   CHECK(read(path("p.csv")) == names[0] + "\n'=1+1\n\"NEAR BAY\"\n-1\n");
   CHECK(numbers("s.csv").size() == 16);
   CHECK_THAT(refusal(predict("-o p.npy")), Contains("is no number"));
+  write("l.csv", table.substr(0, table.rfind('\n', table.size() - 2)));
+  CHECK_THAT(refusal(fit("-labels l.csv -ridge 1")), Contains("'kind', seems to be a header"));
   write("l.csv", "a\nb\n");
   CHECK_THAT(refusal(fit("-labels l.csv -ridge 1")), Contains("2 labels, for 300 points"));
 }
@@ -105,6 +107,7 @@ TEST_CASE_METHOD(Survey, "a fit that does not converge has status 3, and bad usa
              Contains("1 columns, and the points of m.h5 have 2"));
   CHECK_THAT(refusal(predict("-kernel gaussian")), Contains("the model has its own"));
   CHECK_THAT(refusal(predict("-report ./m.h5")), Contains("both name"));
+  CHECK_THAT(refusal(predict("-points t.csv:0,1 -o t.csv")), Contains("both name"));
 }
 
 TEST_CASE_METHOD(Survey, "a model file that is cut short, damaged or newer says so", "[fit]") {

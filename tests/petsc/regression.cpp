@@ -71,6 +71,16 @@ TEST_CASE("a polynomial trend is fitted along, and thin_plate gets one", "[regre
   CHECK_THAT(message_of([&] { return KRRFit(krr); }), Contains("at least linear"));
 }
 
+TEST_CASE("a ridge smooths with the multiquadric too", "[regression]") {
+  const Cloud points = cube(600, 2);
+  const Cloud targets = cube(50, 2, 2);
+  Regression krr(points, wavy_values(points, 0.1),
+                 "-mat_fmm_kernel multiquadric -mat_fmm_length_scale 0.2 -krr_ridge 0.02");
+  CHECK(krr.fit().converged);
+  CHECK(krr.iterations <= 40);
+  CHECK(relative_error(krr.predictions(targets), wavy_values(targets, 0)) < 0.02);
+}
+
 TEST_CASE("a trend reproduces its polynomials, also on points in a plane", "[regression]") {
   const auto cubic = [](const Cloud& cloud) {
     Values values(cloud.size());
@@ -226,6 +236,10 @@ TEST_CASE("bad data on one rank are an error on all, that says where", "[regress
   CHECK_THAT(message_of([&] { return KRRFit(krr); }), Contains("no ridge"));
   CHECK_THAT(message_of([&] { return KRRSetRidge(krr, -1); }), Contains("at least 0"));
   CHECK_THAT(message_of([&] { return KRRSetTrend(krr, "lineal"); }), Contains("linear"));
+  if (ranks() > 1) {
+    call(KRRSetRidge(krr, 1 + rank()));
+    CHECK_THAT(message_of([&] { return KRRFit(krr); }), Contains("the ranks differ"));
+  }
   values[49] = -1;
   CHECK_THAT(message_of([&] { return KRRSetRidgeFactors(krr, own_rows(values)); }),
              Contains("row 49"));
