@@ -30,7 +30,8 @@ def main(command: str, table: str) -> None:
         start = time.perf_counter()
         subprocess.run([command, *f"{fit} -o m.h5 -report r.json".split()], cwd=folder, check=True)
         ours = time.perf_counter() - start
-        subprocess.run([command, *"predict -model m.h5 -points t.npy -o p.npy".split()], cwd=folder, check=True)
+        predict = "predict -model m.h5 -points t.npy -o p.npy"
+        subprocess.run([command, *predict.split()], cwd=folder, check=True)
         report = json.loads((folder / "r.json").read_text())
         predictions = np.load(folder / "p.npy")
     print(f"farfield: {ours:.2f} s for the whole command, {report['iterations']} iterations,", end=" ")

@@ -27,8 +27,8 @@ def run_farfield(command: str, problem: Problem) -> Iterator[Run]:
         folder = Path(name)
         np.save(folder / "x.npy", problem.points)
         np.save(folder / "w.npy", problem.weights)
-        arguments = "apply -points x.npy -weights w.npy -o u.npy -report r.json".split()
-        arguments += ["-kernel", problem.kernel, "-length_scale", str(problem.length_scale)]
+        files = "-points x.npy -weights w.npy -o u.npy -report r.json"
+        arguments = f"apply {files} -kernel {problem.kernel} -length_scale {problem.length_scale}".split()
 
         def apply(tolerance: float) -> Run:
             subprocess.run([command, *arguments, "-tol", str(tolerance)], cwd=folder, check=True)
