@@ -13,8 +13,8 @@ namespace {
 
 using detail::Points;
 
-constexpr int block_rows = 16;
-constexpr int block_columns = 128;
+constexpr int rows_per_call = 16;
+constexpr int columns_per_call = 128;
 
 /// An array of Space as the host sees it: the array itself, or else a copy.
 template <class Value>
@@ -88,13 +88,13 @@ class CallbackEvaluator : public detail::Evaluator {
     const HostPoints rows(block.rows, block.row_count);
     const HostPoints columns(block.columns, width);
     const HostAccess<double> result(block.values, (block.row_count - 1) * block.stride + width);
-    const int runs = (width + block_columns - 1) / block_columns;
-    guarded_for("farfield::near::callback", (block.row_count + block_rows - 1) / block_rows * runs,
-                [&](int item) {
-                  const int row = item / runs * block_rows;
-                  const int column = item % runs * block_columns;
-                  visit_rows(rows, {row, std::min(row + block_rows, block.row_count)}, columns,
-                             {column, std::min(column + block_columns, width)},
+    const int runs = (width + columns_per_call - 1) / columns_per_call;
+    guarded_for("farfield::near::callback",
+                (block.row_count + rows_per_call - 1) / rows_per_call * runs, [&](int item) {
+                  const int row = item / runs * rows_per_call;
+                  const int column = item % runs * columns_per_call;
+                  visit_rows(rows, {row, std::min(row + rows_per_call, block.row_count)}, columns,
+                             {column, std::min(column + columns_per_call, width)},
                              [&](int i, Range part, const double* values) {
                                std::copy_n(values, part.size(),
                                            result.data() + i * block.stride + part.begin);
@@ -121,12 +121,12 @@ class CallbackEvaluator : public detail::Evaluator {
                   const Visit& visit) const {
     thread_local std::vector<double> x;
     thread_local std::vector<double> y;
-    double values[block_rows * block_columns];
-    for (int j = column_range.begin; j < column_range.end; j += block_columns) {
-      const Range part{j, std::min(j + block_columns, column_range.end)};
+    double values[rows_per_call * columns_per_call];
+    for (int j = column_range.begin; j < column_range.end; j += columns_per_call) {
+      const Range part{j, std::min(j + columns_per_call, column_range.end)};
       interleave(columns, part, y);
-      for (int i = row_range.begin; i < row_range.end; i += block_rows) {
-        const int m = std::min(block_rows, row_range.end - i);
+      for (int i = row_range.begin; i < row_range.end; i += rows_per_call) {
+        const int m = std::min(rows_per_call, row_range.end - i);
         interleave(rows, {i, i + m}, x);
         evaluate(rows.dimension, m, x.data(), part.size(), y.data(), values);
         for (int r = 0; r < m; ++r) visit(i + r, part, values + r * part.size());
@@ -137,7 +137,7 @@ class CallbackEvaluator : public detail::Evaluator {
   void evaluate(int dimension, int m, const double* x, int n, const double* y,
                 double* values) const {
     if (exchanged_) {
-      double flipped[block_rows * block_columns];
+      double flipped[rows_per_call * columns_per_call];
       callback_(dimension, n, y, m, x, flipped);
       for (int k = 0; k < m * n; ++k) values[k] = flipped[k % n * m + k / n];
     } else {

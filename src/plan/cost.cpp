@@ -21,6 +21,8 @@ constexpr double launch_cost = 3e6;
 /// many pairs.
 constexpr double sweep_overhead = 5;
 constexpr double block_overhead = 40;
+/// Starting on a leaf's direct sums.
+constexpr double leaf_overhead = 8000;
 
 /// For one kernel value, in one direction or both.
 double value_cost(const Problem& problem, Accuracy accuracy, bool mutual) {
@@ -75,7 +77,7 @@ double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
 double expansion_cost(int dimension, const Recipe& recipe, int order, int order_above) {
   const fourier::Shape shape(dimension, order);
   const double shift =
-      dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 2500;
+      dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 6000;
   if (recipe.transfer != TransferKind::fourier) return shift;
   return shift + dense_weight * fourier::Transform::flops(shape) +
          memory_cost * 2 * shape.frequencies();
@@ -141,7 +143,10 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
     const bool expands = box.level >= first_expansions && !recipe.near_only;
     if (expands) costs[b] += (int{box.targets > 0} + int{box.sources > 0}) * prices[box.level][0];
     if (box.is_leaf() || (seams == Seams::ignored && box.level == tree.last_level)) {
-      if (rule.has_near_field(box)) add_block(b, b, targets(b), sources(b));
+      if (rule.has_near_field(box)) {
+        add_block(b, b, targets(b), sources(b));
+        costs[b] += leaf_overhead;
+      }
       costs[b] += (targets(b) + sources(b)) * (expands ? prices[box.level][2] : 200);
       continue;
     }
@@ -213,7 +218,7 @@ int balanced_leaf_size(const Problem& problem, const Recipe& recipe) {
   const double box_cost =
       recipe.transfer == TransferKind::factored
           ? 30 * expansion_cost(dimension, recipe, recipe.order, 3 * recipe.order / 2)
-          : far_cost(problem, recipe);
+          : far_cost(problem, recipe) + leaf_overhead;
   const double saving =
       power_of(3, dimension) * pair_cost(problem, recipe.accuracy) * (1 - 1 / children);
   return std::max(2 * lanes, static_cast<int>(std::sqrt(children * box_cost / saving)));

@@ -115,7 +115,9 @@ class Guesses {
                            static_cast<double>(problem_.sources.total()) <
                        1e6)
       return;
-    const bool serves = settings_.precision == Precision::automatic && goal_ >= 2e-6;
+    // On a line, too many pairs are closer than floats resolve.
+    const bool serves =
+        settings_.precision == Precision::automatic && goal_ >= 2e-6 && problem_.dimension() > 1;
     if (recipe.transfer == TransferKind::fourier && (forced || serves)) {
       recipe.accuracy = detail::Accuracy::single;
       // Each order magnifies the rounding of equispaced interpolation about threefold.

@@ -136,7 +136,7 @@ TEST_CASE("a functor's functions keep the tolerance in each precision", "[user]"
 }
 
 TEST_CASE("the check sees the rounding of floats where sums cancel", "[user]") {
-  Cloud grid{1, Values(4000)};
+  Cloud grid{2, Values(8000)};
   for (int i = 0; i < grid.size(); ++i) grid[i][0] = 1e-4 * i;
   const auto traits = declare({&KernelTraits::antisymmetric, &KernelTraits::translation_invariant});
   const Matrix K(grid, grid, farfield::functor_kernel(InverseCube{}, traits),

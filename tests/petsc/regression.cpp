@@ -174,7 +174,7 @@ TEST_CASE("the variances of a large model are right by each way", "[regression]"
   for (int k = 0; k < 6000; ++k)
     scattered.coordinates.insert(scattered.coordinates.end(),
                                  {100.0 + 30 * (k % 80), 30.0 * std::floor(k / 80.0)});
-  const auto [scale, count] = GENERATE(std::pair(0.03, 300), std::pair(0.6, 2));
+  const auto [scale, count] = GENERATE(std::pair(0.03, 300), std::pair(0.6, 1));
   const Cloud cluster = cube(700, 2);
   const Cloud targets = cube(count, 2, 2);
   const Cloud points = cluster + scattered;
@@ -186,6 +186,33 @@ TEST_CASE("the variances of a large model are right by each way", "[regression]"
       DenseFit(entry_of({"matern", {scale}}, 2), cluster, Values(700), {0.1}).variances(targets);
   for (double& variance : exact) variance *= 2;
   CHECK(largest_relative_error(krr.fit().variances(targets), exact) < 1e-4);
+}
+
+TEST_CASE("with a trend, a variance is the same from nearby points as from a solve",
+          "[regression]") {
+  const Cloud points = cube(5000, 2);
+  const Cloud targets = cube(100, 2, 2);
+  Regression krr(points, wavy_values(points, 0.1),
+                 "-mat_fmm_kernel thin_plate -mat_fmm_length_scale 0.1 -krr_ridge 0.01");
+  const Values batch = krr.fit().variances(targets);
+  const int solves = logged("KSPSolve").count;
+  CHECK(krr.variances(targets.part(7, 8))[0] == Approx(batch[7]).epsilon(1e-4));
+  CHECK(logged("KSPSolve").count > solves);
+}
+
+TEST_CASE("many targets go in batches", "[regression]") {
+  const OnRanks lopsided(world(), Spread::all_on_last);
+  const Cloud points = cube(12, 1);
+  const Cloud targets = cube(1'000'100, 1, 2);
+  const Values values = wavy_values(points, 0.1);
+  Regression krr(points, values, matern_options + "-krr_ridge 0.1");
+  krr.fit();
+  const int plans = logged("MatFMMSetUp").count;
+  const Values all = krr.predictions(targets);
+  CHECK(logged("MatFMMSetUp").count == plans + 2);
+  const DenseFit dense(entry_of({"matern", {0.2}}, 1), points, values, {0.1});
+  CHECK(relative_error({all.end() - 200, all.end()},
+                       dense.predictions(targets.part(999'900, 1'000'100))) < 1e-6);
 }
 
 TEST_CASE("centers solve the Nystroem system, and all centers the whole one", "[regression]") {

@@ -20,10 +20,6 @@ Regression::Regression(const Cloud& points, const Values& values, const std::str
   call(KRRSetValues(krr_, columns, own_rows(values, columns)));
 }
 
-Regression::Regression(const std::string& path) : options_("") {
-  call(KRRLoad(world(), path.c_str(), krr_.out()));
-}
-
 Mat Regression::matrix() const {
   Mat K = nullptr;
   call(KRRGetMat(krr_, &K));

@@ -11,7 +11,6 @@ class Regression {
  public:
   /// `values` come row after row, and may be empty.
   Regression(const Cloud& points, const Values& values, const std::string& options);
-  explicit Regression(const std::string& path);
 
   operator KRR() const { return krr_; }  // implicit, to pass it to the library
   Mat matrix() const;

@@ -76,6 +76,7 @@ struct Wide {
     return a.map([](const Batch& part) { return -part; });
   }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a type and an operator
 #define FARFIELD_DETAIL_BINARY(Result, name)                                     \
   friend Result operator name(const Wide& a, const Wide& b) {                    \
     return each_part<Result>([&](int k) { return a.parts[k] name b.parts[k]; }); \
@@ -91,6 +92,7 @@ struct Wide {
   FARFIELD_DETAIL_BINARY(Condition, ==)
   FARFIELD_DETAIL_BINARY(Condition, !=)
 #undef FARFIELD_DETAIL_BINARY
+  // NOLINTEND(bugprone-macro-parentheses)
 
   Wide& operator+=(const Wide& b) { return *this = *this + b; }
   Wide& operator-=(const Wide& b) { return *this = *this - b; }
