@@ -14,8 +14,8 @@ namespace {
 
 constexpr const char* usage = R"(farfield: dense kernel matrices at linear cost
 
-Usage: farfield apply   -points X [-targets T] -weights W -o U [options]
-       farfield fit     -points X -values Y -ridge R -o MODEL.h5 [options]
+Usage: farfield apply -points X [-targets T] -weights W -o U [options]
+       farfield fit -points X -values Y -ridge R -o MODEL.h5 [options]
        farfield predict -model MODEL.h5 -points T -o P [-variance V] [options]
 
 apply computes U = K W, where K(i, j) = kernel(target i, point j). The targets

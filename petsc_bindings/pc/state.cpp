@@ -66,9 +66,9 @@ void VecchiaState::find_structure(const Context& context, const SpreadRows& poin
   structure_ = {context.sources, aspect, Graph(points, aspect, degree, context.settings.seed)};
 }
 
-// A landmark costs each point as much as the others together, so there are more of them where
-// products cost more.
-int VecchiaState::most_landmarks(const SpreadRows& points) const {
+// A landmark costs each point as much as the others together. So there are more of them only where
+// products cost more, or where the kernel is smooth and neighbours do less.
+int VecchiaState::most_landmarks(const SpreadRows& points, bool smooth) const {
   const Graph& graph = structure_->graph;
   const double bytes_each = 16.0 * static_cast<double>(graph.size() + graph.ghosts.size() + 1);
   if (landmarks) {
@@ -77,8 +77,8 @@ int VecchiaState::most_landmarks(const SpreadRows& points) const {
     return static_cast<int>(count);
   }
   const auto total = static_cast<double>(points.total());
-  const double usual = points.width() <= 2 ? std::clamp(total / 128, 128.0, 256.0)
-                                           : (points.width() == 3 ? 512 : 2048);
+  double usual = points.width() > 3 ? 2048 : 512;
+  if (points.width() <= 2 && !smooth) usual = std::clamp(total / 128, 128.0, 256.0);
   const double fitting = std::min(memory_for_each_rank() / 4, 3.2e9) / bytes_each;
   return points.comm().reduced(static_cast<int>(std::min({usual, fitting, total / 4})), MPI_MIN);
 }
@@ -111,8 +111,10 @@ void VecchiaState::set_up(Mat matrix) {
     covariance.emplace(kernel, points, context.settings.seed);
     find_structure(context, points);
     if (frozen && structure_->landmarks) return;
-    structure_->landmarks = choose_landmarks(*covariance, with_ridges, most_landmarks(points),
-                                             landmarks.has_value(), context.settings.seed);
+    const bool smooth = Problem::bind(kernel, scales_by_dimension(kernel, dimension)).traits.smooth;
+    structure_->landmarks =
+        choose_landmarks(*covariance, with_ridges, most_landmarks(points, smooth),
+                         landmarks.has_value(), context.settings.seed);
   });
   built->factor.emplace(PetscObjectComm(object(matrix)), *covariance, structure_->graph,
                         with_ridges, list_of(*structure_->landmarks, dimension));

@@ -46,7 +46,7 @@ class VecchiaState {
 
   std::vector<double> read_diagonals(Mat matrix, Built& built) const;
   void find_structure(const Context& context, const SpreadRows& points);
-  int most_landmarks(const SpreadRows& points) const;
+  int most_landmarks(const SpreadRows& points, bool smooth) const;
   void create_scatter(Built& built) const;
 
   std::optional<Structure> structure_;

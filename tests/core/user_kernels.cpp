@@ -74,7 +74,8 @@ struct InverseCube {
   template <class Real>
   KOKKOS_FUNCTION Real operator()(Point<Real> x, Point<Real> y) const {
     const Real step = x[0] - y[0];
-    return 1.0 / (step * step * step);
+    const Real r2 = step * step + (x[1] - y[1]) * (x[1] - y[1]);
+    return step / (r2 * r2);
   }
 };
 
@@ -138,7 +139,8 @@ TEST_CASE("a functor's functions keep the tolerance in each precision", "[user]"
 TEST_CASE("the check sees the rounding of floats where sums cancel", "[user]") {
   Cloud grid{2, Values(8000)};
   for (int i = 0; i < grid.size(); ++i) grid[i][0] = 1e-4 * i;
-  const auto traits = declare({&KernelTraits::antisymmetric, &KernelTraits::translation_invariant});
+  const auto traits = declare({&KernelTraits::antisymmetric, &KernelTraits::translation_invariant,
+                               &KernelTraits::singular});
   const Matrix K(grid, grid, farfield::functor_kernel(InverseCube{}, traits),
                  with(Method::uniform, 1e-5, 40));
   const Entry exact = [](const double* x, const double* y) {

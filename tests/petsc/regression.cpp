@@ -195,9 +195,16 @@ TEST_CASE("with a trend, a variance is the same from nearby points as from a sol
   Regression krr(points, wavy_values(points, 0.1),
                  "-mat_fmm_kernel thin_plate -mat_fmm_length_scale 0.1 -krr_ridge 0.01");
   const Values batch = krr.fit().variances(targets);
-  const int solves = logged("KSPSolve").count;
+  const auto iterations = [&] {
+    KSP ksp = nullptr;
+    PetscInt total = 0;
+    call(KRRGetKSP(krr, &ksp));
+    call(KSPGetTotalIterations(ksp, &total));
+    return total;
+  };
+  const PetscInt before = iterations();
   CHECK(krr.variances(targets.part(7, 8))[0] == Approx(batch[7]).epsilon(1e-4));
-  CHECK(logged("KSPSolve").count > solves);
+  CHECK(iterations() > before);
 }
 
 TEST_CASE("many targets go in batches", "[regression]") {
