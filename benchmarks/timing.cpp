@@ -1,5 +1,6 @@
 #include "timing.hpp"
 
+#include <algorithm>
 #include <cinttypes>
 #include <cstdio>
 
@@ -60,16 +61,21 @@ void print_times(const Timing& timing) {
 void print_phases(const std::vector<Timing>& timings) {
   // An index, a read and a write each way, and clearing the sums.
   constexpr double bytes_to_sort = 2 * (sizeof(int) + 2 * sizeof(double)) + sizeof(double);
-  std::puts(
-      "\n     |   the limits  | seconds, and % of the limit, on the first rank\n"
-      "name | Gflop/s  GB/s |       sort     upward   transfer   downward near field | waiting");
+  // Other work on the machine only ever lowers what is measured.
+  MachineLimits limits{};
+  for (const Timing& timing : timings) {
+    limits = {std::max(limits.flops, timing.limits.flops),
+              std::max(limits.bytes, timing.limits.bytes)};
+  }
+  std::printf(
+      "\nSeconds on the first rank, and %% of its %.0f Gflop/s or, for sorting, its %.1f GB/s\n"
+      "name |       sort     upward   transfer   downward near field | waiting\n",
+      limits.flops / 1e9, limits.bytes / 1e9);
   for (Timing timing : timings) {
     const auto print = [](double seconds, double at_best) {
       std::printf(" %6.3f %3.0f", seconds, seconds > 0 ? 100 * at_best / seconds : 0);
     };
-    const MachineLimits& limits = timing.limits;
-    std::printf("%-4s | %7.0f %5.1f |", timing.workload.name.c_str(), limits.flops / 1e9,
-                limits.bytes / 1e9);
+    std::printf("%-4s |", timing.workload.name.c_str());
     const double values =
         static_cast<double>(timing.workload.points) * timing.workload.columns / timing.report.ranks;
     print(timing.phases["gather"].seconds + timing.phases["scatter"].seconds,

@@ -35,7 +35,8 @@ add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core
 target_link_libraries(core_tests PRIVATE farfield_core)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
-set_source_files_properties(core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2)
+# With a header that was precompiled for -Og, GCC would inline nothing into the functors.
+set_source_files_properties(core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 add_tagged_tests(core_tests accuracy blocks errors gradients io kernels points random ranks schemes user views)
 foreach(ranks 2 3 5)
   add_test_on_ranks(core ${ranks} core_tests "[ranks],[blocks],[errors],[views]")
