@@ -15,7 +15,6 @@ SIZES = [10_000, 17_000, 30_000, 55_000, 100_000, 170_000, 300_000, 550_000, 1_0
 CURVES = [
     ("W1b", "1/r in a cube, 1e-6", [*SIZES, 1_700_000, 5_500_000, 10_000_000]),
     ("W2", "1/r on a sphere, 1e-6", SIZES[::2]),
-    ("W4a", "exponential in a cube, 1e-5", SIZES[::2]),
     ("W3", "Gaussian in a cube, 1e-6", SIZES[::2]),
 ]
 
@@ -35,7 +34,7 @@ def main(benchmark: str, output: str) -> None:
     print("name    points  seconds      Y  set-up    error peak MB")
     figure = new_figure(9, 4)
     total, each = figure.subplots(1, 2)
-    for (workload, label, sizes), marker in zip(CURVES, "os^v", strict=True):
+    for (workload, label, sizes), marker in zip(CURVES, "os^", strict=True):
         rising = sorted(sizes)
         seconds = [measure(benchmark, workload, size)["seconds"] for size in rising]
         total.loglog(rising, seconds, marker=marker, markersize=4, label=label)

@@ -148,7 +148,12 @@ class Search {
     const ProductNorms& norms = check_for(current).norms();
     if (!(norms.normal > 0 && norms.constant > 0)) return false;
     Grader grader(problem_, norms);
-    double aim = grading_aim * goal_;
+    // Where the constant vector takes nearly all of K, one normal w may have a ‖Kw‖ far below the
+    // mean. Orders by level would leave no slack for that.
+    const double constant_share =
+        std::pow(norms.constant / norms.normal, 2) / static_cast<double>(problem_.sources.total());
+    const double wanted = goal_ * std::sqrt(std::clamp(4 * (1 - constant_share), 0.16, 1.0));
+    double aim = grading_aim * wanted;
     bool passed = false;
     for (int attempt = 0; attempt < 3; ++attempt) {
       std::optional<Candidate> next = builder_.build_graded(current, grader, aim);
@@ -156,11 +161,11 @@ class Search {
       if (!could_win(passed ? 1.1 * next->cost : next->cost)) return true;
       current = std::move(*next);
       const double error = measure(current);
-      if (error <= goal_ && (attempt > 0 || error > goal_ / 3)) return true;
+      if (error <= goal_ && (attempt > 0 || error > wanted / 3)) return true;
       if (passed || current.grading->error == 0) break;
       passed = error <= goal_;
       // The model also guards against an error that the sample missed, so it is trusted somewhat.
-      aim = std::min(current.grading->error * grading_aim * goal_ / error, 4 * goal_);
+      aim = std::min(current.grading->error * grading_aim * wanted / error, 4 * wanted);
     }
     return passed;
   }
