@@ -6,6 +6,7 @@
 #include "io/table.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
+#include "shell.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
 #include "support/stopwatch.hpp"
@@ -17,31 +18,13 @@ using io::Table;
 using petsc::call;
 using petsc::OwnedMat;
 
-/// Tables go row by row, and dense matrices column by column.
-std::vector<double> transposed(const double* values, std::int64_t rows, std::int64_t columns) {
-  std::vector<double> result(rows * columns);
-  for (std::int64_t i = 0; i < rows; ++i) {
-    for (std::int64_t j = 0; j < columns; ++j) result[j * rows + i] = values[i * columns + j];
-  }
-  return result;
-}
-
 Table multiply(Mat matrix, const Table& weights, std::int64_t target_count) {
-  std::vector<double> by_column = transposed(weights.values.data(), weights.rows, weights.columns);
-  OwnedMat in;
-  OwnedMat out;
-  call(MatCreateDense(PETSC_COMM_WORLD, static_cast<PetscInt>(weights.rows), PETSC_DECIDE,
-                      PETSC_DETERMINE, static_cast<PetscInt>(weights.columns), by_column.data(),
-                      in.out()));
-  call(MatAssemblyBegin(in, MAT_FINAL_ASSEMBLY));
-  call(MatAssemblyEnd(in, MAT_FINAL_ASSEMBLY));
-  call(MatMatMult(matrix, in, MAT_INITIAL_MATRIX, PETSC_DEFAULT, out.out()));
-  const double* sums = nullptr;
-  call(MatDenseGetArrayRead(out, &sums));
-  Table result{target_count, weights.columns, transposed(sums, weights.columns, target_count),
-               weights.flat};
-  call(MatDenseRestoreArrayRead(out, &sums));
-  return result;
+  const auto columns = static_cast<int>(weights.columns);
+  const petsc::Dense in = petsc::transpose({const_cast<double*>(weights.values.data()), columns,
+                                            static_cast<int>(weights.rows), columns});
+  petsc::Dense out(static_cast<int>(target_count), columns);
+  petsc::multiply_columns(matrix, in, out);
+  return {target_count, columns, transpose(out).values, weights.flat};
 }
 
 /// For each column of weights, the components one after another. Adds to the report.
@@ -104,32 +87,22 @@ struct Files {
 
 /// Gives the matrix this rank's slice of the points, and returns that of the weights.
 Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
-  Table weights;
-  Table sources;
-  Table other;
-  const Table& targets = files.targets ? other : sources;
   comm.collectively([&] {
     io::check_table_output(files.output);
     if (files.gradients) io::check_table_output(*files.gradients);
     if (files.report) io::check_writable(*files.report);
     require_different_files({"-o", "-gradients", "-report"}, 3);
-    sources = read_share(comm, files.points);
-    weights = read_share(comm, files.weights);
-    if (files.targets) other = read_share(comm, *files.targets);
-    require_same_rows(files.weights, weights, files.points, sources);
-    if (targets.columns != sources.columns) {
-      reject(*files.targets, " has ", targets.columns, " columns, and ", files.points, " has ",
-             sources.columns);
-    }
-    require_memory_on_each_rank(
-        (48.0 + (files.gradients ? 40.0 * static_cast<double>(sources.columns) : 0)) *
-            static_cast<double>(targets.rows) * static_cast<double>(weights.columns),
-        "the result");
-    check_point_count(std::max(targets.rows, sources.rows), sources.columns);
   });
-  call(MatFMMSetPoints(matrix, static_cast<PetscInt>(targets.rows),
-                       static_cast<PetscInt>(sources.rows), static_cast<PetscInt>(sources.columns),
-                       targets.values.data(), sources.values.data()));
+  const Points points(comm, files.points, files.targets, matrix);
+  Table weights;
+  comm.collectively([&] {
+    weights = read_share(comm, files.weights);
+    require_same_rows(files.weights, weights, files.points, points.sources);
+    require_memory_on_each_rank(
+        (48.0 + (files.gradients ? 40.0 * static_cast<double>(points.sources.columns) : 0)) *
+            static_cast<double>(points.targets().rows) * static_cast<double>(weights.columns),
+        "the result");
+  });
   return weights;
 }
 
@@ -150,7 +123,7 @@ Status apply() {
   call(MatFMMSetMonitor(matrix, [&](const Event& event) { progress.follow(event); }));
   call(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the weights and sums too
+  call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the sums too
 
   PetscInt target_count = 0;
   call(MatGetLocalSize(matrix, &target_count, nullptr));

@@ -64,15 +64,22 @@ void check_words(int argc, char** argv) {
   }
 }
 
-void expand_short_options() {
-  for (const std::string& option : short_options) {
-    const auto value = optional_value(option);
-    if (!value) continue;
-    const std::string full = long_form(option);
-    if (optional_value(full).value_or(*value) != *value) reject(option, " and ", full, " disagree");
-    call(PetscOptionsSetValue(nullptr, full.c_str(), value->c_str()));
+void expand_short_options(const Names& options, const std::string& prefix) {
+  for (const std::string& option : options) {
+    const char* value = nullptr;
+    PetscBool given = PETSC_FALSE;
+    call(PetscOptionsFindPair(nullptr, nullptr, option.c_str(), &value, &given));
+    if (given == PETSC_FALSE) continue;
+    const std::string full = prefix + option.substr(1);
+    if (option != "-center") {  // the one that is a flag
+      const std::string own = required_value(option);
+      if (optional_value(full).value_or(own) != own) reject(option, " and ", full, " disagree");
+    }
+    call(PetscOptionsSetValue(nullptr, full.c_str(), value));
   }
 }
+
+void expand_short_options() { expand_short_options(short_options, "-mat_fmm_"); }
 
 bool is_given(const std::string& option) {
   PetscBool given = PETSC_FALSE;
@@ -128,9 +135,9 @@ std::optional<std::int64_t> optional_integer(const std::string& option) {
   return number;
 }
 
-void reject_unknown_options(const Names& own) {
+void reject_unknown_options(const Names& own, const Names& others) {
   Names known = own;
-  for (const Names& more : {short_options, petsc::mat_option_names(), late_options}) {
+  for (const Names& more : {others, short_options, petsc::mat_option_names(), late_options}) {
     known.insert(known.end(), more.begin(), more.end());
   }
   for (const std::string& name : unread_options()) {

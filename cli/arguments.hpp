@@ -13,6 +13,8 @@ void check_words(int argc, char** argv);
 
 /// Sets the options of the matrix from their short forms.
 void expand_short_options();
+/// Sets -PREFIXname from each -name.
+void expand_short_options(const std::vector<std::string>& options, const std::string& prefix);
 
 bool is_given(const std::string& option);
 std::optional<std::string> optional_value(const std::string& option);
@@ -25,7 +27,8 @@ std::optional<std::int64_t> optional_integer(const std::string& option);
 std::vector<double> list_of_numbers(const std::string& option);
 
 /// Throws on an option that nothing has read and that PETSc will not read later either.
-void reject_unknown_options(const std::vector<std::string>& own);
+void reject_unknown_options(const std::vector<std::string>& own,
+                            const std::vector<std::string>& others = {});
 
 /// Tells of PETSc options that had no effect.
 void warn_of_unused_options();

@@ -17,11 +17,19 @@ constexpr const char* usage = R"(farfield: dense kernel matrices at linear cost
 Usage: farfield apply -points X [-targets T] -weights W -o U [options]
        farfield fit -points X -values Y -ridge R -o MODEL.h5 [options]
        farfield predict -model MODEL.h5 -points T -o P [-variance V] [options]
+       farfield eig -points X -rank K -o VALUES [-vectors V] [options]
+       farfield svd -points X [-targets T] (-rank K | -accuracy E) -o VALUES
+                    [-left U] [-right V] [options]
+       farfield sample -points X -count N -o FIELDS [-model MODEL.h5] [options]
+       farfield mds (-distances D | -points X) -rank K -o COORDINATES [options]
 
 apply computes U = K W, where K(i, j) = kernel(target i, point j). The targets
 are the points unless given. Each column of W is a right-hand side.
 fit solves (K + R I) w = Y: kernel ridge regression, or a Gaussian process.
 predict evaluates that model at new points.
+eig and svd find the leading eigenpairs and singular triplets of K.
+sample draws Gaussian random fields with the covariance K, or those of a model.
+mds finds coordinates for given distances, or for those that the kernel induces.
 
 A table is FILE or FILE:COLUMNS, such as houses.csv:longitude,latitude or
 robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
@@ -34,7 +42,7 @@ robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
   -nu NU             smoothness of matern, above 0 or inf (default 1.5)
   -power P           of inverse_power and polynomial (default 2)
   -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6;
-                     for fit and predict, what the solve needs)
+                     else what a solve or an -accuracy needs)
   -method NAME       auto (default), direct, uniform, chebyshev or smooth
   -seed N            fixes every random draw (default 0)
   -report FILE       writes the method, the error and the times as JSON
@@ -60,9 +68,33 @@ For predict:
   -variance V        also writes the variances, without the noise
   -scores S          for a classifier, also writes the values behind the labels
 
+For eig, svd, sample and mds:
+  -solver NAME       auto (default), slepc, randomized or nystrom; for sample,
+                     auto, low_rank or krylov
+  -accuracy E        for eig and svd, the relative error in the Frobenius norm,
+                     in place of -rank; for sample, that of each variance too
+                     (default 0.01)
+  -oversampling S    the columns of a random sketch beyond the rank
+  -iterations Q      power iterations, of two block products each
+  -plot P.svg        draws the spectrum, the first fields or the map
+  Vectors and fields go to ParaView under a name that ends in .vtu or .vtk.
+
+For eig:
+  -center            centers the rows and columns of K (kernel PCA)
+  -weights W         quadrature weights (Karhunen-Loeve modes)
+
+For mds:
+  -eigenvalues E, -leverages L   also writes those
+  -targets T -placed P   places new items: their distances to the old ones, or
+                     their points
+  -map X             takes the coordinates of an earlier run in place of -rank
+  -row_labels L      names for the rows, unless the table has them
+  -labels L          a column to color the plot by
+  -plot_axes A,B,... the axes to plot, counted from 1
+
 It runs on any number of ranks, under mpiexec.
-PETSc's options pass through, such as -mat_view and -log_view.
-`farfield apply -help` and `farfield fit -help` list them.
+PETSc's and SLEPc's options pass through, such as -mat_view, -log_view and
+-eps_type. `farfield COMMAND -help` lists them.
 
 Exit status: 0 success; 2 bad usage or input; 3 tolerance missed or no
 convergence (the result is written all the same); 1 anything else.
@@ -139,7 +171,8 @@ Status run(int argc, char** argv) {
   }
   try {
     const std::pair<std::string, Status (*)()> commands[] = {
-        {"apply", apply}, {"fit", fit}, {"predict", predict}};
+        {"apply", apply}, {"fit", fit},       {"predict", predict}, {"eig", eig},
+        {"svd", svd},     {"sample", sample}, {"mds", mds}};
     std::vector<std::string> names;
     for (const auto& [name, command] : commands) {
       if (name == argv[1]) return run_with_petsc(argc, argv, command);

@@ -5,7 +5,9 @@
 #include "arguments.hpp"
 #include "farfield/petsc.h"
 #include "io/files.hpp"
+#include "regression/model.hpp"
 #include "support/fail.hpp"
+#include "support/machine.hpp"
 
 namespace farfield::cli {
 
@@ -34,6 +36,39 @@ void require_same_rows(const std::string& name, const io::Table& table,
                        const std::string& other_name, const io::Table& other) {
   if (table.total_rows != other.total_rows)
     reject(name, " has ", table.total_rows, " rows, and ", other_name, " has ", other.total_rows);
+}
+
+Points::Points(const Communicator& comm, const std::string& name,
+               const std::optional<std::string>& targets_name, Mat matrix) {
+  comm.collectively([&] {
+    sources = read_share(comm, name);
+    if (targets_name) other = read_share(comm, *targets_name);
+    if (targets().columns != sources.columns)
+      reject(*targets_name, " has ", targets().columns, " columns, and ", name, " has ",
+             sources.columns);
+    check_point_count(std::max(targets().rows, sources.rows), sources.columns);
+  });
+  call(MatFMMSetPoints(matrix, static_cast<PetscInt>(targets().rows),
+                       static_cast<PetscInt>(sources.rows), static_cast<PetscInt>(sources.columns),
+                       targets().values.data(), sources.values.data()));
+}
+
+void reject_options_of_the_model() {
+  for (const char* name :
+       {"kernel", "length_scale", "nu", "power", "polynomial_scale", "polynomial_offset"}) {
+    if (is_given(text("-", name)) || is_given(text("-mat_fmm_", name)))
+      reject("-", name, " belongs to the fit; the model has its own");
+  }
+}
+
+io::Table read_targets(const Communicator& comm, const std::string& name,
+                       const std::string& model_name, const regression::Model& model) {
+  io::Table targets = read_share(comm, name);
+  if (targets.columns != model.expansion.points.width()) {
+    reject(name, " has ", targets.columns, " columns, and the points of ", model_name, " have ",
+           model.expansion.points.width());
+  }
+  return targets;
 }
 
 void require_different_files(const std::vector<std::string>& options, std::size_t outputs) {

@@ -25,16 +25,8 @@ struct PredictRequest {
   std::optional<std::string> report = optional_value("-report");
 };
 
-void reject_options_of_the_model() {
-  for (const char* name :
-       {"kernel", "length_scale", "nu", "power", "polynomial_scale", "polynomial_offset"}) {
-    if (is_given(text("-", name)) || is_given(text("-mat_fmm_", name)))
-      reject("-", name, " belongs to the fit; the model has its own");
-  }
-}
-
-io::Table read_targets(const Communicator& comm, const PredictRequest& request,
-                       const regression::Model& model) {
+io::Table read_checked_targets(const Communicator& comm, const PredictRequest& request,
+                               const regression::Model& model) {
   io::Table targets;
   comm.collectively([&] {
     require_different_files({"-o", "-variance", "-scores", "-report", "-model", "-points"}, 4);
@@ -45,11 +37,7 @@ io::Table read_targets(const Communicator& comm, const PredictRequest& request,
       if (path) io::check_table_output(*path);
     }
     if (request.report) io::check_writable(*request.report);
-    targets = read_share(comm, request.points);
-    if (targets.columns != model.expansion.points.width()) {
-      reject(request.points, " has ", targets.columns, " columns, and the points of ",
-             request.model, " have ", model.expansion.points.width());
-    }
+    targets = read_targets(comm, request.points, request.model, model);
     const int columns =
         model.classes.empty() || request.scores ? model.expansion.weights.width() : 1;
     require_memory_on_each_rank(40.0 * static_cast<double>(targets.rows) * (columns + 1),
@@ -104,7 +92,7 @@ Status predict() {
   const regression::Model& model = *krr->model;
   read_matrix_options(krr->matrix);
   call(KSPSetFromOptions(krr->solver.ksp()));
-  io::Table targets = read_targets(comm, request, model);
+  io::Table targets = read_checked_targets(comm, request, model);
   if (!model.outcome.converged && comm.rank() == 0) {
     std::fprintf(stderr, "farfield: warning: the fit of this model stopped at a residual of %g\n",
                  model.outcome.residual);

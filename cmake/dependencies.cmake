@@ -20,5 +20,5 @@ find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp REQUIRED)
 if(FARFIELD_WITH_PETSC)
   # A PETSc that was built from source is found by its usual variables.
   list(PREPEND CMAKE_PREFIX_PATH "$ENV{PETSC_DIR}/$ENV{PETSC_ARCH}" "$ENV{SLEPC_DIR}/$ENV{PETSC_ARCH}")
-  pkg_check_modules(FARFIELD_PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
+  pkg_check_modules(FARFIELD_PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 slepc>=3.18)
 endif()

@@ -12,6 +12,25 @@ add_library(farfield_petsc SHARED
   mat/type.cpp
   mat/view.cpp
   dense.cpp
+  handles.cpp
+  shell.cpp
+  fields/calls.cpp
+  fields/conditioned.cpp
+  fields/krylov_root.cpp
+  fields/low_rank_root.cpp
+  fields/root.cpp
+  lowrank/block.cpp
+  lowrank/factors.cpp
+  lowrank/nystrom_factor.cpp
+  lowrank/operand.cpp
+  lowrank/randomized.cpp
+  lowrank/range_finder.cpp
+  lowrank/settings.cpp
+  lowrank/slepc.cpp
+  lowrank/state.cpp
+  scaling/calls.cpp
+  scaling/map.cpp
+  scaling/squares.cpp
   polynomials.cpp
   pc/covariance.cpp
   pc/factor.cpp

@@ -2,7 +2,7 @@
 
 #include <petscsys.h>
 // It needs the types of petscsys.h.
-#include <petscblaslapack.h>
+#include <slepcblaslapack.h>
 
 #include <algorithm>
 #include <cmath>
@@ -30,6 +30,10 @@ struct Arguments {
   const char* operation;
 };
 
+void require_success(const char* routine, PetscBLASInt info) {
+  if (info != 0) fail(Error::Kind::failed, "LAPACK's ", routine, " failed, with info ", info);
+}
+
 }  // namespace
 
 void Dense::shift(double amount) {
@@ -40,6 +44,46 @@ double Dense::largest_on_diagonal() const {
   double largest = 0;
   for (int k = 0; k < rows_; ++k) largest = std::max(largest, std::abs((*this)(k, k)));
   return largest;
+}
+
+double Dense::trace() const {
+  double sum = 0;
+  for (int k = 0; k < rows_; ++k) sum += (*this)(k, k);
+  return sum;
+}
+
+Dense Dense::first_columns(int count) const {
+  Dense result(rows_, count);
+  copy(part(0, count), result);
+  return result;
+}
+
+void copy(DenseView from, DenseView to) {
+  for (int j = 0; j < from.columns; ++j) std::copy_n(from.column(j), from.rows, to.column(j));
+}
+
+void set_zero(DenseView a) {
+  for (int j = 0; j < a.columns; ++j) std::fill_n(a.column(j), a.rows, 0.0);
+}
+
+Dense transpose(DenseView a) {
+  constexpr int run = 16;
+  Dense result(a.columns, a.rows);
+  for (int first = 0; first < a.columns; first += run) {
+    for (int i = 0; i < a.rows; ++i) {
+      for (int j = first; j < std::min(first + run, a.columns); ++j) result(j, i) = a.column(j)[i];
+    }
+  }
+  return result;
+}
+
+double sum_of_squares(DenseView a) {
+  const PetscBLASInt rows = a.rows;
+  const PetscBLASInt step = 1;
+  double sum = 0;
+  for (int j = 0; j < a.columns; ++j)
+    sum += BLASdot_(&rows, a.column(j), &step, a.column(j), &step);
+  return sum;
 }
 
 void add_product(double factor, DenseView a, DenseView b, DenseView c) {
@@ -100,6 +144,14 @@ void solve_triangular(DenseView lower, DenseView b) {
             &triangle.stride, b.data, &sides.stride);
 }
 
+void divide_by_transpose(DenseView b, DenseView lower) {
+  const Arguments triangle(lower);
+  const Arguments sides(b);
+  if (sides.is_empty()) return;
+  BLAStrsm_("R", "L", "T", "N", &sides.rows, &sides.columns, &plus_one, lower.data,
+            &triangle.stride, b.data, &sides.stride);
+}
+
 SymmetricSolver::SymmetricSolver(Dense matrix) : factor_(std::move(matrix)) {
   const int size = factor_.rows();
   std::vector<double> diagonal(size);
@@ -132,6 +184,35 @@ void SymmetricSolver::solve(Dense& sides) const {
                sides.column(0), &all.stride, &info);
 }
 
+std::vector<double> symmetric_eigenvalues(Dense& matrix) {
+  PetscBLASInt size = matrix.rows();
+  PetscBLASInt real_count = 1 + 6 * size + 2 * size * size;
+  PetscBLASInt integer_count = 3 + 5 * size;
+  std::vector<double> values(size);
+  std::vector<double> reals(real_count);
+  std::vector<PetscBLASInt> integers(integer_count);
+  PetscBLASInt info = 0;
+  LAPACKsyevd_("V", "L", &size, matrix.column(0), &size, values.data(), reals.data(), &real_count,
+               integers.data(), &integer_count, &info);
+  require_success("syevd", info);
+  return values;
+}
+
+std::vector<double> singular_values(Dense matrix, Dense& left, Dense& right) {
+  PetscBLASInt size = matrix.rows();
+  PetscBLASInt real_count = 4 * size * size + 200 * size;
+  std::vector<double> values(size);
+  std::vector<double> reals(real_count);
+  std::vector<PetscBLASInt> integers(8 * values.size());
+  left = right = Dense(matrix.rows(), matrix.rows());
+  PetscBLASInt info = 0;
+  LAPACKgesdd_("S", &size, &size, matrix.column(0), &size, values.data(), left.column(0), &size,
+               right.column(0), &size, reals.data(), &real_count, integers.data(), &info);
+  require_success("gesdd", info);
+  right = transpose(right);
+  return values;
+}
+
 std::vector<double> tridiagonal_eigenvalues(std::vector<double>& diagonal,
                                             std::vector<double> beside) {
   const auto size = static_cast<int>(diagonal.size());
@@ -142,7 +223,7 @@ std::vector<double> tridiagonal_eigenvalues(std::vector<double>& diagonal,
   PetscBLASInt info = 0;
   LAPACKsteqr_("I", &count, diagonal.data(), beside.data(), vectors.column(0), &count, work.data(),
                &info);
-  if (info != 0) fail(Error::Kind::failed, "LAPACK's steqr failed, with info ", info);
+  require_success("steqr", info);
   std::vector<double> firsts(size);
   for (int k = 0; k < size; ++k) firsts[k] = vectors(0, k);
   return firsts;

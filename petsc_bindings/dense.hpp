@@ -14,6 +14,10 @@ struct DenseView {
   int stride;
   bool is_transposed = false;
 
+  double* column(std::size_t j) const { return data + j * stride; }
+  DenseView part(int first_column, int count) const {
+    return {column(first_column), rows, count, stride};
+  }
   /// For the factors of products and solves alone.
   DenseView transposed() const { return {data, rows, columns, stride, !is_transposed}; }
 };
@@ -50,6 +54,8 @@ class Dense {
   }
   void shift(double amount);
   double largest_on_diagonal() const;
+  double trace() const;
+  Dense first_columns(int count) const;
 
   std::vector<double> values;
 
@@ -57,6 +63,11 @@ class Dense {
   int rows_ = 0;
   int columns_ = 0;
 };
+
+void copy(DenseView from, DenseView to);
+void set_zero(DenseView a);
+Dense transpose(DenseView a);
+double sum_of_squares(DenseView a);
 
 /// c += factor a b
 void add_product(double factor, DenseView a, DenseView b, DenseView c);
@@ -71,6 +82,8 @@ bool factor_cholesky(DenseView a);
 Dense cholesky_with_jitter(const Dense& a, double jitter);
 /// b = lower⁻¹ b, where `lower` may be transposed.
 void solve_triangular(DenseView lower, DenseView b);
+/// b = b lower⁻ᵀ
+void divide_by_transpose(DenseView b, DenseView lower);
 
 /// A symmetric matrix, factored by Cholesky's method if it is positive definite, and else by LU.
 class SymmetricSolver {
@@ -87,6 +100,11 @@ class SymmetricSolver {
   std::vector<long long> pivots_;
   bool singular_ = false;
 };
+
+/// From the lower triangle, in rising order. The eigenvectors replace the matrix.
+std::vector<double> symmetric_eigenvalues(Dense& matrix);
+/// Of a square matrix, in falling order, with their vectors.
+std::vector<double> singular_values(Dense matrix, Dense& left, Dense& right);
 
 /// The eigenvalues of a symmetric tridiagonal matrix replace its diagonal. Returns the first entry
 /// of each eigenvector.

@@ -1,7 +1,7 @@
-// The differences between versions of PETSc.
+// The differences between versions of PETSc and SLEPc.
 #pragma once
 
-#include <petscmat.h>
+#include <slepcbv.h>
 
 #include <type_traits>
 
@@ -20,6 +20,17 @@ using AnyFunction = void (*)();
 #else
 using AnyFunction = PetscErrorCodeFn*;
 #endif
+
+/// From one column of a BV's array to the next.
+inline int stride_of(BV block) {
+  PetscInt stride = 0;
+#if SLEPC_VERSION_LT(3, 20, 0)
+  (void)BVGetSizes(block, &stride, nullptr, nullptr);
+#else
+  (void)BVGetLeadingDimension(block, &stride);
+#endif
+  return static_cast<int>(stride);
+}
 
 template <class Function>
 AnyFunction erased(Function* function) {

@@ -27,6 +27,12 @@ add_library(farfield_core SHARED
   interpolation/node_points.cpp
   interpolation/nodes.cpp
   interpolation/passes.cpp
+  distances/product.cpp
+  distances/survey.cpp
+  io/cells.cpp
+  io/columns.cpp
+  io/distance_text.cpp
+  io/distances.cpp
   io/files.cpp
   io/hdf5.cpp
   io/labels.cpp
@@ -36,6 +42,7 @@ add_library(farfield_core SHARED
   io/selection.cpp
   io/table.cpp
   io/text.cpp
+  io/vtk.cpp
   near/entries.cpp
   near/host_entries.cpp
   near/pair_list.cpp

@@ -3,7 +3,7 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 set(FARFIELD_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "The reference data sets")
 
 add_library(test_support STATIC support/catch_main.cpp support/kriging.cpp support/ranks.cpp
-  support/reference.cpp)
+  support/reference.cpp support/spectra.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX MPI::MPI_CXX)
 set_source_files_properties(support/catch_main.cpp PROPERTIES COMPILE_OPTIONS -O0)
@@ -31,7 +31,7 @@ endfunction()
 
 add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
   core/blocks.cpp core/gradients.cpp core/kernels.cpp core/points.cpp core/schemes.cpp core/sweep.cpp
-  core/user_kernels.cpp core/views.cpp io/tables.cpp)
+  core/user_kernels.cpp core/views.cpp io/distances.cpp io/tables.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
@@ -47,17 +47,19 @@ endforeach()
 add_test(NAME sweep CONFIGURATIONS full COMMAND core_tests [sweep])
 
 if(FARFIELD_WITH_PETSC)
-  pkg_check_modules(SLEPC REQUIRED IMPORTED_TARGET slepc)
-  add_catch_program(petsc_tests petsc/main.cpp petsc/fixture.cpp petsc/operations.cpp
+  add_catch_program(petsc_tests petsc/main.cpp petsc/fields.cpp petsc/fixture.cpp
+    petsc/lowrank.cpp petsc/scaling.cpp petsc/operations.cpp
     petsc/options.cpp petsc/preconditioner.cpp petsc/ranks.cpp petsc/regression.cpp
     petsc/regression_fixture.cpp petsc/selection.cpp petsc/solvers.cpp)
-  target_link_libraries(petsc_tests PRIVATE farfield_petsc PkgConfig::SLEPC)
+  target_link_libraries(petsc_tests PRIVATE farfield_petsc)
   target_include_directories(petsc_tests PRIVATE ${PROJECT_SOURCE_DIR}/petsc_bindings)
   target_precompile_headers(petsc_tests PRIVATE petsc/fixture.hpp)
-  add_tagged_tests(petsc_tests petsc regression likelihood)
+  add_tagged_tests(petsc_tests petsc regression likelihood spectra fields scaling)
+  add_test_on_ranks(spectra 3 petsc_tests [spectra],[fields],[scaling])
   add_test_on_ranks(regression 3 petsc_tests [regression])
   foreach(ranks 2 5)
     add_test_on_ranks(regression ${ranks} petsc_tests [regression],[likelihood] CONFIGURATIONS full)
+    add_test_on_ranks(spectra ${ranks} petsc_tests [spectra],[fields],[scaling] CONFIGURATIONS full)
   endforeach()
   foreach(ranks 2 3 5)
     add_test_on_ranks(petsc ${ranks} petsc_tests [petsc])
@@ -77,7 +79,7 @@ if(FARFIELD_WITH_PETSC)
     PROPERTIES FAIL_REGULAR_EXPRESSION ".")
 
   find_package(nlohmann_json 3 REQUIRED)
-  add_catch_program(cli_tests cli/main.cpp cli/apply.cpp cli/fit.cpp)
+  add_catch_program(cli_tests cli/main.cpp cli/apply.cpp cli/fit.cpp cli/mds.cpp cli/spectra.cpp)
   target_link_libraries(cli_tests PRIVATE nlohmann_json::nlohmann_json PkgConfig::HDF5)
   target_compile_definitions(cli_tests PRIVATE
     FARFIELD_COMMAND="'$<TARGET_FILE:farfield>'"
@@ -87,7 +89,7 @@ if(FARFIELD_WITH_PETSC)
     FARFIELD_MODELS="${CMAKE_CURRENT_SOURCE_DIR}/models"
     FARFIELD_SHARED_DATA="${FARFIELD_SHARED_DATA}")
   add_dependencies(cli_tests farfield plain_petsc)
-  add_tagged_tests(cli_tests cli fit shared)
+  add_tagged_tests(cli_tests cli fit decompose mds shared)
   set_tests_properties(shared PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
 
   add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_SOURCE_DIR}
@@ -101,7 +103,9 @@ if(FARFIELD_EXAMPLES)
     add_test(NAME example.ksp_solve COMMAND ksp_solve)
     add_test(NAME example.ksp_solve.on_2_ranks
       COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:ksp_solve>)
-    add_test(NAME example.regression COMMAND regression)
+    foreach(example regression eigenmodes low_rank random_field map)
+      add_test(NAME example.${example} COMMAND ${example})
+    endforeach()
     add_test(NAME example.user_kernel COMMAND user_kernel)
   endif()
 endif()

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "host_vector.hpp"
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
 #include "support/fail.hpp"
@@ -8,29 +9,33 @@
 namespace farfield::petsc {
 namespace {
 
-/// Multiplies each unit vector, with the exact column in place of the fast product.
 void fill_dense(Mat matrix, Mat dense) {
-  const Operator& kernel_matrix = operator_of(matrix);
-  OwnedVec unit;
-  call(MatCreateVecs(matrix, unit.out(), nullptr));
-  for (PetscInt j = 0; j < matrix->cmap->N; ++j) {
-    call(VecSet(unit, 0));
-    call(VecSetValue(unit, j, 1, INSERT_VALUES));
-    call(VecAssemblyBegin(unit));
-    call(VecAssemblyEnd(unit));
-    multiply_around(matrix, false, unit, DenseColumn(dense, j, DenseColumn::write),
-                    [&](Vec x, Vec y) {
-                      PetscScalar scale = 0;
-                      call(VecSum(x, &scale));  // its one entry, after any scaling from the right
-                      kernel_matrix.columns(j, WriteVec(y).array());
-                      call(VecScale(y, scale));
-                    });
-  }
+  for (PetscInt j = 0; j < matrix->cmap->N; ++j)
+    exact_column(matrix, j, DenseColumn(dense, j, DenseColumn::write));
   call(MatAssemblyBegin(dense, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(dense, MAT_FINAL_ASSEMBLY));
 }
 
 }  // namespace
+
+// It multiplies a unit vector, with the exact column in place of the fast product.
+void exact_column(Mat matrix, PetscInt index, Vec column) {
+  const Operator& kernel_matrix = operator_of(matrix);
+  OwnedVec unit;
+  call(MatCreateVecs(matrix, unit.out(), nullptr));
+  call(VecSet(unit, 0));
+  {
+    const HostVec entries(unit);  // on all ranks, so that they agree on the vector's state
+    const PetscInt own = index - matrix->cmap->rstart;
+    if (own >= 0 && own < matrix->cmap->n) entries.data()[own] = 1;
+  }
+  multiply_around(matrix, false, unit, column, [&](Vec x, Vec y) {
+    PetscScalar scale = 0;
+    call(VecSum(x, &scale));  // its one entry, after any scaling from the right
+    kernel_matrix.columns(index, WriteVec(y).array());
+    call(VecScale(y, scale));
+  });
+}
 
 PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result) {
   return guard([&] {

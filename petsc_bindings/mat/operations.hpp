@@ -20,6 +20,8 @@ void compose_block_products(Mat matrix, bool present);
 /// after.
 void wrap_shell_changes(Mat matrix);
 
+/// With the shifts and scalings.
+void exact_column(Mat matrix, PetscInt index, Vec column);
 /// To any type, by way of the exact dense matrix.
 PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result);
 

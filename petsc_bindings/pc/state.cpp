@@ -36,6 +36,14 @@ std::vector<double> VecchiaState::read_diagonals(Mat matrix, Built& built) const
     call(VecCopy(x, built.right));
     call(VecSet(y, 0));
   });
+  // A factor of the whole matrix goes half to each side, so that the roots are transposes.
+  double norms[2] = {};
+  call(VecNorm(built.left, NORM_INFINITY, &norms[0]));
+  call(VecNorm(built.right, NORM_INFINITY, &norms[1]));
+  if (norms[0] > 0 && norms[1] > 0) {
+    call(VecScale(built.left, std::sqrt(norms[1] / norms[0])));
+    call(VecScale(built.right, std::sqrt(norms[0] / norms[1])));
+  }
   std::vector<double> ridges = local_values(built.work);
   const std::vector<double> left = local_values(built.left);
   const std::vector<double> right = local_values(built.right);

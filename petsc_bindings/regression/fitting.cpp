@@ -13,6 +13,7 @@ using namespace farfield;
 using namespace farfield::regression;
 using petsc::call;
 using petsc::give;
+using petsc::with_handle;
 
 namespace {
 
@@ -28,7 +29,7 @@ void view_from_options(const KRRState& state, Mat matrix) {
 }  // namespace
 
 PetscErrorCode KRRUseMedianLengthScale(KRR krr) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     set_length_scales(state, {median_distance(state.points(), state.products().settings.seed)});
   });
 }
@@ -36,7 +37,7 @@ PetscErrorCode KRRUseMedianLengthScale(KRR krr) {
 PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt scale_count,
                                 const PetscReal scales[], PetscInt ridge_count,
                                 const PetscReal ridges[], PetscReal errors[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const Training data = state.training();
     Products products = state.products();
     std::vector<std::vector<double>> tried_scales{products.kernel.length_scales()};
@@ -54,7 +55,7 @@ PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt scale_count,
       tried_ridges = ridge_count > 0 ? std::vector(ridges, ridges + ridge_count)
                                      : std::vector{state.required_ridge()};
       for (const double ridge : tried_ridges) check_ridge(ridge);
-      require_same_settings(state.comm, text(folds, ' ', scale_count, ' ', ridge_count));
+      petsc::require_same_settings(state.comm, text(folds, ' ', scale_count, ' ', ridge_count));
     });
     require_consistent(data, *std::min_element(tried_ridges.begin(), tried_ridges.end()));
     std::vector<double> all;
@@ -77,7 +78,7 @@ PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt scale_count,
 }
 
 PetscErrorCode KRRMaximizeLikelihood(KRR krr, PetscReal* log_likelihood, PetscBool* converged) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const char* prefix = nullptr;
     call(MatGetOptionsPrefix(state.matrix, &prefix));
     const Likelihood best =
@@ -89,12 +90,13 @@ PetscErrorCode KRRMaximizeLikelihood(KRR krr, PetscReal* log_likelihood, PetscBo
     give(log_likelihood, best.logarithm);
     give(converged, best.converged);
     if (!best.converged)
-      state.tell_of_miss("the search for the greatest likelihood stopped before it converged");
+      petsc::tell_of_miss(state.matrix,
+                          "the search for the greatest likelihood stopped before it converged");
   });
 }
 
 PetscErrorCode KRRFit(KRR krr) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const Products products = state.products();
     Model model{products.kernel, {}};
     const Training data = state.training(&model.inputs);
@@ -118,9 +120,9 @@ PetscErrorCode KRRFit(KRR krr) {
     model.classes = state.classes;
     state.set_model(std::move(model));
     if (const Outcome& outcome = state.model->outcome; !outcome.converged) {
-      state.tell_of_miss(text("the fit stopped at a residual of ", outcome.residual, " after ",
-                              outcome.iterations, " iterations, and not ", state.solver.tolerance(),
-                              ": ", outcome.reason));
+      petsc::tell_of_miss(state.matrix, text("the fit stopped at a residual of ", outcome.residual,
+                                             " after ", outcome.iterations, " iterations, and not ",
+                                             state.solver.tolerance(), ": ", outcome.reason));
     }
   });
 }

@@ -9,6 +9,7 @@ using namespace farfield;
 using namespace farfield::regression;
 using petsc::call;
 using petsc::give;
+using petsc::with_handle;
 
 namespace {
 
@@ -32,80 +33,59 @@ SpreadRows rows_for_points(const KRRState& state, PetscInt columns, const double
   return rows;
 }
 
-PetscErrorCode read_krr_options(KRR krr) {
-  const char* prefix = nullptr;
-  const char* trend = nullptr;
-  char word[64] = "";
-  PetscReal number = 0;
-  PetscInt count = 0;
-  PetscBool given = PETSC_FALSE;
-  PetscBool flag = krr->standardize ? PETSC_TRUE : PETSC_FALSE;
-  PetscFunctionBegin;
-  PetscCall(MatGetOptionsPrefix(krr->matrix, &prefix));
-  PetscCall(KRRGetTrend(krr, &trend));
-  PetscOptionsBegin(PetscObjectComm(petsc::object<Mat>(krr->matrix)), prefix,
-                    "Kernel ridge regression (KRR) options", nullptr);
-  PetscCall(PetscOptionsReal("-krr_ridge", "The ridge", "KRRSetRidge", krr->ridge.value_or(0),
-                             &number, &given));
-  if (given) PetscCall(KRRSetRidge(krr, number));
-  PetscCall(PetscOptionsString("-krr_trend",
-                               "auto, none, mean, constant, linear, quadratic or cubic",
-                               "KRRSetTrend", trend, word, sizeof word, &given));
-  if (given) PetscCall(KRRSetTrend(krr, word));
-  PetscCall(PetscOptionsInt("-krr_centers", "Centers of a Nystroem fit, or 0", "KRRSetCenters",
-                            static_cast<PetscInt>(krr->centres), &count, &given));
-  if (given) PetscCall(KRRSetCenters(krr, count));
-  PetscCall(PetscOptionsBool("-krr_standardize", "Give each coordinate mean 0 and deviation 1",
-                             "KRRSetStandardize", flag, &flag, nullptr));
-  PetscCall(KRRSetStandardize(krr, flag));
-  PetscCall(PetscOptionsReal("-krr_signal_variance", "Scales the variances", "KRRSetSignalVariance",
-                             krr->signal_variance, &number, &given));
-  if (given) PetscCall(KRRSetSignalVariance(krr, number));
-  PetscOptionsEnd();
-  PetscFunctionReturn(static_cast<PetscErrorCode>(0));
+void read_krr_options(KRR krr) {
+  const petsc::OptionReader options(krr->matrix, "Kernel ridge regression (KRR) options");
+  if (const auto ridge = options.real("-krr_ridge", "The ridge", "KRRSetRidge"))
+    call(KRRSetRidge(krr, *ridge));
+  if (const auto trend = options.word(
+          "-krr_trend", "auto, none, mean, constant, linear, quadratic or cubic", "KRRSetTrend"))
+    call(KRRSetTrend(krr, trend->c_str()));
+  if (const auto count =
+          options.integer("-krr_centers", "Centers of a Nystroem fit, or 0", "KRRSetCenters"))
+    call(KRRSetCenters(krr, *count));
+  if (const auto flag = options.flag(
+          "-krr_standardize", "Give each coordinate mean 0 and deviation 1", "KRRSetStandardize"))
+    call(KRRSetStandardize(krr, *flag));
+  if (const auto variance =
+          options.real("-krr_signal_variance", "Scales the variances", "KRRSetSignalVariance"))
+    call(KRRSetSignalVariance(krr, *variance));
 }
 
 }  // namespace
 
 PetscErrorCode KRRCreate(Mat K, KRR* krr) {
-  return petsc::guard([&] {
-    if (krr == nullptr) reject("there is no KRR to return the regression in");
-    *krr = nullptr;
+  return petsc::create_handle(krr, [&] {
     petsc::context_of(K);
-    *krr = new KRRState(K);
+    return new KRRState(K);
   });
 }
 
-PetscErrorCode KRRDestroy(KRR* krr) {
-  return petsc::guard([&] {
-    if (krr != nullptr) delete std::exchange(*krr, nullptr);
-  });
-}
+PetscErrorCode KRRDestroy(KRR* krr) { return petsc::destroy_handle(krr); }
 
 PetscErrorCode KRRSetFromOptions(KRR krr) {
-  return with_state(krr, [&](KRRState& state) {
-    call(read_krr_options(krr));
+  return with_handle(krr, [&](KRRState& state) {
+    read_krr_options(krr);
     call(KSPSetFromOptions(state.solver.ksp()));
   });
 }
 
 PetscErrorCode KRRGetMat(KRR krr, Mat* K) {
-  return with_state(krr, [&](KRRState& state) { give(K, Mat(state.matrix)); });
+  return with_handle(krr, [&](KRRState& state) { give(K, Mat(state.matrix)); });
 }
 
 PetscErrorCode KRRGetKSP(KRR krr, KSP* ksp) {
-  return with_state(krr, [&](KRRState& state) { give(ksp, state.solver.ksp()); });
+  return with_handle(krr, [&](KRRState& state) { give(ksp, state.solver.ksp()); });
 }
 
 PetscErrorCode KRRSetValues(KRR krr, PetscInt columns, const PetscScalar values[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     state.values = rows_for_points(state, columns, values, "values");
     state.classes.clear();
   });
 }
 
 PetscErrorCode KRRSetLabels(KRR krr, const char* const labels[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const petsc::Context& context = petsc::context_of(state.matrix);
     SpreadRows values;
     std::vector<std::string> classes;
@@ -125,18 +105,18 @@ PetscErrorCode KRRSetLabels(KRR krr, const char* const labels[]) {
 }
 
 PetscErrorCode KRRSetRidge(KRR krr, PetscReal ridge) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     state.comm.collectively([&] { check_ridge(ridge); });
     state.ridge = ridge;
   });
 }
 
 PetscErrorCode KRRGetRidge(KRR krr, PetscReal* ridge) {
-  return with_state(krr, [&](KRRState& state) { give(ridge, state.required_ridge()); });
+  return with_handle(krr, [&](KRRState& state) { give(ridge, state.required_ridge()); });
 }
 
 PetscErrorCode KRRSetRidgeFactors(KRR krr, const PetscReal factors[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const SpreadRows rows = rows_for_points(state, 1, factors, "ridges");
     state.comm.collectively([&] {
       for (int i = 0; i < rows.count(); ++i) {
@@ -149,7 +129,7 @@ PetscErrorCode KRRSetRidgeFactors(KRR krr, const PetscReal factors[]) {
 }
 
 PetscErrorCode KRRSetTrend(KRR krr, const char trend[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const std::string name = trend == nullptr ? "" : trend;
     std::optional<Trend> wanted;
     state.comm.collectively([&] {
@@ -160,13 +140,13 @@ PetscErrorCode KRRSetTrend(KRR krr, const char trend[]) {
 }
 
 PetscErrorCode KRRGetTrend(KRR krr, const char* trend[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     give(trend, state.trend ? trend_names()[static_cast<int>(*state.trend)].c_str() : "auto");
   });
 }
 
 PetscErrorCode KRRSetCenters(KRR krr, PetscInt count) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     state.comm.collectively([&] {
       if (count < 0) reject("there cannot be ", count, " centers");
     });
@@ -175,19 +155,19 @@ PetscErrorCode KRRSetCenters(KRR krr, PetscInt count) {
 }
 
 PetscErrorCode KRRGetCenters(KRR krr, PetscInt* count) {
-  return with_state(krr, [&](KRRState& state) { give(count, state.centres); });
+  return with_handle(krr, [&](KRRState& state) { give(count, state.centres); });
 }
 
 PetscErrorCode KRRSetStandardize(KRR krr, PetscBool flag) {
-  return with_state(krr, [&](KRRState& state) { state.standardize = flag != PETSC_FALSE; });
+  return with_handle(krr, [&](KRRState& state) { state.standardize = flag != PETSC_FALSE; });
 }
 
 PetscErrorCode KRRGetStandardize(KRR krr, PetscBool* flag) {
-  return with_state(krr, [&](KRRState& state) { give(flag, state.standardize); });
+  return with_handle(krr, [&](KRRState& state) { give(flag, state.standardize); });
 }
 
 PetscErrorCode KRRSetSignalVariance(KRR krr, PetscReal variance) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     state.comm.collectively([&] {
       if (!(variance > 0 && variance < HUGE_VAL))
         reject("the signal variance must be positive and finite, not ", variance);
@@ -198,5 +178,5 @@ PetscErrorCode KRRSetSignalVariance(KRR krr, PetscReal variance) {
 }
 
 PetscErrorCode KRRGetSignalVariance(KRR krr, PetscReal* variance) {
-  return with_state(krr, [&](KRRState& state) { give(variance, state.signal_variance); });
+  return with_handle(krr, [&](KRRState& state) { give(variance, state.signal_variance); });
 }

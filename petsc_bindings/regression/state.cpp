@@ -1,43 +1,23 @@
 #include "regression/state.hpp"
 
 #include <cmath>
-#include <cstdio>
 
 #include "mat/context.hpp"
 #include "support/fail.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;
-using petsc::call;
 using petsc::context_of;
-
-namespace {
-
-const char* prefix_of(Mat matrix) {
-  const char* prefix = nullptr;
-  call(MatGetOptionsPrefix(matrix, &prefix));
-  return prefix;
-}
-
-}  // namespace
 
 void regression::check_ridge(double ridge) {
   if (!(ridge >= 0 && ridge < HUGE_VAL))
     reject("a ridge must be finite and at least 0, not ", ridge);
 }
 
-void regression::require_same_settings(const Communicator& comm, const std::string& settings) {
-  const Extremes all =
-      comm.checkpoint(static_cast<std::int64_t>(std::hash<std::string>()(settings) >> 1));
-  if (all.least != all.greatest) reject("the ranks differ in the settings of the regression");
-}
-
 KRRState::KRRState(Mat prototype)
-    : comm(PetscObjectComm(petsc::object(prototype))),
-      solver(PetscObjectComm(petsc::object(prototype)), prefix_of(prototype)) {
-  initialize(PetscObjectComm(petsc::object(prototype)));
-  call(PetscObjectReference(petsc::object(prototype)));
-  *matrix.out() = prototype;
+    : comm(petsc::start_on(prototype)),
+      solver(PetscObjectComm(petsc::object(prototype)), petsc::prefix_of(prototype)) {
+  petsc::hold(prototype, matrix);
 }
 
 Products KRRState::products() const {
@@ -69,7 +49,7 @@ Training KRRState::training(InputScaling* scaling) const {
   if (is_loaded) reject("a model from a file only predicts; fit anew with KRRCreate");
   if (!values) reject("there is nothing to fit; call KRRSetValues or KRRSetLabels");
   const Kernel kernel = products().kernel;
-  require_same_settings(
+  petsc::require_same_settings(
       comm, text(std::hexfloat, ridge.value_or(-1), ridge_factors.has_value(), ' ',
                  trend ? static_cast<int>(*trend) : -1, ' ', centres, ' ', standardize));
   Training data{points(scaling), *values,
@@ -96,10 +76,4 @@ void KRRState::set_model(Model result) {
   model = std::move(result);
   class_names.clear();
   for (const std::string& name : model->classes) class_names.push_back(name.c_str());
-}
-
-void KRRState::tell_of_miss(const std::string& message) const {
-  if (context_of(matrix).settings.on_miss == OnMiss::error)
-    fail(Error::Kind::tolerance_missed, message);
-  if (comm.rank() == 0) std::fprintf(stderr, "farfield: warning: %s\n", message.c_str());
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "farfield/regression.h"
+#include "handles.hpp"
 #include "regression/predict.hpp"
 #include "regression/training.hpp"
 
@@ -17,8 +18,6 @@ struct KRRState {
   double required_ridge() const;
   const farfield::regression::Model& fitted() const;
   void set_model(farfield::regression::Model result);
-  /// Warns or throws, as the matrix would of a missed tolerance.
-  void tell_of_miss(const std::string& message) const;
 
   farfield::petsc::OwnedMat matrix;
   farfield::Communicator comm;
@@ -43,21 +42,6 @@ struct KRRState {
 };
 
 namespace farfield::regression {
-
-/// The body of a function on a KRR.
-template <class Body>
-PetscErrorCode with_state(KRR krr, const Body& body, const char* function = __builtin_FUNCTION(),
-                          const char* file = __builtin_FILE(), int line = __builtin_LINE()) {
-  return petsc::guard(
-      [&] {
-        if (krr == nullptr) throw Error(Error::Kind::invalid_input, "the KRR is NULL");
-        body(*krr);
-      },
-      function, file, line);
-}
-
-/// Throws unless all ranks give the same text. Collective.
-void require_same_settings(const Communicator& comm, const std::string& settings);
 
 /// Throws unless it is finite and at least 0.
 void check_ridge(double ridge);

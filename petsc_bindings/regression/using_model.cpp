@@ -10,6 +10,7 @@ using namespace farfield;
 using namespace farfield::regression;
 using petsc::call;
 using petsc::give;
+using petsc::with_handle;
 
 namespace {
 
@@ -51,14 +52,14 @@ void predict_checked(KRRState& state, PetscInt count, const double* targets,
   state.prediction = predict(state.solver, Products::of(state.matrix), model,
                              {targets, static_cast<int>(count), dimension}, values, variances);
   state.solver.reset();
-  if (!state.prediction.met) state.tell_of_miss(state.prediction.reason);
+  if (!state.prediction.met) petsc::tell_of_miss(state.matrix, state.prediction.reason);
 }
 
 }  // namespace
 
 PetscErrorCode KRRGetConvergence(KRR krr, PetscInt* iterations, PetscReal* residual,
                                  PetscBool* converged) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const Outcome& outcome = state.fitted().outcome;
     give(iterations, outcome.iterations);
     give(residual, outcome.residual);
@@ -68,7 +69,7 @@ PetscErrorCode KRRGetConvergence(KRR krr, PetscInt* iterations, PetscReal* resid
 
 PetscErrorCode KRRGetWeights(KRR krr, PetscInt* rows, PetscInt* columns,
                              const PetscScalar* weights[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const SpreadRows& own = state.fitted().expansion.weights;
     give(rows, own.count());
     give(columns, own.width());
@@ -77,14 +78,14 @@ PetscErrorCode KRRGetWeights(KRR krr, PetscInt* rows, PetscInt* columns,
 }
 
 PetscErrorCode KRRGetClasses(KRR krr, PetscInt* count, const char* const* labels[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     give(count, state.fitted().classes.size());
     give(labels, state.class_names.data());
   });
 }
 
 PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const Model& model = state.fitted();
     if (model.has_centres)
       fail(Error::Kind::unsupported, "a fit with centers has no log-determinant");
@@ -106,7 +107,7 @@ PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value) {
 
 PetscErrorCode KRRPredict(KRR krr, PetscInt m, const PetscReal targets[], PetscScalar values[],
                           PetscReal variances[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     const int columns = state.fitted().expansion.weights.width();
     const ValueSink keep = [&](std::int64_t first, const std::vector<double>& rows) {
       std::copy(rows.begin(), rows.end(), values + first * columns);
@@ -117,7 +118,7 @@ PetscErrorCode KRRPredict(KRR krr, PetscInt m, const PetscReal targets[], PetscS
 
 PetscErrorCode KRRPredictLabels(KRR krr, PetscInt m, const PetscReal targets[],
                                 const char* labels[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     if (state.fitted().classes.empty()) reject("the model was fitted to values, and has no labels");
     const int columns = state.fitted().expansion.weights.width();
     if (state.comm.any(m > 0 && labels == nullptr))
@@ -131,23 +132,21 @@ PetscErrorCode KRRPredictLabels(KRR krr, PetscInt m, const PetscReal targets[],
 }
 
 PetscErrorCode KRRGetPredictionError(KRR krr, PetscReal* error, PetscBool* met) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     give(error, state.prediction.error);
     give(met, state.prediction.met);
   });
 }
 
 PetscErrorCode KRRSave(KRR krr, const char path[]) {
-  return with_state(krr, [&](KRRState& state) {
+  return with_handle(krr, [&](KRRState& state) {
     if (state.comm.any(path == nullptr || *path == '\0')) reject("the model file has no name");
     save_model(state.fitted(), path);
   });
 }
 
 PetscErrorCode KRRLoad(MPI_Comm comm, const char path[], KRR* krr) {
-  return petsc::guard([&] {
-    if (krr == nullptr) reject("there is no KRR to return the model in");
-    *krr = nullptr;
+  return petsc::create_handle(krr, [&] {
     petsc::OwnedMat matrix;
     call(MatFMMInitializePackage());
     call(MatCreate(comm, matrix.out()));
@@ -168,6 +167,6 @@ PetscErrorCode KRRLoad(MPI_Comm comm, const char path[], KRR* krr) {
     state->ridge = model.ridge;
     state->trend = model.trend;
     state->signal_variance = model.signal_variance;
-    *krr = state.release();
+    return state.release();
   });
 }

@@ -57,33 +57,6 @@ fs::path destination(const std::string& path) {
   fail(Error::Kind::failed, path, ": cannot write: ", std::strerror(errno));
 }
 
-void write_stream(const std::string& path, std::string_view bytes, const Communicator& comm) {
-  const Descriptor stream(comm.rank() == 0 ? open(path.c_str(), O_WRONLY | O_APPEND) : -1);
-  if (comm.rank() == 0 && (stream.get() < 0 || !write_all(stream.get(), bytes)))
-    fail_to_write(path);
-  for (int sender = 1; sender < comm.size(); ++sender) {
-    ByRank<char> outgoing(comm.size());
-    if (sender == comm.rank()) outgoing[0].assign(bytes.begin(), bytes.end());
-    const std::vector<char> part = comm.deliver(outgoing)[sender];
-    if (!write_all(stream.get(), {part.data(), part.size()})) fail_to_write(path);
-  }
-}
-
-/// The first rank makes the file `partial`, and all fill it.
-void write_parts(const std::string& path, const fs::path& partial, std::string_view bytes,
-                 const Communicator& comm) {
-  const bool first = comm.rank() == 0;
-  const Descriptor created(first ? open(partial.c_str(), O_WRONLY | O_CREAT | O_EXCL, 0666) : -1);
-  if (first && created.get() < 0) fail_to_write(path);
-  const std::int64_t offset = comm.offsets(static_cast<std::int64_t>(bytes.size()))[comm.rank()];
-  const Descriptor file(open(partial.c_str(), O_WRONLY));
-  if (file.get() < 0 || lseek(file.get(), offset, SEEK_SET) < 0 || !write_all(file.get(), bytes) ||
-      fsync(file.get()) != 0) {
-    fail_to_write(path);
-  }
-  comm.checkpoint();
-}
-
 }  // namespace
 
 FileContents::FileContents(const std::string& path) {
@@ -107,6 +80,16 @@ FileContents::~FileContents() {
   if (!mapped_.empty()) munmap(const_cast<char*>(mapped_.data()), mapped_.size());
 }
 
+void FileContents::release(std::string_view part) const {
+  if (mapped_.empty()) return;
+  const std::size_t lead = (part.data() - mapped_.data()) % sysconf(_SC_PAGESIZE);
+  madvise(const_cast<char*>(part.data()) - lead, part.size() + lead, MADV_DONTNEED);
+}
+
+std::string folder_for_scratch(const std::string& path) {
+  return is_stream(path) ? fs::temp_directory_path() : destination(path).parent_path();
+}
+
 void check_writable(const std::string& path) {
   if (is_stream(path)) return;
   const fs::path target = destination(path);
@@ -118,22 +101,70 @@ void check_writable(const std::string& path) {
   }
 }
 
+OutputFile::OutputFile(std::string path, const Communicator& comm)
+    : path_(std::move(path)), comm_(comm) {
+  const bool first = comm.rank() == 0;
+  if (comm.any(is_stream(path_))) {
+    if (first) descriptor_ = open(path_.c_str(), O_WRONLY | O_APPEND);
+    if (first && descriptor_ < 0) fail_to_write(path_);
+    return;
+  }
+  const int process = comm.reduced(first ? int{getpid()} : 0, MPI_MAX);
+  partial_ = destination(path_).parent_path() / text(".farfield-", process, ".partial");
+  try {
+    if (first) unlink(partial_.c_str());
+    if (first) descriptor_ = open(partial_.c_str(), O_WRONLY | O_CREAT | O_EXCL, 0666);
+    if (first && descriptor_ < 0) fail_to_write(path_);
+    comm.checkpoint();
+    if (!first) descriptor_ = open(partial_.c_str(), O_WRONLY);
+    if (descriptor_ < 0) fail_to_write(path_);
+  } catch (...) {
+    discard();
+    throw;
+  }
+}
+
+OutputFile::~OutputFile() { discard(); }
+
+void OutputFile::discard() {
+  if (descriptor_ >= 0) close(descriptor_);
+  if (comm_.rank() == 0 && !partial_.empty()) unlink(partial_.c_str());
+}
+
+void OutputFile::append(std::string_view bytes) {
+  if (!partial_.empty()) {
+    const std::vector<std::int64_t> offsets =
+        comm_.offsets(static_cast<std::int64_t>(bytes.size()));
+    if (lseek(descriptor_, size_ + offsets[comm_.rank()], SEEK_SET) < 0 ||
+        !write_all(descriptor_, bytes))
+      fail_to_write(path_);
+    size_ += offsets.back();
+    return;
+  }
+  if (comm_.rank() == 0 && !write_all(descriptor_, bytes)) fail_to_write(path_);
+  for (int sender = 1; sender < comm_.size(); ++sender) {
+    ByRank<char> outgoing(comm_.size());
+    if (sender == comm_.rank()) outgoing[0].assign(bytes.begin(), bytes.end());
+    const std::vector<char> part = comm_.deliver(outgoing)[sender];
+    if (!write_all(descriptor_, {part.data(), part.size()})) fail_to_write(path_);
+  }
+}
+
+void OutputFile::commit() {
+  if (partial_.empty()) return;
+  if (fsync(descriptor_) != 0) fail_to_write(path_);
+  comm_.checkpoint();
+  if (comm_.rank() != 0) return;
+  const fs::path target = destination(path_);
+  if (struct stat old{}; stat(target.c_str(), &old) == 0) chmod(partial_.c_str(), old.st_mode);
+  if (rename(partial_.c_str(), target.c_str()) != 0) fail_to_write(path_);
+}
+
 void write_file(const std::string& path, std::string_view bytes, const Communicator& comm) {
   comm.collectively([&] {
-    if (comm.any(is_stream(path))) return write_stream(path, bytes, comm);
-    const fs::path target = destination(path);
-    const int process = comm.reduced(comm.rank() == 0 ? int{getpid()} : 0, MPI_MAX);
-    const fs::path partial = target.parent_path() / text(".farfield-", process, ".partial");
-    try {
-      if (comm.rank() == 0) unlink(partial.c_str());
-      write_parts(path, partial, bytes, comm);
-      if (comm.rank() != 0) return;
-      if (struct stat old{}; stat(target.c_str(), &old) == 0) chmod(partial.c_str(), old.st_mode);
-      if (rename(partial.c_str(), target.c_str()) != 0) fail_to_write(path);
-    } catch (...) {
-      if (comm.rank() == 0) unlink(partial.c_str());
-      throw;
-    }
+    OutputFile file(path, comm);
+    file.append(bytes);
+    file.commit();
   });
 }
 

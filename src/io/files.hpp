@@ -16,6 +16,8 @@ class FileContents {
   ~FileContents();
 
   std::string_view bytes() const { return mapped_.empty() ? std::string_view(copied_) : mapped_; }
+  /// Lets the system take a part of the bytes out of memory, until it is next read.
+  void release(std::string_view part) const;
 
  private:
   std::string_view mapped_;
@@ -25,9 +27,34 @@ class FileContents {
 /// Throws if `write_file` could not create or replace the file.
 void check_writable(const std::string& path);
 
-/// Each rank writes its bytes after those of the ranks before it. They write beside the file and
-/// rename, so that a failure leaves the old one whole. A pipe or a device is written by the first
-/// rank. Collective.
+/// The path's own, or for a pipe or a device that of temporary files.
+std::string folder_for_scratch(const std::string& path);
+
+/// The ranks write beside the file and rename, so that a failure leaves the old one whole. A pipe
+/// or a device is written by the first rank. All of it is collective, within `collectively`.
+class OutputFile {
+ public:
+  OutputFile(std::string path, const Communicator& comm);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  /// Each rank's bytes go after those of the ranks before it.
+  void append(std::string_view bytes);
+  void commit();
+
+ private:
+  void discard();
+
+  std::string path_;
+  Communicator comm_;
+  /// Empty for a pipe or a device.
+  std::string partial_;
+  int descriptor_ = -1;
+  std::int64_t size_ = 0;
+};
+
+/// An OutputFile of one piece. Collective.
 void write_file(const std::string& path, std::string_view bytes, const Communicator& comm = {});
 
 }  // namespace farfield::io

@@ -1,8 +1,10 @@
 #include "io/labels.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <unordered_map>
 
+#include "io/cells.hpp"
 #include "io/files.hpp"
 #include "io/formats.hpp"
 #include "io/numbers.hpp"
@@ -14,15 +16,6 @@ namespace {
 
 void require_one_column(std::size_t count) {
   if (count != 1) reject("labels are one column, not ", count, "; choose it with FILE:COLUMN");
-}
-
-std::string without_doubled_quotes(std::string_view cell) {
-  std::string label;
-  for (std::size_t k = 0; k < cell.size(); ++k) {
-    label += cell[k];
-    if (cell.substr(k, 2) == "\"\"") ++k;
-  }
-  return label;
 }
 
 /// What tells whether the first row is a header.
@@ -95,7 +88,8 @@ std::string as_cell(std::string label) {
 
 std::vector<std::string> read_labels(const std::string& argument, std::int64_t rows, Slice kept) {
   std::vector<std::string> labels;
-  open_table(argument, [&](std::string_view bytes, const Selection& selection, bool is_npy) {
+  open_table(argument, [&](const auto& file, const Selection& selection, bool is_npy) {
+    const std::string_view bytes = file->bytes();
     if (!is_npy) {
       labels = parse_labels(bytes, selection, rows, kept);
       return;
@@ -108,6 +102,48 @@ std::vector<std::string> read_labels(const std::string& argument, std::int64_t r
     for (const double value : table.values) labels.push_back(format_real(value));
   });
   return labels;
+}
+
+std::optional<std::vector<std::string>> read_row_labels(const std::string& argument,
+                                                        std::int64_t rows, Slice kept) {
+  std::optional<std::vector<std::string>> labels;
+  if (std::error_code unknown; !std::filesystem::is_regular_file(file_of(argument), unknown))
+    return labels;  // a pipe cannot be read again
+  open_table(argument, [&](const auto& file, const Selection& /*selection*/, bool is_npy) {
+    if (is_npy) return;
+    std::string converted;
+    Records records = open_records(file->bytes(), converted);
+    while (records.next() && !records.cells()[0].empty() && has_only_names(records.cells())) {
+    }
+    if (records.cells().empty() || !records.cells()[0].empty()) return;
+    std::vector<std::string> own;
+    std::int64_t row = 0;
+    for (; records.next(); ++row) {
+      if (kept.begin <= row && row < kept.end)
+        own.push_back(without_doubled_quotes(records.cells()[0]));
+    }
+    if (row == rows) labels = std::move(own);
+  });
+  return labels;
+}
+
+void write_labelled_table(const std::string& path, const Table& table,
+                          const std::vector<std::string>& labels, const std::string& column_name,
+                          const Communicator& comm) {
+  if (extension_of(path) == ".npy") return write_table(path, table, comm);
+  const char delimiter = delimiter_of(path);
+  std::string bytes;
+  if (comm.rank() == 0) {
+    bytes = "\"\"";
+    for (std::int64_t j = 1; j <= table.columns; ++j) bytes += text(delimiter, column_name, j);
+    bytes += '\n';
+  }
+  for (std::int64_t i = 0; i < table.rows; ++i) {
+    const auto row = table.values.begin() + i * table.columns;
+    bytes += (labels[i].empty() ? "\"\"" : as_cell(labels[i])) + delimiter +
+             format_text({1, table.columns, {row, row + table.columns}}, delimiter);
+  }
+  write_file(path, bytes, comm);
 }
 
 void check_label_output(const std::string& path, const std::vector<std::string>& classes) {

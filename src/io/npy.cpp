@@ -33,20 +33,7 @@ double convert_half(const char* bytes) {
   return bits >> 15 != 0 ? -size : size;
 }
 
-/// How the values are stored.
-struct Type {
-  Converter converter;
-  std::size_t size;
-  bool swapped;
-
-  double read(const char* bytes) const {
-    if (!swapped) return converter(bytes);
-    const std::string reversed(std::reverse_iterator(bytes + size), std::reverse_iterator(bytes));
-    return converter(reversed.data());
-  }
-};
-
-Type type_named(std::string_view name) {
+void set_type(NpyArray& array, std::string_view name) {
   const std::pair<std::string_view, Converter> known[] = {
       {"f8", convert<double>},        {"f4", convert<float>},
       {"f2", convert_half},           {"i8", convert<std::int64_t>},
@@ -56,8 +43,11 @@ Type type_named(std::string_view name) {
       {"u1", convert<std::uint8_t>},  {"b1", convert<std::uint8_t>}};
   for (const auto& [code, converter] : known) {
     if (name.size() == 3 && name.substr(1) == code) {
-      return {converter, static_cast<std::size_t>(code[1] - '0'),
-              name[0] == (little_endian ? '>' : '<')};
+      array.converter = converter;
+      array.kind = code[0];
+      array.size = code[1] - '0';
+      array.swapped = name[0] == (little_endian ? '>' : '<');
+      return;
     }
   }
   reject("its type is not a real number of at most 8 bytes");
@@ -104,31 +94,47 @@ std::string_view take_header(std::string_view& bytes) {
 
 }  // namespace
 
-Table parse_npy(std::string_view bytes, const Selection& selection, const RowChoice& choice) {
+double NpyArray::at(std::int64_t row, std::int64_t column) const {
+  const char* bytes =
+      data.data() + (by_column ? column * rows + row : row * columns + column) * size;
+  if (!swapped) return converter(bytes);
+  const std::string reversed(std::reverse_iterator(bytes + size), std::reverse_iterator(bytes));
+  return converter(reversed.data());
+}
+
+NpyArray describe_npy(std::string_view bytes) {
   const std::string_view header = take_header(bytes);
   const std::string_view description = entry(header, "descr");
-  const Type type = type_named(
-      description.empty() ? "" : description.substr(1, description.find(description[0], 1) - 1));
-  const bool by_column = entry(header, "fortran_order").substr(0, 4) == "True";
+  NpyArray array;
+  set_type(array, description.empty()
+                      ? ""
+                      : description.substr(1, description.find(description[0], 1) - 1));
+  array.by_column = entry(header, "fortran_order").substr(0, 4) == "True";
   const std::vector<std::int64_t> shape = shape_in(header);
-  const std::int64_t rows = shape[0];
-  const std::int64_t width = shape.size() == 2 ? shape[1] : 1;
-  if (width == 0) reject("it has no columns");
-  const auto held = static_cast<std::int64_t>(bytes.size() / type.size);
-  if (rows > held / width) {
-    reject("its header claims ", rows, " by ", width, " values, and it holds ", held);
+  array.rows = shape[0];
+  array.flat = shape.size() == 1;
+  array.columns = array.flat ? 1 : shape[1];
+  array.data = bytes;
+  if (array.columns == 0) reject("it has no columns");
+  const auto held = static_cast<std::int64_t>(bytes.size() / array.size);
+  if (array.rows > held / array.columns) {
+    reject("its header claims ", array.rows, " by ", array.columns, " values, and it holds ", held);
   }
-  const Slice kept = choice ? choice(rows) : Slice{0, rows};
-  require_memory(8.0 * static_cast<double>(kept.size() + 1) * static_cast<double>(width),
+  return array;
+}
+
+Table parse_npy(std::string_view bytes, const Selection& selection, const RowChoice& choice) {
+  const NpyArray array = describe_npy(bytes);
+  const Slice kept = choice ? choice(array.rows) : Slice{0, array.rows};
+  require_memory(8.0 * static_cast<double>(kept.size() + 1) * static_cast<double>(array.columns),
                  "its values");
 
-  const std::vector<std::int64_t> columns = selection.resolve(width, {});
-  Table table{kept.size(), static_cast<std::int64_t>(columns.size()), {}, shape.size() == 1, rows};
+  const std::vector<std::int64_t> columns = selection.resolve(array.columns, {});
+  Table table{kept.size(), static_cast<std::int64_t>(columns.size()), {}, array.flat, array.rows};
   table.values.reserve(kept.size() * columns.size());
   for (std::int64_t row = kept.begin; row < kept.end; ++row) {
     for (const std::int64_t column : columns) {
-      const std::int64_t index = by_column ? column * rows + row : row * width + column;
-      const double value = type.read(bytes.data() + index * type.size);
+      const double value = array.at(row, column);
       if (!std::isfinite(value)) {
         fail(Error::Kind::not_finite, "row ", row, ", column ", column, ": ", value,
              " is not finite");

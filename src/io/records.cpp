@@ -145,4 +145,11 @@ char find_delimiter(std::string_view text) {
   return ' ';
 }
 
+Records open_records(std::string_view bytes, std::string& converted) {
+  const std::string_view content = decode(bytes, converted);
+  const bool declared = content.size() > 4 && content.substr(0, 4) == "sep=";  // as Excel has it
+  return declared ? Records(content.substr(5), content[4])
+                  : Records(content, find_delimiter(content));
+}
+
 }  // namespace farfield::io

@@ -27,6 +27,7 @@ class Records {
   const std::vector<std::pair<std::int64_t, std::string_view>>& comments() const {
     return comments_;
   }
+  char delimiter() const { return delimiter_; }
   /// Where the row starts, counted from 1.
   std::int64_t line() const { return row_line_; }
 
@@ -47,5 +48,8 @@ class Records {
 
 /// Tab, semicolon, comma or blanks: the one that splits most of the first rows.
 char find_delimiter(std::string_view text);
+
+/// Before the first row of a file's bytes, with its delimiter. They may lie in `converted`.
+Records open_records(std::string_view bytes, std::string& converted);
 
 }  // namespace farfield::io

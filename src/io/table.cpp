@@ -5,6 +5,7 @@
 #include "io/files.hpp"
 #include "io/formats.hpp"
 #include "io/numbers.hpp"
+#include "io/vtk.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::io {
@@ -54,10 +55,10 @@ void open_table(const std::string& argument, const TableParser& parse) {
   try {
     const Selection selection =
         colon == std::string::npos ? Selection() : Selection(argument.substr(colon + 1));
-    const FileContents file(path);
-    const std::string_view bytes = file.bytes();
-    parse(bytes, selection,
-          extension_of(path) == ".npy" || bytes.compare(0, npy_magic.size(), npy_magic) == 0);
+    const auto file = std::make_shared<FileContents>(path);
+    parse(
+        file, selection,
+        extension_of(path) == ".npy" || file->bytes().compare(0, npy_magic.size(), npy_magic) == 0);
   } catch (const Error& error) {
     fail(error.kind(), path, ": ", error.what());
   }
@@ -65,31 +66,40 @@ void open_table(const std::string& argument, const TableParser& parse) {
 
 Table read_table(const std::string& argument, const RowChoice& choice) {
   Table table;
-  open_table(argument, [&](std::string_view bytes, const Selection& selection, bool is_npy) {
-    table = (is_npy ? parse_npy : parse_text)(bytes, selection, choice);
+  open_table(argument, [&](const auto& file, const Selection& selection, bool is_npy) {
+    table = (is_npy ? parse_npy : parse_text)(file->bytes(), selection, choice);
   });
   return table;
 }
 
 void check_table_output(const std::string& path) {
   reject_other_formats(path);
+  if (is_vtk(path)) reject(path, ": VTK is for fields, eigenvectors and singular vectors alone");
   check_writable(path);
+}
+
+char delimiter_of(const std::string& path) {
+  const std::string extension = extension_of(path);
+  return extension == ".csv" ? ',' : (extension == ".tsv" ? '\t' : ' ');
+}
+
+std::string table_header(const std::string& path, const Table& table, std::int64_t total_rows) {
+  return extension_of(path) == ".npy" ? npy_header(table, total_rows) : "";
+}
+
+std::string table_bytes(const std::string& path, const Table& table) {
+  if (extension_of(path) != ".npy") return format_text(table, delimiter_of(path));
+  return {reinterpret_cast<const char*>(table.values.data()), table.values.size() * sizeof(double)};
 }
 
 void write_table(const std::string& path, const Table& table, const Communicator& comm) {
   comm.collectively([&] {
     check_table_output(path);
-    const std::string extension = extension_of(path);
-    if (extension != ".npy") {
-      const char delimiter = extension == ".csv" ? ',' : (extension == ".tsv" ? '\t' : ' ');
-      write_file(path, format_text(table, delimiter), comm);
-      return;
-    }
     const std::int64_t rows = comm.reduced(table.rows, MPI_SUM);
-    std::string bytes = comm.rank() == 0 ? npy_header(table, rows) : "";
-    bytes.append(reinterpret_cast<const char*>(table.values.data()),
-                 table.values.size() * sizeof(double));
-    write_file(path, bytes, comm);
+    OutputFile file(path, comm);
+    file.append(comm.rank() == 0 ? table_header(path, table, rows) : "");
+    file.append(table_bytes(path, table));
+    file.commit();
   });
 }
 

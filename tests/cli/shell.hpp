@@ -29,6 +29,12 @@ inline Values numbers_in(std::string text) {
   return {std::istream_iterator<double>(stream), {}};
 }
 
+inline int occurrences(const std::string& text, const std::string& part) {
+  int count = 0;
+  for (auto at = text.find(part); at != std::string::npos; at = text.find(part, at + 1)) ++count;
+  return count;
+}
+
 /// A folder to run commands in.
 struct Terminal : Scratch {
   int run(const std::string& arguments, const std::string& program = FARFIELD_COMMAND) {

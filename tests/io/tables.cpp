@@ -4,12 +4,14 @@
 
 #include "farfield/error.hpp"
 #include "io/table.hpp"
+#include "support/npy.hpp"
 #include "support/scratch.hpp"
 
 using Catch::Contains;
 using farfield::io::read_table;
 using farfield::io::Table;
 using farfield::io::write_table;
+using test::npy;
 using Values = std::vector<double>;
 using namespace std::string_literals;
 
@@ -19,20 +21,6 @@ Table parse(const std::string& content, const std::string& columns = "",
             const char* name = "t.csv") {
   const test::Scratch scratch;
   return read_table(scratch.write(name, content) + columns);
-}
-
-template <class Value>
-std::string npy(const std::string& type, bool fortran, const std::string& shape,
-                const std::vector<Value>& values) {
-  const std::string header = "{'descr': '" + type +
-                             "', 'fortran_order': " + (fortran ? "True" : "False") +
-                             ", 'shape': " + shape + ", }\n";
-  std::string data(values.size() * sizeof(Value), '\0');
-  std::memcpy(data.data(), values.data(), data.size());
-  for (auto value = data.begin(); type[0] == '>' && value != data.end(); value += sizeof(Value)) {
-    std::reverse(value, value + sizeof(Value));
-  }
-  return "\x93NUMPY\x01\x00"s + static_cast<char>(header.size()) + '\0' + header + data;
 }
 
 }  // namespace

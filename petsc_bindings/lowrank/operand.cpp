@@ -1,0 +1,182 @@
+#include "lowrank/operand.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "handles.hpp"
+#include "host_vector.hpp"
+#include "mat/operations.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::lowrank {
+namespace {
+
+using petsc::call;
+using petsc::object;
+using petsc::OwnedVec;
+
+Shape shape_of(const Communicator& comm, Mat matrix, PetscLayout layout) {
+  return {comm, PetscObjectComm(object(matrix)), static_cast<int>(layout->n), layout->rstart,
+          layout->N};
+}
+
+/// The products of `Operand::changed`.
+class Changed {
+ public:
+  Changed(Operand inner, const Operand::Change& change)
+      : inner_(std::move(inner)),
+        change_(change),
+        roots_(change.roots.value_or(std::vector<double>(inner_.rows().rows, 1))),
+        mean_(inner_.rows().rows, 1) {
+    const double norm = std::sqrt(inner_.comm().reduced(
+        std::inner_product(roots_.begin(), roots_.end(), roots_.begin(), 0.0), MPI_SUM));
+    for (int i = 0; i < mean_.rows(); ++i) mean_(i, 0) = roots_[i] / norm;
+  }
+
+  void multiply(DenseView in, DenseView out) const {
+    Dense work(in.rows, in.columns);
+    copy(in, work);
+    centre(work);
+    multiply_weighted(work, out);
+    centre(out);
+  }
+
+  // Of P B P = B - m (B m)ᵀ - (B m) mᵀ + (mᵀ B m) m mᵀ.
+  std::vector<double> diagonal() const {
+    const int rows = mean_.rows();
+    std::vector<double> result = change_.is_hollow ? std::vector<double>(rows) : inner_.diagonal();
+    for (int i = 0; i < rows; ++i) result[i] *= change_.factor * roots_[i] * roots_[i];
+    if (!change_.centre) return result;
+    Dense sums(rows, 1);
+    multiply_weighted(Dense(mean_), sums);
+    const double total = inner_.comm().reduced(product(mean_.transposed(), sums)(0, 0), MPI_SUM);
+    for (int i = 0; i < rows; ++i)
+      result[i] += mean_(i, 0) * (total * mean_(i, 0) - 2 * sums(i, 0));
+    return result;
+  }
+
+ private:
+  void centre(DenseView block) const {
+    if (!change_.centre) return;
+    Dense parts = product(mean_.transposed(), block);
+    inner_.comm().reduce(parts.values, MPI_SUM);
+    add_product(-1, mean_, parts, block);
+  }
+
+  /// It spoils `in`.
+  void multiply_weighted(DenseView in, DenseView out) const {
+    const auto scale = [&](DenseView block, double factor) {
+      for (int j = 0; j < block.columns && (change_.roots || factor != 1); ++j) {
+        for (int i = 0; i < block.rows; ++i) block.column(j)[i] *= factor * roots_[i];
+      }
+    };
+    scale(in, 1);
+    petsc::multiply_columns(inner_.matrix(), in, out);
+    scale(out, change_.factor);
+  }
+
+  Operand inner_;
+  Operand::Change change_;
+  std::vector<double> roots_;
+  /// The roots as a unit vector.
+  Dense mean_;
+};
+
+}  // namespace
+
+Operand::Operand(const Communicator& comm, Mat matrix, std::optional<double> tolerance) {
+  petsc::hold(matrix, *matrix_);
+  if (petsc::is_fmm(matrix)) {
+    petsc::adopt_sizes(matrix);
+    matrix->assembled = PETSC_TRUE;  // all that an assembly does is to plan
+    const bool chooses = tolerance && !petsc::context_of(matrix).tolerance_is_given;
+    if (chooses) {
+      call(MatDestroy(matrix_->out()));
+      call(MatDuplicate(matrix, MAT_COPY_VALUES, matrix_->out()));
+      call(MatFMMSetTolerance(*matrix_, std::clamp(*tolerance, 1e-12, 1e-2)));
+      petsc::context_of(*matrix_).settings.on_miss = OnMiss::report;
+      Mat(*matrix_)->assembled = PETSC_TRUE;
+    }
+    call(MatFMMGetReport(*matrix_, &plan_));
+    plan_.tolerance_met = plan_.tolerance_met || chooses;  // the solver's own error tells then
+  } else if (matrix->assembled == PETSC_FALSE) {
+    reject("the matrix is not assembled");
+  }
+  rows_ = shape_of(comm, matrix, matrix->rmap);
+  columns_ = shape_of(comm, matrix, matrix->cmap);
+  if (largest_rank() <= 0) reject("the matrix has no rows or no columns");
+}
+
+Block Operand::multiply(const Block& block) const {
+  Block result(rows_, block.columns());
+  call(BVMatMult(block.bv(), *matrix_, result.bv()));
+  return result;
+}
+
+Block Operand::multiply_transpose(const Block& block) const {
+  if (matrix()->symmetric == PETSC_BOOL3_TRUE) return multiply(block);
+  Block result(columns_, block.columns());
+  call(BVMatMultTranspose(block.bv(), *matrix_, result.bv()));
+  return result;
+}
+
+Block Operand::columns_at(const std::vector<std::int64_t>& indices) const {
+  if (!petsc::is_fmm(*matrix_)) return multiply(Block::unit_vectors(columns_, indices));
+  Block result(rows_, static_cast<int>(indices.size()));
+  OwnedVec column;
+  call(MatCreateVecs(*matrix_, nullptr, column.out()));
+  for (int j = 0; j < result.columns(); ++j) {
+    petsc::exact_column(*matrix_, static_cast<PetscInt>(indices[j]), column);
+    call(BVInsertVec(result.bv(), j, column));
+  }
+  return result;
+}
+
+std::vector<double> Operand::diagonal() const {
+  OwnedVec entries;
+  call(MatCreateVecs(*matrix_, nullptr, entries.out()));
+  call(MatGetDiagonal(*matrix_, entries));
+  return petsc::local_values(entries);
+}
+
+// For random X, Xᵀ (A - Aᵀ) X has entries as large as that difference's norm.
+void Operand::require_symmetric(const std::string& purpose) const {
+  if (rows_.total != columns_.total)
+    reject("the matrix is ", rows_.total, " by ", columns_.total, ", and ", purpose,
+           " a square one");
+  if (comm().any(rows_.rows != columns_.rows))
+    reject("the matrix's rows and columns must be spread alike over the ranks");
+  if (matrix()->symmetric == PETSC_BOOL3_TRUE) return;
+  Noise noise = Noise::of(0, Noise::Use::probe);
+  const Block probes = Block::random(columns_, 4, noise);
+  const Block image = multiply(probes);
+  const Dense form = probes.dot(image);
+  const double allowed =
+      std::max(1e-6, 10 * plan_.estimated_error) * std::sqrt(image.sum_of_squares());
+  for (int j = 0; j < form.columns(); ++j) {
+    for (int i = 0; i < j; ++i) {
+      if (std::abs(form(i, j) - form(j, i)) > allowed)
+        reject("the matrix is not symmetric, and ", purpose, " one that is");
+    }
+  }
+}
+
+Operand Operand::changed(const Change& change) const {
+  if (!change.roots && !change.centre && change.factor == 1) return *this;
+  const auto products = std::make_shared<const Changed>(*this, change);
+  Operand result = *this;
+  result.matrix_ = std::make_shared<petsc::OwnedMat>();
+  petsc::create_block_shell(
+      rows_.petsc_comm, rows_.rows, rows_.rows,
+      {[products](DenseView in, DenseView out) { products->multiply(in, out); },
+       [products] { return products->diagonal(); }},
+      *result.matrix_);
+  call(MatSetOption(*result.matrix_, MAT_SYMMETRIC, PETSC_TRUE));
+  return result;
+}
+
+std::uint64_t seed_of(Mat matrix) {
+  return petsc::is_fmm(matrix) ? petsc::context_of(matrix).settings.seed : 0;
+}
+
+}  // namespace farfield::lowrank

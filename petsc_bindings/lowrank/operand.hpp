@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+
+#include "farfield/settings.hpp"
+#include "lowrank/block.hpp"
+
+namespace farfield::lowrank {
+
+/// Up to this many rows, a solver takes the whole matrix in place of a sketch.
+constexpr int few_rows = 400;
+
+/// A matrix as the solvers see it. Copies share it. All of it is collective.
+class Operand {
+ public:
+  /// Throws on a matrix without rows or columns. A MATFMM that was given no tolerance of its own
+  /// multiplies to any `tolerance`; the caller's stays as it is.
+  Operand(const Communicator& comm, Mat matrix, std::optional<double> tolerance = std::nullopt);
+
+  Mat matrix() const { return *matrix_; }
+  /// What the products come from, below any centring.
+  Mat source() const { return *source_; }
+  const Communicator& comm() const { return rows_.comm; }
+  const Shape& rows() const { return rows_; }
+  const Shape& columns() const { return columns_; }
+  std::int64_t largest_rank() const { return std::min(rows_.total, columns_.total); }
+  /// That of an exact sum, unless it is a MATFMM.
+  const Report& plan() const { return plan_; }
+
+  Block multiply(const Block& block) const;
+  Block multiply_transpose(const Block& block) const;
+  /// Exact for a MATFMM.
+  Block columns_at(const std::vector<std::int64_t>& indices) const;
+  std::vector<double> diagonal() const;
+
+  /// Throws unless it is symmetric, by its flag or by a product.
+  void require_symmetric(const std::string& purpose) const;
+
+  struct Change {
+    /// The square roots of the weights, or none for weights of 1.
+    std::optional<std::vector<double>> roots;
+    bool centre = false;
+    double factor = 1;
+    /// Its diagonal is zero, and is not asked for.
+    bool is_hollow = false;
+  };
+  /// factor P R A R P, for a symmetric A. R has the roots on its diagonal, and P takes out the
+  /// vector of the roots if it is to centre.
+  Operand changed(const Change& change) const;
+
+ private:
+  std::shared_ptr<petsc::OwnedMat> matrix_ = std::make_shared<petsc::OwnedMat>();
+  std::shared_ptr<petsc::OwnedMat> source_ = matrix_;
+  Shape rows_;
+  Shape columns_;
+  Report plan_;
+};
+
+/// A MATFMM's, or else 0.
+std::uint64_t seed_of(Mat matrix);
+
+}  // namespace farfield::lowrank

@@ -1,0 +1,117 @@
+#include "lowrank/range_finder.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lowrank/solvers.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::lowrank {
+namespace {
+
+constexpr int probe_count = 16;
+
+/// Grows the basis until it leaves a share of the accuracy, and returns the squares that truncation
+/// may add. The margin is for the product's error and for that of the estimate.
+double grow_to_accuracy(RangeFinder& finder, const Operand& matrix, double accuracy, double share) {
+  const double aim = std::max(accuracy - matrix.plan().estimated_error, accuracy / 2);
+  while (finder.basis().columns() == 0 || finder.remainder() > share * aim * finder.norm()) {
+    if (!finder.grow()) break;
+  }
+  return std::pow(aim * finder.norm(), 2) - 1.8 * std::pow(finder.remainder(), 2);
+}
+
+}  // namespace
+
+RangeFinder::RangeFinder(Operand matrix, bool symmetric, int iterations, std::uint64_t seed)
+    : matrix_(std::move(matrix)),
+      symmetric_(symmetric),
+      iterations_(iterations),
+      noise_(Noise::of(seed, Noise::Use::sketch)),
+      // The basis and the image, a copy of each, and the small matrices of their decomposition.
+      most_(std::min({columns_that_fit(matrix_.rows(), 1.0 / 8),
+                      columns_that_fit(matrix_.columns(), 1.0 / 8), 12'000})),
+      basis_(matrix_.rows(), 0, std::min(most_, 4 * probe_count)),
+      image_(matrix_.columns(), 0, std::min(most_, 4 * probe_count)) {
+  require_room(matrix_.rows(), 8, 2 * probe_count);
+  require_room(matrix_.columns(), 8, 2 * probe_count);
+  measure();
+}
+
+double RangeFinder::norm() const { return std::sqrt(captured_ + remainder_ * remainder_); }
+
+Block RangeFinder::multiply_transpose(const Block& block) const {
+  return symmetric_ ? matrix_.multiply(block) : matrix_.multiply_transpose(block);
+}
+
+Block RangeFinder::draw_outside(int columns) {
+  Block block = matrix_.multiply(Block::random(matrix_.columns(), columns, noise_));
+  block.remove(basis_);
+  return block;
+}
+
+void RangeFinder::measure() {
+  probes_ = draw_outside(probe_count);
+  remainder_ = std::sqrt(probes_->sum_of_squares() / probe_count);
+}
+
+bool RangeFinder::grow() {
+  const int size = basis_.columns();
+  const auto left = static_cast<int>(std::min<std::int64_t>(matrix_.largest_rank(), most_) - size);
+  if (left <= 0) return false;
+  const int width = std::min(left, std::max(1, size / (3 * probe_count)) * probe_count);
+  Block block = width < probe_count ? draw_outside(width) : std::move(*probes_);
+  if (width > probe_count) block.append(draw_outside(width - probe_count));
+  orthonormalize(block, basis_, noise_.seed);
+  for (int iteration = 0; iteration < iterations_; ++iteration) {
+    Block other = multiply_transpose(block);
+    orthonormalize(other, noise_.seed);
+    block = matrix_.multiply(other);
+    orthonormalize(block, basis_, noise_.seed);
+  }
+  const Block more = multiply_transpose(block);
+  captured_ += more.sum_of_squares();
+  basis_.append(block);
+  image_.append(more);
+  measure();
+  return true;
+}
+
+Factors svd_from_image(const Block& basis, Block image, std::uint64_t seed,
+                       const std::function<int(const std::vector<double>&)>& choose) {
+  const Block original = image.copy();
+  orthonormalize(image, seed);
+  const SmallFactors small = small_svd(basis.shape().comm, original.dot(image));
+  const int rank = choose(small.values);
+  Factors factors = lift(basis, small, rank);
+  factors.right = image.times(small.right.first_columns(rank));
+  return factors;
+}
+
+Factors svd_to_accuracy(const Operand& matrix, const Request& request) {
+  RangeFinder finder(matrix, false, request.iterations.value_or(0), request.seed);
+  const double allowed = grow_to_accuracy(finder, matrix, request.accuracy.value(), 0.5);
+  Factors factors =
+      svd_from_image(finder.basis(), finder.image().copy(), request.seed,
+                     [&](const auto& values) { return rank_within(values, allowed); });
+  factors.remainder = std::hypot(finder.remainder(), std::sqrt(squares_from(factors.others)));
+  factors.iterations = request.iterations.value_or(0);
+  return factors;
+}
+
+// Projecting the other side too loses A Q - Q (Qᵀ A Q), which is at most the remainder again.
+Factors eigenpairs_to_accuracy(const Operand& matrix, const Request& request) {
+  RangeFinder finder(matrix, true, request.iterations.value_or(0), request.seed);
+  const double allowed = grow_to_accuracy(finder, matrix, request.accuracy.value(), 0.4);
+  Block outside = finder.image().copy();
+  const SmallFactors small =
+      small_eigenpairs(matrix.comm(), outside.remove(finder.basis()), Order::magnitude);
+  const double lost = outside.sum_of_squares();
+  Factors factors = lift(finder.basis(), small, rank_within(small.values, allowed - lost));
+  factors.remainder =
+      std::hypot(finder.remainder(), std::sqrt(lost + squares_from(factors.others)));
+  factors.iterations = request.iterations.value_or(0);
+  return factors;
+}
+
+}  // namespace farfield::lowrank

@@ -1,0 +1,172 @@
+// The calls that compute with an LRA, and give its results.
+#include "lowrank/state.hpp"
+
+#include <cmath>
+
+#include "handles.hpp"
+#include "lowrank/solvers.hpp"
+#include "mat/properties.hpp"
+
+using namespace farfield;
+using namespace farfield::lowrank;
+using petsc::call;
+using petsc::give;
+using petsc::with_handle;
+
+namespace {
+
+Operand operand_for(const LRAState& state, const Request& request) {
+  Mat matrix = state.matrix;
+  if (petsc::is_fmm(matrix)) petsc::adopt_sizes(matrix);
+  const PetscInt rows = matrix->rmap->N;
+  const PetscInt columns = matrix->cmap->N;
+  if (request.rank && rows >= 0 && *request.rank > std::min(rows, columns))
+    reject("the rank ", *request.rank, " is more than a matrix of ", rows, " by ", columns, " has");
+  return {state.comm, state.matrix,
+          request.accuracy ? std::optional(*request.accuracy / 10) : std::nullopt};
+}
+
+void reject_accuracy_for_slepc(const Request& request) {
+  if (request.accuracy)
+    reject("the solver slepc needs a rank; for an accuracy, take randomized or nystrom");
+}
+
+void divide_rows(const Block& block, const std::vector<double>& divisors) {
+  block.with_rows([&](DenseView rows) {
+    for (int j = 0; j < rows.columns; ++j) {
+      for (int i = 0; i < rows.rows; ++i) rows.column(j)[i] /= divisors[i];
+    }
+  });
+}
+
+}  // namespace
+
+const std::vector<std::string>& lowrank::solver_names() {
+  static const std::vector<std::string> names{"auto", "slepc", "randomized", "nystrom"};
+  return names;
+}
+
+LRAState::LRAState(Mat given) : comm(petsc::start_on(given)) {
+  start_slepc();
+  petsc::hold(given, matrix);
+  call(EPSCreate(PetscObjectComm(petsc::object(given)), eps.out()));
+  call(SVDCreate(PetscObjectComm(petsc::object(given)), svd.out()));
+  call(EPSSetOptionsPrefix(eps, petsc::prefix_of(given)));
+  call(SVDSetOptionsPrefix(svd, petsc::prefix_of(given)));
+  set_defaults(eps);
+  set_defaults(svd);
+}
+
+Request LRAState::agreed_request() const {
+  Request checked = request;
+  checked.seed = seed.value_or(seed_of(matrix));
+  petsc::require_same_settings(
+      comm, text(std::hexfloat, request.rank.value_or(0), ' ', request.accuracy.value_or(0), ' ',
+                 request.oversampling.value_or(-1), ' ', request.iterations.value_or(-1), ' ',
+                 checked.seed, ' ', static_cast<int>(solver), centre, roots.has_value()));
+  if (!request.rank && !request.accuracy)
+    reject("neither a rank nor an accuracy was given; use -lra_rank or -lra_accuracy");
+  return checked;
+}
+
+Factors LRAState::eigenpairs(const Operand& symmetric, const Request& wanted, SolverKind kind) {
+  if (kind == SolverKind::slepc) reject_accuracy_for_slepc(wanted);
+  Factors factors = kind == SolverKind::slepc     ? eigenpairs_by_slepc(symmetric, wanted, eps)
+                    : kind == SolverKind::nystrom ? eigenpairs_by_nystrom(symmetric, wanted)
+                    : wanted.rank                 ? eigenpairs_by_block_krylov(symmetric, wanted)
+                                                  : eigenpairs_to_accuracy(symmetric, wanted);
+  if (!factors.remainder) measure_remainder(symmetric, factors, wanted.seed);
+  return factors;
+}
+
+void LRAState::keep(const Operand& operand, Factors factors, SolverKind kind) {
+  if (const double size = std::abs(factors.values[0]); size > 0 && size < 1e-140)
+    fail(Error::Kind::not_finite, "the entries of the matrix are too small to square");
+  fix_signs(factors);
+  result = std::make_unique<Result>();
+  result->error = std::hypot(factors.relative_error(), operand.plan().estimated_error);
+  result->values = factors.values;
+  result->solver = kind;
+  result->iterations = factors.iterations;
+  result->residual = factors.residual;
+  result->plan = operand.plan();
+  petsc::hold(operand.source(), result->source);
+  MPI_Comm own = operand.rows().petsc_comm;
+  factors.left.with_rows([&](DenseView rows) { create_dense(own, rows, result->left); });
+  if (factors.right) {
+    factors.right->with_rows([&](DenseView rows) { create_dense(own, rows, result->right); });
+  } else {
+    petsc::hold(result->left, result->right);
+  }
+  if (request.accuracy && result->error > *request.accuracy) {
+    factors.failure = text(
+        "the error is ", result->error, " at rank ", factors.values.size(), ", and not ",
+        *request.accuracy,
+        2 * operand.plan().estimated_error > *request.accuracy
+            ? ": the product's tolerance is too coarse for that"
+            : ": the spectrum decays too slowly for the memory, or ends in the product's rounding");
+  }
+  result->met = factors.failure.empty() && operand.plan().tolerance_met;
+  if (!factors.failure.empty()) petsc::tell_of_miss(matrix, factors.failure);
+}
+
+const LRAState::Result& LRAState::computed() const {
+  if (!result) reject("there is no result yet; call LRAComputeEigenpairs or LRAComputeSVD");
+  return *result;
+}
+
+PetscErrorCode LRAComputeEigenpairs(LRA lra) {
+  return with_handle(lra, [&](LRAState& state) {
+    state.result.reset();
+    const Request request = state.agreed_request();
+    const SolverKind usual = request.rank ? SolverKind::slepc : SolverKind::randomized;
+    const SolverKind kind = state.solver == SolverKind::automatic ? usual : state.solver;
+    const Operand plain = operand_for(state, request);
+    plain.require_symmetric("eigenpairs need");
+    const Operand operand = plain.changed({state.roots, state.centre});
+    Factors factors = state.eigenpairs(operand, request, kind);
+    if (state.roots) divide_rows(factors.left, *state.roots);
+    state.keep(operand, std::move(factors), kind);
+  });
+}
+
+PetscErrorCode LRAComputeSVD(LRA lra) {
+  return with_handle(lra, [&](LRAState& state) {
+    state.result.reset();
+    const Request request = state.agreed_request();
+    if (state.centre || state.roots) reject("centering and weights are for eigenpairs alone");
+    const SolverKind kind =
+        state.solver == SolverKind::automatic ? SolverKind::randomized : state.solver;
+    if (kind == SolverKind::slepc) reject_accuracy_for_slepc(request);
+    const Operand operand = operand_for(state, request);
+    if (kind == SolverKind::nystrom) operand.require_symmetric("the solver nystrom needs");
+    Factors factors = kind == SolverKind::slepc     ? svd_by_slepc(operand, request, state.svd)
+                      : kind == SolverKind::nystrom ? eigenpairs_by_nystrom(operand, request)
+                      : request.rank                ? svd_by_subspace_iterations(operand, request)
+                                                    : svd_to_accuracy(operand, request);
+    for (double& value : factors.values) value = std::abs(value);  // Nyström's may round below 0
+    if (!factors.remainder) measure_remainder(operand, factors, request.seed);
+    state.keep(operand, std::move(factors), kind);
+  });
+}
+
+PetscErrorCode LRAGetValues(LRA lra, PetscInt* count, const PetscReal* values[]) {
+  return with_handle(lra, [&](LRAState& state) {
+    give(count, state.computed().values.size());
+    give(values, state.computed().values.data());
+  });
+}
+
+PetscErrorCode LRAGetVectors(LRA lra, Mat* left, Mat* right) {
+  return with_handle(lra, [&](LRAState& state) {
+    give(left, Mat(state.computed().left));
+    give(right, Mat(state.computed().right));
+  });
+}
+
+PetscErrorCode LRAGetError(LRA lra, PetscReal* error, PetscBool* met) {
+  return with_handle(lra, [&](LRAState& state) {
+    give(error, state.computed().error);
+    give(met, state.computed().met);
+  });
+}

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "farfield/lowrank.h"
+#include "lowrank/factors.hpp"
+
+namespace farfield::lowrank {
+
+enum class SolverKind { automatic, slepc, randomized, nystrom };
+
+const std::vector<std::string>& solver_names();
+
+}  // namespace farfield::lowrank
+
+/// What an LRA holds.
+struct LRAState {
+  /// Takes a reference to the matrix.
+  explicit LRAState(Mat given);
+
+  /// Throws unless the settings are complete, and the same on all ranks.
+  farfield::lowrank::Request agreed_request() const;
+  /// For a symmetric matrix. With their remainder, and without the sign rule.
+  farfield::lowrank::Factors eigenpairs(const farfield::lowrank::Operand& symmetric,
+                                        const farfield::lowrank::Request& wanted,
+                                        farfield::lowrank::SolverKind kind);
+  /// Makes them the result, and tells of a miss.
+  void keep(const farfield::lowrank::Operand& operand, farfield::lowrank::Factors factors,
+            farfield::lowrank::SolverKind kind);
+
+  struct Result {
+    std::vector<double> values;
+    farfield::petsc::OwnedMat left;
+    farfield::petsc::OwnedMat right;
+    double error = 0;
+    bool met = true;
+    farfield::lowrank::SolverKind solver;
+    int iterations = 0;
+    std::optional<double> residual;
+    /// What did the products, and its plan.
+    farfield::petsc::OwnedMat source;
+    farfield::Report plan;
+  };
+  const Result& computed() const;
+
+  farfield::petsc::OwnedMat matrix;
+  farfield::Communicator comm;
+  farfield::petsc::Owned<EPS, EPSDestroy> eps;
+  farfield::petsc::Owned<SVD, SVDDestroy> svd;
+
+  farfield::lowrank::Request request;
+  std::optional<std::uint64_t> seed;
+  farfield::lowrank::SolverKind solver = farfield::lowrank::SolverKind::automatic;
+  bool centre = false;
+  /// Of the weights.
+  std::optional<std::vector<double>> roots;
+
+  std::unique_ptr<Result> result;
+};

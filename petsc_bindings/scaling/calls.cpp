@@ -1,0 +1,157 @@
+#include <cstdio>
+
+#include "handles.hpp"
+#include "host_vector.hpp"
+#include "mat/properties.hpp"
+#include "scaling/squares.hpp"
+#include "scaling/state.hpp"
+
+using namespace farfield;
+using namespace farfield::scaling;
+using lowrank::SolverKind;
+using petsc::call;
+using petsc::give;
+using petsc::with_handle;
+
+namespace {
+
+/// Of squared distances, or of a kernel.
+Operand operand_of(const MDSState& state, Mat matrix) {
+  if (matrix == nullptr) reject("the matrix is NULL");
+  if (state.input != MDS_DISTANCES) return {state.settings.comm, matrix};
+  petsc::OwnedMat squares;
+  create_squares(matrix, squares);
+  return {state.settings.comm, squares};
+}
+
+Similarities similarities_of(const MDSState& state) {
+  const Operand given = operand_of(state, state.settings.matrix);
+  require_mutual_distances(given.matrix());
+  given.require_symmetric("a map needs");
+  return {given, state.input == MDS_KERNEL};
+}
+
+}  // namespace
+
+MDSState::MDSState(Mat given, MDSInput kind) : settings(given), input(kind) {
+  if (settings.comm.any(static_cast<unsigned>(kind) > MDS_KERNEL))
+    reject("the input is no MDSInput");
+  settings.request.rank = 2;
+  settings.request.order = lowrank::Order::value;
+}
+
+MDSState::Result::Result(Map found, const Operand& operand)
+    : map(std::move(found)), matrix(operand), met(operand.plan().tolerance_met) {
+  petsc::create_dense(operand.rows().petsc_comm, map.coordinates, coordinates);
+  petsc::create_vector(operand.rows().petsc_comm, map.leverages, leverages);
+}
+
+const MDSState::Result& MDSState::solved() const {
+  if (!result) reject("there is no map yet; call MDSSolve");
+  return *result;
+}
+
+PetscErrorCode MDSCreate(Mat A, MDSInput input, MDS* mds) {
+  return petsc::create_handle(mds, [&] { return new MDSState(A, input); });
+}
+
+PetscErrorCode MDSDestroy(MDS* mds) { return petsc::destroy_handle(mds); }
+
+PetscErrorCode MDSGetLRA(MDS mds, LRA* lra) {
+  return with_handle(mds, [&](MDSState& state) { give(lra, &state.settings); });
+}
+
+PetscErrorCode MDSSetFromOptions(MDS mds) {
+  return with_handle(mds, [&](MDSState& state) { call(LRASetFromOptions(&state.settings)); });
+}
+
+PetscErrorCode MDSSolve(MDS mds) {
+  return with_handle(mds, [&](MDSState& state) {
+    state.result.reset();
+    LRAState& settings = state.settings;
+    lowrank::Request request = settings.agreed_request();
+    if (request.accuracy || settings.roots)
+      reject("a map takes a rank, and no accuracy or weights");
+    const Similarities similarities = similarities_of(state);
+    const int columns = *request.rank;
+    request.rank = std::min<std::int64_t>(columns, similarities.matrix.rows().total);
+    lowrank::Factors factors = settings.eigenpairs(
+        similarities.matrix, request,
+        settings.solver == SolverKind::automatic ? SolverKind::randomized : settings.solver);
+    const std::string failure = factors.failure;
+    const int iterations = factors.iterations;
+    const std::optional<double> residual = factors.residual;
+    state.result = std::make_unique<MDSState::Result>(
+        Map(similarities, std::move(factors), columns, true), similarities.matrix);
+    state.result->iterations = iterations;
+    state.result->residual = residual;
+    state.result->met = state.result->met && failure.empty();
+    if (!failure.empty()) return petsc::tell_of_miss(settings.matrix, failure);
+    if (const int axes = state.result->map.axes; axes < columns && settings.comm.rank() == 0) {
+      std::fprintf(stderr,
+                   "farfield: warning: only %d of the %d eigenvalues are positive, so the other "
+                   "columns of the map are zero\n",
+                   axes, columns);
+    }
+  });
+}
+
+PetscErrorCode MDSSetCoordinates(MDS mds, Mat coordinates) {
+  return with_handle(mds, [&](MDSState& state) {
+    if (coordinates == nullptr) reject("the coordinates are NULL");
+    const Similarities similarities = similarities_of(state);
+    lowrank::Factors factors =
+        factors_of_map(similarities, petsc::HostMat(coordinates, petsc::HostMat::read).view(),
+                       state.settings.agreed_request().seed);
+    const int columns = factors.left.columns();
+    state.result = std::make_unique<MDSState::Result>(
+        Map(similarities, std::move(factors), columns, false), similarities.matrix);
+  });
+}
+
+PetscErrorCode MDSGetCoordinates(MDS mds, Mat* coordinates) {
+  return with_handle(mds,
+                     [&](MDSState& state) { give(coordinates, Mat(state.solved().coordinates)); });
+}
+
+PetscErrorCode MDSGetEigenvalues(MDS mds, PetscInt* count, const PetscReal* values[]) {
+  return with_handle(mds, [&](MDSState& state) {
+    give(count, state.solved().map.values.size());
+    give(values, state.solved().map.values.data());
+  });
+}
+
+PetscErrorCode MDSGetNegativePart(MDS mds, PetscReal* share, PetscInt* count,
+                                  const PetscReal* values[]) {
+  return with_handle(mds, [&](MDSState& state) {
+    const Map& map = state.solved().map;
+    give(share, map.negative_share);
+    give(count, map.negative_values.size());
+    give(values, map.negative_values.data());
+  });
+}
+
+PetscErrorCode MDSGetDistortion(MDS mds, PetscReal* distortion, PetscBool* met) {
+  return with_handle(mds, [&](MDSState& state) {
+    give(distortion, state.solved().map.distortion);
+    give(met, state.solved().met);
+  });
+}
+
+PetscErrorCode MDSGetLeverages(MDS mds, Vec* leverages) {
+  return with_handle(mds, [&](MDSState& state) { give(leverages, Vec(state.solved().leverages)); });
+}
+
+PetscErrorCode MDSPlace(MDS mds, Mat B, Mat* coordinates) {
+  return with_handle(mds, [&](MDSState& state) {
+    if (state.settings.comm.any(coordinates == nullptr))
+      reject("there is no Mat to return the coordinates in");
+    *coordinates = nullptr;
+    const Map& map = state.solved().map;
+    const Operand between = operand_of(state, B);
+    petsc::OwnedMat placed;
+    petsc::create_dense(between.rows().petsc_comm, map.place(between), placed);
+    state.result->met = state.result->met && between.plan().tolerance_met;
+    *coordinates = placed.release();
+  });
+}

@@ -1,0 +1,109 @@
+#include "shell.hpp"
+
+#include <petsc/private/matimpl.h>
+
+#include "host_vector.hpp"
+#include "versions.hpp"
+
+namespace farfield::petsc {
+namespace {
+
+/// A dense matrix on the view's own memory.
+void wrap_dense(MPI_Comm comm, DenseView view, OwnedMat& matrix) {
+  call(MatCreateDense(comm, view.rows, PETSC_DECIDE, PETSC_DETERMINE, view.columns, view.data,
+                      matrix.out()));
+  if (view.stride > view.rows) call(MatDenseSetLDA(matrix, view.stride));
+  Mat(matrix)->assembled = PETSC_TRUE;  // an assembly would print it for -mat_view
+}
+
+ShellOperations& operations_of(Mat shell) {
+  ShellOperations* operations = nullptr;
+  call(MatShellGetContext(shell, &operations));
+  return *operations;
+}
+
+PetscErrorCode multiply_shell_vector(Mat shell, Vec x, Vec y) {
+  return guard([&] {
+    const std::vector<double> in = local_values(x);
+    operations_of(shell).multiply(column_at(in.data(), static_cast<int>(in.size())),
+                                  column_at(HostVec(y).data(), static_cast<int>(shell->rmap->n)));
+  });
+}
+
+PetscErrorCode multiply_shell_block(Mat shell, Mat in, Mat out, void* /*data*/) {
+  return guard([&] {
+    operations_of(shell).multiply(HostMat(in, HostMat::read).view(),
+                                  HostMat(out, HostMat::change).view());
+  });
+}
+
+PetscErrorCode get_shell_diagonal(Mat shell, Vec diagonal) {
+  return guard([&] { set_local_values(diagonal, operations_of(shell).diagonal()); });
+}
+
+PetscErrorCode destroy_shell(Mat shell) {
+  return guard([&] { delete &operations_of(shell); });
+}
+
+}  // namespace
+
+HostMat::HostMat(Mat matrix, Mode mode) : matrix_(matrix), mode_(mode) {
+  PetscInt stride = 0;
+  call(MatDenseGetLDA(matrix, &stride));
+  view_ = {nullptr, static_cast<int>(matrix->rmap->n), static_cast<int>(matrix->cmap->N),
+           static_cast<int>(stride)};
+  call(mode == read ? MatDenseGetArrayRead(matrix, const_cast<const double**>(&view_.data))
+                    : MatDenseGetArray(matrix, &view_.data));
+}
+
+HostMat::~HostMat() {
+  (void)(mode_ == read ? MatDenseRestoreArrayRead(matrix_, const_cast<const double**>(&view_.data))
+                       : MatDenseRestoreArray(matrix_, &view_.data));
+}
+
+void create_dense(MPI_Comm comm, int rows, int columns, OwnedMat& matrix) {
+  call(MatDestroy(matrix.out()));
+  wrap_dense(comm, {nullptr, rows, columns, rows}, matrix);
+}
+
+void create_dense(MPI_Comm comm, DenseView rows, OwnedMat& matrix) {
+  create_dense(comm, rows.rows, rows.columns, matrix);
+  copy(rows, HostMat(matrix, HostMat::change).view());
+}
+
+void multiply_columns(Mat matrix, DenseView in, DenseView out) {
+  MPI_Comm comm = PetscObjectComm(object(matrix));
+  if (in.columns == 1) {
+    OwnedVec x;
+    OwnedVec y;
+    call(VecCreateMPIWithArray(comm, 1, in.rows, matrix->cmap->N, in.data, x.out()));
+    call(VecCreateMPIWithArray(comm, 1, out.rows, matrix->rmap->N, out.data, y.out()));
+    call(MatMult(matrix, x, y));
+    return;
+  }
+  OwnedMat x;
+  OwnedMat y;
+  wrap_dense(comm, in, x);
+  wrap_dense(comm, out, y);
+  call(MatProductCreateWithMat(matrix, x, nullptr, y));
+  call(MatProductSetType(y, MATPRODUCT_AB));
+  call(MatProductSetFromOptions(y));
+  call(MatProductSymbolic(y));
+  call(MatProductNumeric(y));
+}
+
+void create_block_shell(MPI_Comm comm, int rows, int columns, ShellOperations operations,
+                        OwnedMat& shell) {
+  const bool has_diagonal = operations.diagonal != nullptr;
+  call(MatDestroy(shell.out()));
+  call(MatCreateShell(comm, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, nullptr, shell.out()));
+  call(MatShellSetContext(shell, new ShellOperations(std::move(operations))));
+  call(MatShellSetOperation(shell, MATOP_DESTROY, erased(destroy_shell)));
+  call(MatShellSetOperation(shell, MATOP_MULT, erased(multiply_shell_vector)));
+  if (has_diagonal)
+    call(MatShellSetOperation(shell, MATOP_GET_DIAGONAL, erased(get_shell_diagonal)));
+  call(MatShellSetMatProductOperation(shell, MATPRODUCT_AB, nullptr, multiply_shell_block, nullptr,
+                                      MATDENSE, MATDENSE));
+}
+
+}  // namespace farfield::petsc

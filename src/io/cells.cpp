@@ -1,0 +1,73 @@
+#include "io/cells.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/numbers.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::io {
+
+bool is_gap(std::string_view cell) {
+  if (cell.size() > 4) return false;
+  const std::string word = lower_case(cell);
+  return word.empty() || word == "na" || word == "n/a" || word == "nan" || word == "null" ||
+         word == "none" || word == "?";
+}
+
+bool is_name(std::string_view cell) {
+  return !is_gap(cell) && !parse_real(cell) && cell.find_first_of("0123456789+-.,#") != 0;
+}
+
+bool has_only_names(const Cells& cells) {
+  return std::all_of(cells.begin(), cells.end(), [](auto c) { return c.empty() || is_name(c); });
+}
+
+std::size_t filled(const Cells& cells) {
+  return std::count_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); });
+}
+
+std::string without_doubled_quotes(std::string_view cell) {
+  std::string label;
+  for (std::size_t k = 0; k < cell.size(); ++k) {
+    label += cell[k];
+    if (cell.substr(k, 2) == "\"\"") ++k;
+  }
+  return label;
+}
+
+std::string quote(std::string_view cell) {
+  constexpr std::size_t longest = 40;
+  std::string shown(cell.substr(0, longest));
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
+  return "'" + shown + (cell.size() > longest ? "...'" : "'");
+}
+
+double NumberCells::read(std::string_view cell, const std::function<std::string()>& place,
+                         const char* advice) {
+  if (cell.empty()) reject(place(), ": the cell is empty");
+  const std::size_t comma = cell.find(',');
+  const bool has_comma = comma != std::string_view::npos;
+  const auto value = parse_real(cell, has_comma ? ',' : '.');
+  if (!value) reject(place(), ": ", quote(cell), " is not a number", advice);
+  if (!std::isfinite(*value))
+    fail(Error::Kind::not_finite, place(), ": ", quote(cell), " is not finite");
+  if (has_comma) {
+    const bool like_thousands = cell.size() - comma == 4 && std::abs(*value) >= 1;
+    sure_comma_ = sure_comma_ || !like_thousands || delimiter_ == ';';
+    if (doubtful_comma_.empty()) doubtful_comma_ = place() + ": " + quote(cell);
+  }
+  seen_point_ = seen_point_ || cell.find('.') != std::string_view::npos;
+  if (seen_point_ && !doubtful_comma_.empty())
+    reject(place(), ": the numbers up to ", quote(cell), " have both points and commas");
+  return *value;
+}
+
+void NumberCells::finish() const {
+  if (doubtful_comma_.empty() || sure_comma_) return;
+  reject(doubtful_comma_,
+         " may have a decimal comma or a thousands separator; save the file with decimal points");
+}
+
+}  // namespace farfield::io

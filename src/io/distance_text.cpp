@@ -1,0 +1,216 @@
+// Distances as text: a whole table or a lower triangle, with or without labels and a header.
+#include <algorithm>
+
+#include "io/cells.hpp"
+#include "io/distances.hpp"
+#include "io/numbers.hpp"
+#include "io/records.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::io {
+namespace {
+
+/// Without the gaps at its end.
+std::size_t length_of(const Cells& cells) {
+  return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_gap);
+}
+
+/// As a data frame numbers its columns, from 0 or from 1.
+bool counts_up(const Cells& cells) {
+  const std::int64_t first = cells[0] == "1" ? 1 : 0;
+  for (std::size_t k = 0; k < cells.size(); ++k) {
+    if (cells[k] != std::to_string(first + static_cast<std::int64_t>(k))) return false;
+  }
+  return true;
+}
+
+class DistanceReader {
+ public:
+  DistanceReader(Records records, std::optional<std::int64_t> items)
+      : first_(std::move(records)), items_(items), numbers_(first_.delimiter()) {
+    if (!first_.next()) reject("it has no rows");
+    measure();
+    skip_titles();
+    read_header();
+    find_labels();
+    if (!items) find_triangle();
+    check_lengths();
+  }
+
+  DistanceFile read(const Communicator& comm) {
+    const std::int64_t rows = count() + int{lacks_first_row_};
+    const std::int64_t columns = items_.value_or(rows);
+    DistanceFile file = allocate_distances(distances::Storage::float64, rows, columns, comm);
+    const Slice own = even_slice(rows, comm.rank(), comm.size());
+    auto* entries = static_cast<double*>(file.memory.get());
+    const auto put = [&](std::int64_t row, std::int64_t column, double entry) {
+      if (own.begin <= row && row < own.end) entries[(row - own.begin) * columns + column] = entry;
+    };
+    if (static_cast<std::int64_t>(header_.size()) >= columns)
+      file.column_names.assign(header_.end() - columns, header_.end());
+    Records records = first_;
+    for (std::int64_t row = int{lacks_first_row_}; row < rows; ++row, records.next()) {
+      const Cells& cells = records.cells();
+      const std::int64_t length =
+          is_triangle_ ? std::min(row + 1, length_at(row - int{lacks_first_row_})) : columns;
+      for (std::int64_t column = 0; column < length; ++column) {
+        const auto place = [&] {
+          return text("row ", row, " (line ", records.line(), "), column ", column);
+        };
+        const double entry = numbers_.read(cells[column + int{has_labels_}], place);
+        put(row, column, entry);
+        if (is_triangle_) put(column, row, entry);
+      }
+      if (has_labels_ && own.begin <= row && row < own.end)
+        file.labels.push_back(without_doubled_quotes(cells[0]));
+    }
+    numbers_.finish();
+    name_rows(file, own);
+    return file;
+  }
+
+ private:
+  /// What the first pass keeps of a row.
+  struct Shape {
+    std::int64_t length;
+    /// Up to its last entry that is not zero.
+    std::int64_t nonzero_length;
+    std::int64_t line;
+    bool starts_with_text;
+  };
+
+  std::int64_t count() const { return static_cast<std::int64_t>(shapes_.size()); }
+  std::int64_t length_at(std::int64_t row) const { return shapes_[row].length - int{has_labels_}; }
+
+  void measure() {
+    const auto is_zero = [](std::string_view cell) {
+      return is_gap(cell) ||
+             cell.substr(0, cell.find_first_of("eEdD")).find_first_not_of("0.,+-") ==
+                 std::string_view::npos;
+    };
+    Records records = first_;
+    do {
+      const Cells& cells = records.cells();
+      const auto nonzero = cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_zero);
+      const bool is_text = !is_gap(cells[0]) && !parse_real(cells[0]) && !parse_real(cells[0], ',');
+      shapes_.push_back(
+          {static_cast<std::int64_t>(length_of(cells)), nonzero, records.line(), is_text});
+    } while (records.next());
+  }
+
+  void drop_first() {
+    shapes_.erase(shapes_.begin());
+    if (!first_.next()) reject("it has no rows");
+  }
+
+  /// A lone label starts a triangle, and a lone number may be PHYLIP's count of the items.
+  void skip_titles() {
+    while (count() > 2 && shapes_[0].starts_with_text && has_only_names(first_.cells()) &&
+           shapes_[0].length < shapes_.back().length - 1 &&
+           !(shapes_[0].length == 1 && shapes_[1].length == 2 && shapes_[2].length == 3 &&
+             shapes_[1].starts_with_text && shapes_.back().length == count())) {
+      drop_first();
+    }
+    if (shapes_[0].length == 1 && count() > 1 && shapes_[1].starts_with_text &&
+        parse_integer(first_.cells()[0]) == count() - 1) {
+      drop_first();
+    }
+  }
+
+  void read_header() {
+    const Cells cells(first_.cells().begin(), first_.cells().begin() + shapes_[0].length);
+    if (cells.size() < 2 || count() < 2) return;
+    const bool has_text = std::any_of(cells.begin() + 1, cells.end(), is_name) &&
+                          (shapes_[0].starts_with_text || has_only_names(cells));
+    // By the shape alone: one row too many, or a name in a corner that is above no label.
+    const std::int64_t width = shapes_[0].length;
+    const bool numbers_only =
+        shapes_[0].starts_with_text
+            ? (items_ ? !shapes_[1].starts_with_text || counts_up({cells.begin() + 1, cells.end()})
+                      : width == count() && width > 2)
+            : counts_up(cells) && (items_ ? width > 3 : width == count() - 1);
+    if (!cells[0].empty() && !has_text && !numbers_only) return;
+    for (const std::string_view cell : cells) header_.push_back(without_doubled_quotes(cell));
+    drop_first();
+  }
+
+  /// Labels that are numbers show by a corner in the header, or by a column too many.
+  void find_labels() {
+    const auto texts = std::count_if(shapes_.begin(), shapes_.end(),
+                                     [](const Shape& shape) { return shape.starts_with_text; });
+    const std::int64_t columns = items_.value_or(count());
+    has_labels_ =
+        2 * texts > count() ||
+        (!header_.empty() && (header_[0].empty() || shapes_.back().length == columns + 1));
+  }
+
+  void find_triangle() {
+    const auto all_rows = [&](const auto& holds) {
+      for (std::int64_t row = 0; row < count(); ++row) {
+        if (!holds(row, shapes_[row].nonzero_length - int{has_labels_})) return false;
+      }
+      return true;
+    };
+    // Nothing from the diagonal on.
+    is_triangle_ = all_rows([&](std::int64_t row, std::int64_t nonzero) {
+      return nonzero <= row && length_at(row) >= row && length_at(row) <= count();
+    });
+    if (is_triangle_) return;
+    const bool steps = all_rows([&](std::int64_t row, std::int64_t nonzero) {
+      return nonzero <= row + 1 && length_at(row) > row && length_at(row) <= count();
+    });
+    is_triangle_ = steps;
+    // Where a diagonal is left out, so is the first row, unless it has a label to keep.
+    const auto on_diagonal = std::count_if(shapes_.begin(), shapes_.end(), [](const Shape& shape) {
+      return shape.nonzero_length < shape.length;
+    });
+    lacks_first_row_ = steps && length_at(0) == 1 && 2 * on_diagonal < count() &&
+                       (!has_labels_ || !header_.empty());
+  }
+
+  /// A header names the rows too, where they have no labels.
+  void name_rows(DistanceFile& file, Slice own) const {
+    if (has_labels_ && lacks_first_row_ && own.begin == 0 && own.size() > 0)
+      file.labels.insert(file.labels.begin(), header_[header_[0].empty() ? 1 : 0]);
+    file.has_labels = has_labels_;
+    if (has_labels_ || items_ || file.column_names.empty() || !is_name(file.column_names[0]))
+      return;
+    file.labels.assign(file.column_names.begin() + own.begin, file.column_names.begin() + own.end);
+    file.has_labels = true;
+  }
+
+  /// Throws on the first row that has too many or too few cells.
+  void check_lengths() const {
+    if (is_triangle_) return;
+    const bool is_ragged = !items_ && length_at(0) <= 1 && length_at(count() - 1) > length_at(0);
+    for (std::int64_t row = 0; row < count(); ++row) {
+      const std::int64_t wanted = items_ ? *items_ : (is_ragged ? row + length_at(0) : count());
+      if (length_at(row) == wanted) continue;
+      reject("row ", row, " (line ", shapes_[row].line, ") has ", length_at(row),
+             " distances, and ",
+             items_      ? text("the map has ", wanted, " items")
+             : is_ragged ? text("that row of a lower triangle has ", wanted)
+                         : text("a square table of ", count(), " rows has ", wanted));
+    }
+  }
+
+  /// At the first row of distances.
+  Records first_;
+  std::optional<std::int64_t> items_;
+  NumberCells numbers_;
+  std::vector<Shape> shapes_;
+  std::vector<std::string> header_;
+  bool has_labels_ = false;
+  bool is_triangle_ = false;
+  bool lacks_first_row_ = false;
+};
+
+}  // namespace
+
+DistanceFile parse_distance_text(std::string_view bytes, const Communicator& comm,
+                                 std::optional<std::int64_t> items) {
+  std::string converted;
+  return DistanceReader(open_records(bytes, converted), items).read(comm);
+}
+
+}  // namespace farfield::io

@@ -1,0 +1,164 @@
+#include "io/distances.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+
+#include "io/files.hpp"
+#include "io/formats.hpp"
+#include "support/fail.hpp"
+#include "support/views.hpp"
+
+namespace farfield::io {
+namespace {
+
+using distances::Storage;
+
+std::size_t size_of(Storage storage) {
+  return storage == Storage::float64 ? 8 : (storage == Storage::float32 ? 4 : 2);
+}
+
+/// The least type that holds the array's values.
+Storage storage_for(const NpyArray& array) {
+  if (array.kind != 'f' &&
+      (array.size == 1 ? array.kind != 'i' : array.size == 2 && array.kind == 'u'))
+    return Storage::uint16;
+  return array.size <= (array.kind == 'f' ? 4 : 2) ? Storage::float32 : Storage::float64;
+}
+
+/// An array's rows as they lie in memory: its columns, if it is in Fortran's order.
+struct StoredRows {
+  const NpyArray& array;
+  const FileContents& file;
+
+  std::int64_t length() const { return array.by_column ? array.rows : array.columns; }
+  double at(std::int64_t row, std::int64_t column) const {
+    return array.by_column ? array.at(column, row) : array.at(row, column);
+  }
+  /// Lets the system drop them from memory.
+  void release(std::int64_t first, std::int64_t count) const {
+    file.release(array.data.substr(first * length() * array.size, count * length() * array.size));
+  }
+};
+
+/// Whether a square array has only zeros or NaN on one side of its diagonal.
+bool is_blank(const StoredRows& stored, bool above) {
+  const std::int64_t size = stored.length();
+  for (std::int64_t row = 0; row < size; ++row) {
+    for (std::int64_t column = above ? row + 1 : 0; column < (above ? size : row); ++column) {
+      if (std::abs(stored.at(row, column)) > 0) return false;
+    }
+    if (row % 256 == 255) stored.release(row - 255, 256);
+  }
+  return true;
+}
+
+/// Which stored entries go to their own place, and which to their mirror image's.
+enum class Fill { plain, transposed, from_below, from_above };
+
+template <class Value>
+void copy_entries(const StoredRows& stored, Fill fill, Slice own, Value* rows) {
+  constexpr int band = 128;
+  const NpyArray& array = stored.array;
+  const std::int64_t stored_count = array.by_column ? array.columns : array.rows;
+  const std::int64_t length = stored.length();
+  const auto is_own = [&](std::int64_t row) { return own.begin <= row && row < own.end; };
+  for (std::int64_t first = 0; first < stored_count; first += band) {
+    const std::int64_t last = std::min(stored_count, first + band);
+    host_for("farfield::distances::copy", static_cast<int>((length + band - 1) / band),
+             [&](int tile) {
+               for (std::int64_t i = first; i < last; ++i) {
+                 for (std::int64_t j = tile * band;
+                      j < std::min<std::int64_t>(length, (tile + 1) * band); ++j) {
+                   if ((fill == Fill::from_below && j > i) || (fill == Fill::from_above && j < i))
+                     continue;
+                   const bool stays = fill != Fill::transposed && is_own(i);
+                   const bool turns = fill != Fill::plain && is_own(j);
+                   if (!stays && !turns) continue;
+                   double entry = stored.at(i, j);
+                   if (i == j && fill >= Fill::from_below && std::isnan(entry)) entry = 0;
+                   if (stays) rows[(i - own.begin) * array.columns + j] = static_cast<Value>(entry);
+                   if (turns) rows[(j - own.begin) * array.columns + i] = static_cast<Value>(entry);
+                 }
+               }
+             });
+    stored.release(first, last - first);
+  }
+}
+
+DistanceFile parse_distance_npy(const std::shared_ptr<FileContents>& file, const Communicator& comm,
+                                bool mutual) {
+  const NpyArray array = describe_npy(file->bytes());
+  if (array.flat && mutual)
+    reject("it has one axis; make a condensed table square, as scipy's squareform does");
+  NpyArray shaped = array;
+  if (array.flat) std::swap(shaped.rows, shaped.columns);
+  const StoredRows stored{shaped, *file};
+  const bool square = mutual && shaped.rows == shaped.columns;
+  Fill fill = shaped.by_column && !square ? Fill::transposed : Fill::plain;
+  if (square && is_blank(stored, true)) {
+    fill = Fill::from_below;
+  } else if (square && is_blank(stored, false)) {
+    fill = Fill::from_above;
+  }
+  const Storage storage = storage_for(array);
+  const Slice own = even_slice(shaped.rows, comm.rank(), comm.size());
+  const bool in_place = fill == Fill::plain && !array.swapped && array.size == size_of(storage) &&
+                        (array.kind == 'f') == (storage != Storage::uint16) &&
+                        reinterpret_cast<std::uintptr_t>(array.data.data()) % array.size == 0;
+  DistanceFile result =
+      allocate_distances(storage, in_place ? 0 : shaped.rows, shaped.columns, comm);
+  result.rows.is_transposed = shaped.by_column && square;
+  if (in_place) {
+    result.rows.data = array.data.data() + own.begin * shaped.columns * array.size;
+    result.rows.count = static_cast<int>(own.size());
+    result.memory = file;
+    result.total_rows = shaped.rows;
+    return result;
+  }
+  result.rows.with_row(0, [&](const auto* rows) {
+    using Value = std::remove_const_t<std::remove_pointer_t<decltype(rows)>>;
+    copy_entries(stored, fill, own, const_cast<Value*>(rows));
+  });
+  return result;
+}
+
+}  // namespace
+
+DistanceFile allocate_distances(Storage storage, std::int64_t rows, std::int64_t columns,
+                                const Communicator& comm) {
+  if (std::max(rows, columns) > INT_MAX / 2)
+    reject(rows, " by ", columns, " distances are too many");
+  const std::int64_t count = even_slice(rows, comm.rank(), comm.size()).size();
+  require_memory_on_each_rank(static_cast<double>(count * columns * size_of(storage)),
+                              "the distances");
+  const std::shared_ptr<void> memory(std::calloc(count * columns + 1, size_of(storage)), std::free);
+  if (!memory) throw std::bad_alloc();
+  return {
+      {storage, memory.get(), static_cast<int>(count), static_cast<int>(columns)}, memory, rows};
+}
+
+DistanceFile read_distances(const std::string& argument, const Communicator& comm,
+                            std::optional<std::int64_t> items) {
+  DistanceFile result;
+  if (file_of(argument) != argument) {
+    const auto table = std::make_shared<Table>(read_table(argument, even_rows(comm)));
+    result = {{Storage::float64, table->values.data(), static_cast<int>(table->rows),
+               static_cast<int>(table->columns)},
+              table,
+              table->total_rows};
+  } else {
+    open_table(argument, [&](const auto& file, const Selection& /*all*/, bool is_npy) {
+      result = is_npy ? parse_distance_npy(file, comm, !items)
+                      : parse_distance_text(file->bytes(), comm, items);
+    });
+  }
+  if (result.total_rows == 0) reject(argument, ": it has no rows");
+  if (items && result.rows.columns != *items) {
+    reject(argument, ": it has ", result.rows.columns, " distances in a row, and the map has ",
+           *items, " items");
+  }
+  return result;
+}
+
+}  // namespace farfield::io
