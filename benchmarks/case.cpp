@@ -25,7 +25,6 @@ Case::Case(const farfield::Communicator& comm, const Workload& workload)
   count_ = static_cast<int>(slice.size());
   points_ = make_points(workload, slice);
   weights_.resize(static_cast<std::size_t>(count_) * workload.columns);
-  sums_.resize(weights_.size());
   for (int c = 0; c < workload.columns; ++c) {
     farfield::fill_normal(11, c, slice.begin, weights_.data() + std::int64_t{c} * count_, count_);
   }
@@ -36,8 +35,15 @@ Case::Case(const farfield::Communicator& comm, const Workload& workload)
            : MatFMMSetKernel(matrix, workload.kernel.c_str()));
   call(MatFMMSetLengthScale(matrix, workload.length_scale));
   call(MatFMMSetTolerance(matrix, workload.tolerance));
+  farfield::petsc::Owned<PetscOptions, PetscOptionsDestroy> own;
+  call(PetscOptionsCreate(own.out()));
+  call(PetscOptionsInsertString(own, workload.options.c_str()));
+  call(PetscOptionsPush(own));
+  call(MatSetFromOptions(matrix));
+  call(PetscOptionsPop());
   call(MatSetFromOptions(matrix));
   call(MatFMMGetReport(matrix, &report));
+  sums_.resize(weights_.size());
 }
 
 void Case::multiply() {

@@ -10,7 +10,7 @@ class Case {
   Case(const farfield::Communicator& comm, const Workload& workload);
 
   void multiply();
-  /// Of the last product, on 1,000 rows.
+  /// Of the last product, on 1,000 rows, or on as few as 50 of the largest workloads.
   double error() const;
 
   farfield::petsc::OwnedMat matrix;

@@ -30,7 +30,9 @@ double measure_error(const farfield::Communicator& comm, const Workload& workloa
   const std::size_t count = points.size() / dimension;
   std::vector<double> targets;
   std::vector<double> got;
-  for (std::size_t i = 0; i < count; i += workload.points / 1000 | 1) {
+  const std::int64_t rows = std::clamp<std::int64_t>(
+      8'000'000'000 / (workload.points * (workload.dimension + 5)), 50, 1000);
+  for (std::size_t i = 0; i < count; i += workload.points / rows | 1) {
     targets.insert(targets.end(), &points[i * dimension], &points[i * dimension] + dimension);
     for (std::size_t c = 0; c < columns; ++c) got.push_back(sums[c * count + i]);
   }

@@ -17,7 +17,7 @@ using farfield::petsc::call;
 
 constexpr const char* help =
     "Times products of MATFMM, and measures their error against exact sums.\n"
-    "  -workloads W1b,W2   which to run; by default all but W5 to W7\n"
+    "  -workloads W1b,W2   which to run; by default all but W5, W7 and W8\n"
     "  -n COUNT            another number of points, on all ranks together\n"
     "  -repeats COUNT      the products to take the best of; 3 by default\n"
     "  -json               a line of JSON for each workload, in place of the tables\n"

@@ -5,10 +5,38 @@
 #include <cstdio>
 
 #include "case.hpp"
+#include "dense.hpp"
 #include "farfield/petsc.hpp"
 #include "memory.hpp"
 #include "support/stopwatch.hpp"
 #include "yardstick.hpp"
+
+namespace {
+
+/// Of the points' inner products, a band of rows at a time.
+double time_dgemm(const Workload& workload) {
+  constexpr int band = 4000;
+  const auto count = static_cast<int>(workload.points);
+  farfield::petsc::Dense points(workload.dimension, count);
+  points.values = make_points(workload, {0, count});
+  farfield::petsc::Dense products(count, band);
+  const farfield::Stopwatch watch;
+  for (int first = 0; first < count; first += band) {
+    const int width = std::min(band, count - first);
+    add_product(1, points.transposed(), points.part(first, width), products.part(0, width));
+  }
+  return watch.seconds();
+}
+
+double time_direct(Case& run) {
+  farfield::petsc::call(MatFMMSetMethod(run.matrix, "direct"));
+  farfield::petsc::call(MatFMMGetEstimatedError(run.matrix, nullptr));
+  const farfield::Stopwatch watch;
+  run.multiply();
+  return watch.seconds();
+}
+
+}  // namespace
 
 Timing time_workload(const farfield::Communicator& comm, const Workload& workload, int repeats) {
   Timing timing;
@@ -38,6 +66,9 @@ Timing time_workload(const farfield::Communicator& comm, const Workload& workloa
   timing.report = run.report;
   timing.megabytes = comm.reduced(peak_megabytes(), MPI_MAX);
   timing.error = run.error();
+  if (workload.rival != Rival::none)
+    timing.rival_seconds =
+        workload.rival == Rival::direct ? time_direct(run) : time_dgemm(workload);
   return timing;
 }
 
@@ -56,6 +87,13 @@ void print_times(const Timing& timing) {
               report.estimated_error, timing.megabytes, farfield::method_name(report.method),
               report.order, report.top_order, report.leaf_size,
               report.single_precision ? ", single" : "");
+  if (report.largest_rank > 0)
+    std::printf("     ranks up to %d, in %d levels\n", report.largest_rank, report.levels);
+  if (timing.workload.rival == Rival::none) return;
+  std::printf("     %s takes %.1f s, %.2f times the product and %.2f times the set-up\n",
+              timing.workload.rival == Rival::direct ? "direct" : "a dgemm of that shape",
+              timing.rival_seconds, timing.rival_seconds / timing.seconds,
+              timing.rival_seconds / report.setup_seconds);
 }
 
 void print_phases(const std::vector<Timing>& timings) {

@@ -22,6 +22,7 @@ struct Timing {
   std::map<std::string, Phase> phases;
   double error = 0;
   double megabytes = 0;
+  double rival_seconds = 0;
 
   double in_y(double time) const {
     return time * pairs_per_second / static_cast<double>(workload.points);

@@ -54,6 +54,8 @@ const std::vector<Workload>& workloads() {
       {"W1b", "laplace", 1, 1e-6, Cloud::cube, 3, 1'000'000, 1, 3700, true},
       {"W1c", "laplace", 1, 1e-9, Cloud::cube, 3, 1'000'000, 1, 7500, true},
       {"W2", "laplace", 1, 1e-6, Cloud::sphere, 3, 1'000'000, 1, 3000, true},
+      {"W2L", "laplace", 1, 1e-6, Cloud::sphere, 3, 1'000'000, 1, 1200, true,
+       "-mat_fmm_products 1000"},
       {"W3", "gaussian", 0.1, 1e-6, Cloud::cube, 3, 1'000'000, 1, 600, true},
       {"W4a", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 1, 4000, true},
       {"W4b", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 16, 16000, true},
@@ -63,9 +65,12 @@ const std::vector<Workload>& workloads() {
       {"T1", "exponential", 0.1, 1e-6, Cloud::terrain, 3, 1'000'000, 1, 0, true},
       {"U1", "functor", 1, 1e-5, Cloud::cube, 3, 640'000, 1, 0, true},
       {"W5", "gaussian", 0.25, 1e-3, Cloud::cube, 3, 100'000'000, 1, 0, false},
-      {"W6a", "gaussian", 0.5, 1e-3, Cloud::cube, 5, 1'000'000, 1, 8000, false},
-      {"W6b", "gaussian", 0.5, 1e-3, Cloud::cube, 7, 1'000'000, 1, 40000, false},
-      {"W7", "gaussian", 0.7, 1e-4, Cloud::rotated_cube, 64, 200'000, 1, 0, false},
+      {"W6a", "gaussian", 0.5, 1e-3, Cloud::cube, 5, 1'000'000, 1, 8000, true},
+      {"W6b", "gaussian", 0.5, 1e-3, Cloud::cube, 7, 1'000'000, 1, 40000, true},
+      {"W7", "gaussian", 0.7, 1e-4, Cloud::rotated_cube, 64, 200'000, 1, 0, false, "",
+       Rival::direct},
+      {"W8", "gaussian", 10, 1e-6, Cloud::cube, 784, 60'000, 1, 0, false, "-mat_fmm_method direct",
+       Rival::dgemm},
   };
   return all;
 }

@@ -7,6 +7,9 @@
 
 enum class Cloud { cube, sphere, rotated_cube, clusters, normal, terrain };
 
+/// What a product is timed beside.
+enum class Rival { none, direct, dgemm };
+
 struct Workload {
   std::string name;
   std::string kernel;
@@ -18,8 +21,11 @@ struct Workload {
   int columns;
   /// The Y that it should stay within, or 0 where the target is not given in Y.
   double target;
-  /// Of the others, most take hours, or more memory than most machines have, at their full size.
+  /// The others take minutes, or much memory.
   bool by_default;
+  /// Any other -mat_fmm_ options.
+  std::string options = {};
+  Rival rival = Rival::none;
 };
 
 const std::vector<Workload>& workloads();

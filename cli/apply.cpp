@@ -70,6 +70,7 @@ nlohmann::ordered_json report_of(Mat matrix, const Report& report, std::int64_t 
                {"ranks", report.ranks}});
   if (report.method != Method::direct) {
     json["order"] = report.order;
+    if (report.largest_rank > 0) json["rank"] = report.largest_rank;
     json["leaf_size"] = report.leaf_size;
     json["precision"] = report.single_precision ? "single" : "double";
   }

@@ -43,7 +43,8 @@ robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
   -power P           of inverse_power and polynomial (default 2)
   -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6;
                      else what a solve or an -accuracy needs)
-  -method NAME       auto (default), direct, uniform, chebyshev or smooth
+  -method NAME       auto (default), direct, uniform, chebyshev, smooth, f3m
+                     or skeleton
   -seed N            fixes every random draw (default 0)
   -report FILE       writes the method, the error and the times as JSON
   --help, --version

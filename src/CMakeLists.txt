@@ -27,7 +27,14 @@ add_library(farfield_core SHARED
   interpolation/node_points.cpp
   interpolation/nodes.cpp
   interpolation/passes.cpp
+  cluster/product.cpp
   distances/product.cpp
+  f3m/boxes.cpp
+  f3m/method.cpp
+  f3m/passes.cpp
+  f3m/probes.cpp
+  f3m/side.cpp
+  f3m/sparse_grid.cpp
   distances/survey.cpp
   io/cells.cpp
   io/columns.cpp
@@ -44,6 +51,7 @@ add_library(farfield_core SHARED
   io/text.cpp
   io/vtk.cpp
   near/entries.cpp
+  near/gram.cpp
   near/host_entries.cpp
   near/pair_list.cpp
   near/tile_values.cpp
@@ -51,6 +59,7 @@ add_library(farfield_core SHARED
   operator.cpp
   plan/candidate.cpp
   plan/census.cpp
+  plan/clusters.cpp
   plan/cost.cpp
   plan/declarations.cpp
   plan/error_check.cpp
@@ -61,6 +70,7 @@ add_library(farfield_core SHARED
   plan/probes.cpp
   plan/problem.cpp
   plan/recipes.cpp
+  plan/row_check.cpp
   plan/sample.cpp
   plan/search.cpp
   plan/settings.cpp
@@ -69,6 +79,15 @@ add_library(farfield_core SHARED
   product/near_field.cpp
   product/pipeline.cpp
   product/ring.cpp
+  skeleton/compress.cpp
+  skeleton/decomposition.cpp
+  skeleton/lists.cpp
+  skeleton/method.cpp
+  skeleton/neighbours.cpp
+  skeleton/passes.cpp
+  skeleton/samples.cpp
+  skeleton/side.cpp
+  skeleton/tree.cpp
   support/machine.cpp
   support/random.cpp
   support/runtime.cpp

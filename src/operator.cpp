@@ -80,9 +80,9 @@ class Direction {
              weights.columns > 1 ? text(" of column ", first + c) : "", " is NaN or infinite");
       }
       const detail::Output sums = result_stage_.output(result.column(first, width));
-      plan_.pipeline.reserve(width);
+      plan_.product->reserve(width);
       require_same(problem_.comm, weights.columns, "number of columns");  // also the checkpoint
-      plan_.pipeline.apply(Space(), block, sums, monitor);
+      plan_.product->apply(Space(), block, sums, monitor);
       int bad = -1;
       for (int c = 0; c < width && bad < 0; ++c) bad = first_non_finite(sums.column(c));
       explain_non_finite_row(problem_, bad);

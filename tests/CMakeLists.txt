@@ -30,20 +30,21 @@ function(add_test_on_ranks name ranks program tags)
 endfunction()
 
 add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
-  core/blocks.cpp core/gradients.cpp core/kernels.cpp core/points.cpp core/schemes.cpp core/sweep.cpp
+  core/blocks.cpp core/dimensions.cpp core/gradients.cpp core/kernels.cpp core/points.cpp core/schemes.cpp core/sweep.cpp
   core/user_kernels.cpp core/views.cpp io/distances.cpp io/tables.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 # With a header that was precompiled for -Og, GCC would inline nothing into the functors.
 set_source_files_properties(core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
-add_tagged_tests(core_tests accuracy blocks errors gradients io kernels points random ranks schemes user views)
+add_tagged_tests(core_tests accuracy blocks dimensions errors gradients io kernels points random ranks schemes user views)
 foreach(ranks 2 3 5)
   add_test_on_ranks(core ${ranks} core_tests "[ranks],[blocks],[errors],[views]")
   add_test_on_ranks(numerics ${ranks} core_tests
-    "[accuracy],[gradients],[kernels],[points],[random],[schemes],[user]" CONFIGURATIONS full)
+    "[accuracy],[dimensions],[gradients],[kernels],[points],[random],[schemes],[user]" CONFIGURATIONS full)
 endforeach()
 
+add_test_on_ranks(dimensions 3 core_tests [dimensions])
 add_test(NAME sweep CONFIGURATIONS full COMMAND core_tests [sweep])
 
 if(FARFIELD_WITH_PETSC)

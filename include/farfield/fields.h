@@ -8,8 +8,8 @@
 
 typedef struct GRFState* GRF;
 
-/* Fields of mean 0. C is symmetric and positive semi-definite. It gives the options prefix, and is
-   left as it is. A MATFMM need not be assembled. */
+/* Fields of mean 0. C is symmetric and positive semi-definite, and has MatGetDiagonal. It gives the
+   options prefix, and is left as it is. A MATFMM need not be assembled. */
 PETSC_EXTERN PetscErrorCode GRFCreate(Mat C, GRF* grf);
 /* Fields at m targets on this rank, with the mean and the covariance of a fitted model's
    predictions. Field j belongs to the model's column j modulo their number. The targets are copied.

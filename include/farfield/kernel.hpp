@@ -37,6 +37,7 @@ using KernelCallback = std::function<void(int dimension, int m, const double* ta
 namespace detail {
 
 class Evaluator;
+struct TileProfile;
 
 /// Gives the derivative with respect to one coordinate of the target.
 using Differentiator = std::function<std::shared_ptr<const Evaluator>(int axis)>;
@@ -58,6 +59,8 @@ struct BoundKernel {
   std::vector<std::shared_ptr<const Evaluator>> companions = {};
   /// The operations that a value saves if it need not have full accuracy.
   double saved_operations = 0;
+  /// Null if it has none, as on a device.
+  std::shared_ptr<const TileProfile> profile = nullptr;
 };
 
 using KernelBinder = std::function<BoundKernel(const std::vector<double>& length_scales)>;

@@ -88,7 +88,7 @@ PETSC_EXTERN PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback 
 PETSC_EXTERN PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol);
 PETSC_EXTERN PetscErrorCode MatFMMGetTolerance(Mat K, PetscReal* tol);
 
-/* -mat_fmm_method: "auto", "direct", "uniform", "chebyshev" or "smooth". */
+/* -mat_fmm_method: "auto", "direct", "uniform", "chebyshev", "smooth", "f3m" or "skeleton". */
 PETSC_EXTERN PetscErrorCode MatFMMSetMethod(Mat K, const char method[]);
 PETSC_EXTERN PetscErrorCode MatFMMGetMethod(Mat K, const char* method[]);
 

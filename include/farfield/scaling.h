@@ -24,7 +24,8 @@ typedef enum {
 
 typedef struct MDSState* MDS;
 
-/* A is symmetric. It gives the options prefix, and is left as it is. */
+/* A is symmetric, and as a kernel has MatGetDiagonal. It gives the options prefix, and is left as
+ * it is. */
 PETSC_EXTERN PetscErrorCode MDSCreate(Mat A, MDSInput input, MDS* mds);
 PETSC_EXTERN PetscErrorCode MDSDestroy(MDS* mds);
 /* Takes the rank, which is 2 at first, the solver, the seed and the other -lra_ settings. */

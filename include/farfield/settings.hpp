@@ -13,6 +13,8 @@ enum class Method {
   chebyshev,  ///< the same on Chebyshev nodes; it also serves kernels that are not
               ///< translation-invariant
   smooth,     ///< for kernels that are smooth at the origin: no near field
+  f3m,        ///< sparse grids, in up to 7 dimensions
+  skeleton,   ///< interpolative decompositions, in any dimension
 };
 
 /// Of the transfers in Fourier space, and the direct sums beside them. Input and output are always
@@ -78,11 +80,12 @@ struct Report {
   bool single_precision = false;
   /// Of near-field values, on the rank that has most.
   std::int64_t stored_bytes = 0;
-  /// -1 unless the method is `smooth`.
+  /// -1 unless the method is `smooth`, or `f3m` with a smooth kernel.
   int smooth_level = -1;
   /// Boxes of this level or above that do not touch are left out. Up to level 1 there are none.
   int dropped_level = 0;
-  /// The order at most leaves, and the highest. These five are 0 for `direct`.
+  /// The order at most leaves, and the highest. These five are 0 for `direct`, and the orders for
+  /// `skeleton`.
   int top_order = 0;
   int order = 0;
   int leaf_size = 0;
@@ -103,6 +106,8 @@ struct Report {
   Traffic neighbour_traffic;
   /// Between the caller's layout and the library's.
   Traffic layout_traffic;
+  /// The most points that stand for a box: the nodes of `f3m`, or a skeleton. 0 for other methods.
+  int largest_rank = 0;
 };
 
 /// Its name in `-mat_fmm_method`.

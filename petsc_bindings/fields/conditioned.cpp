@@ -200,6 +200,10 @@ Posterior::Posterior(KRR krr, PetscInt count, const double* coordinates)
     const double prior = model.signal_variance * kernel.diagonal(targets[rows[k]]);
     if (prior > 0) least_share = std::min(least_share, variances[k] / prior);
   }
+  // The weights of a prediction magnify white noise by up to the variance over the ridge.
+  for (int i = 0; i < model.expansion.points.count(); ++i)
+    least_share = std::min(
+        least_share, 30 * model.ridges[i] / std::abs(kernel.diagonal(model.expansion.points[i])));
   // A power of two, which any number of ranks arrives at.
   least_share = std::exp2(std::floor(std::log2(comm.reduced(least_share, MPI_MIN))));
 }

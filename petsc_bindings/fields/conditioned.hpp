@@ -17,7 +17,8 @@ struct Posterior {
   /// A row for each target.
   std::vector<double> means;
   bool means_are_accurate = true;
-  /// The least share of its variance that the data leave a target, from a sample.
+  /// The least share of its variance that the data leave a target, from a sample, or that the
+  /// ridges allow.
   double least_share = 1;
 };
 

@@ -58,7 +58,7 @@ class KrylovRoot : public Sampler {
   // Several fields are one long vector to the MFN, so that its products are block products.
   void draw(std::int64_t first, DenseView fields) override {
     const double each = (summary.iterations + 4.0) * static_cast<double>(shape().total);
-    const int widest = static_cast<int>(std::clamp(2e8 / each, 1.0, 16.0));
+    const int widest = 1 << std::ilogb(std::clamp(2e8 / each, 1.0, 16.0));
     for (int done = 0; done < fields.columns; done += widest) {
       const DenseView part = fields.part(done, std::min(widest, fields.columns - done));
       if (part.columns != width_) set_up_function(part.columns);

@@ -9,7 +9,6 @@
 #include "mat/context.hpp"
 #include "near/host_entries.hpp"
 #include "plan/problem.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::fields {
 namespace {
@@ -175,10 +174,8 @@ std::unique_ptr<Sampler> low_rank_root(const Covariance& covariance, const Wante
   const Operand& matrix = covariance.matrix;
   if (matrix.rows().total <= lowrank::few_rows) return whole_root(covariance, wanted.seed);
   const bool must = wanted.kind == RootKind::low_rank;
-  const Costs costs{static_cast<double>(matrix.rows().total), wanted.count};
-  const bool whole_suits = !matrix.comm().any(costs.size > 8192 || 96 * costs.size * costs.size >
-                                                                       memory_for_each_rank()) &&
-                           (must || costs.whole() < costs.krylov());
+  const Costs costs{static_cast<double>(matrix.rows().total), must ? 1 : wanted.count};
+  const bool whole_suits = costs.size <= 4096 && (must || costs.whole() < costs.krylov());
   if (!must && (costs.count <= 64 || costs.size * costs.krylov() < 1e13) && has_kink(matrix))
     return whole_suits ? whole_root(covariance, wanted.seed) : nullptr;
   RangeFinder finder(matrix, true, 0, wanted.seed);

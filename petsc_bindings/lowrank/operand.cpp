@@ -172,7 +172,32 @@ Operand Operand::changed(const Change& change) const {
        [products] { return products->diagonal(); }},
       *result.matrix_);
   call(MatSetOption(*result.matrix_, MAT_SYMMETRIC, PETSC_TRUE));
+  if (change.centre && plan_.estimated_error > 0) {
+    Noise noise = Noise::of(0, Noise::Use::probe);
+    const Block probes = Block::random(columns_, 8, noise);
+    const double before =
+        changed({change.roots, false, change.factor}).multiply(probes).sum_of_squares();
+    result.plan_.estimated_error *=
+        std::sqrt(std::clamp(before / result.multiply(probes).sum_of_squares(), 1.0, 1e24));
+  }
   return result;
+}
+
+Operand Operand::suited_to(const Change& change, const Communicator& comm, Mat matrix,
+                           std::optional<double> tolerance) {
+  Operand plain(comm, matrix, tolerance);
+  if (!change.centre || !petsc::is_fmm(matrix) || petsc::context_of(matrix).tolerance_is_given)
+    return plain;
+  plain.require_symmetric("centering needs");
+  const double wanted = tolerance.value_or(petsc::context_of(matrix).settings.tolerance);
+  for (int round = 0; round < 2; ++round) {
+    const double error = plain.changed(change).plan().estimated_error;
+    if (!(error > 3 * wanted)) break;
+    plain =
+        Operand(comm, matrix,
+                std::exp2(std::floor(std::log2(plain.plan().estimated_error * wanted / error))));
+  }
+  return plain;
 }
 
 std::uint64_t seed_of(Mat matrix) {

@@ -47,6 +47,10 @@ class Operand {
   /// factor P R A R P, for a symmetric A. R has the roots on its diagonal, and P takes out the
   /// vector of the roots if it is to centre.
   Operand changed(const Change& change) const;
+  /// Centring can take most of a matrix away, and leaves the product's error. This is the matrix
+  /// with products that keep the tolerance after that change.
+  static Operand suited_to(const Change& change, const Communicator& comm, Mat matrix,
+                           std::optional<double> tolerance);
 
  private:
   std::shared_ptr<petsc::OwnedMat> matrix_ = std::make_shared<petsc::OwnedMat>();

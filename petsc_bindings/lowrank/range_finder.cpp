@@ -14,7 +14,8 @@ constexpr int probe_count = 16;
 /// Grows the basis until it leaves a share of the accuracy, and returns the squares that truncation
 /// may add. The margin is for the product's error and for that of the estimate.
 double grow_to_accuracy(RangeFinder& finder, const Operand& matrix, double accuracy, double share) {
-  const double aim = std::max(accuracy - matrix.plan().estimated_error, accuracy / 2);
+  const double coarseness = matrix.plan().estimated_error;
+  const double aim = std::max(accuracy - coarseness, coarseness);
   while (finder.basis().columns() == 0 || finder.remainder() > share * aim * finder.norm()) {
     if (!finder.grow()) break;
   }

@@ -50,10 +50,23 @@ void draw_start(const Shape& shape, Noise& noise, OwnedVec& start) {
   call(BVCopyVec(block.bv(), 0, start));
 }
 
-/// What an earlier solve chose may be too few now.
-PetscInt unless_too_few(PetscInt columns, int rank) {
-  return columns > rank ? columns : PETSC_DEFAULT;
-}
+/// A solver keeps the sizes that it has chosen, which would not suit another rank. This puts back
+/// what the user gave.
+template <class Solver>
+class GivenSizes {
+ public:
+  explicit GivenSizes(Solver solver)
+      : solver_(solver), ncv_(solver->ncv), mpd_(solver->mpd), max_it_(solver->max_it) {}
+  GivenSizes(const GivenSizes&) = delete;
+  GivenSizes& operator=(const GivenSizes&) = delete;
+  ~GivenSizes() { solver_->ncv = ncv_, solver_->mpd = mpd_, solver_->max_it = max_it_; }
+
+ private:
+  Solver solver_;
+  PetscInt ncv_;
+  PetscInt mpd_;
+  PetscInt max_it_;
+};
 
 /// The leading eigenpair of what is orthogonal to `found`. Nothing if it does not converge.
 std::optional<double> next_eigenpair(const Operand& matrix, const Block& found, EPSWhich which,
@@ -149,8 +162,8 @@ Factors eigenpairs_by_slepc(const Operand& matrix, const Request& request, EPS e
   OwnedVec vector;
   draw_start(matrix.rows(), noise, vector);
   call(EPSSetOperators(eps, matrix.matrix(), nullptr));
-  call(EPSSetDimensions(eps, rank, unless_too_few(eps->ncv, rank),
-                        eps->mpd > 0 ? eps->mpd : PETSC_DEFAULT));
+  const GivenSizes sizes(eps);
+  call(EPSSetDimensions(eps, rank, eps->ncv, eps->mpd));
   call(EPSSetInitialSpace(eps, 1, vector.out()));
   if (eps->which == 0 && request.order == Order::value)
     call(EPSSetWhichEigenpairs(eps, EPS_LARGEST_REAL));
@@ -183,8 +196,8 @@ Factors svd_by_slepc(const Operand& matrix, const Request& request, SVD svd) {
   draw_start(matrix.rows(), noise, left);
   draw_start(matrix.columns(), noise, right);
   call(SVDSetOperators(svd, matrix.matrix(), nullptr));
-  call(SVDSetDimensions(svd, rank, unless_too_few(svd->ncv, rank),
-                        svd->mpd > 0 ? svd->mpd : PETSC_DEFAULT));
+  const GivenSizes sizes(svd);
+  call(SVDSetDimensions(svd, rank, svd->ncv, svd->mpd));
   call(SVDSetInitialSpaces(svd, 1, right.out(), 1, left.out()));
   double largest = 0;
   const bool own_test = is_lanczos(petsc::object(svd)) &&

@@ -22,8 +22,9 @@ Operand operand_for(const LRAState& state, const Request& request) {
   const PetscInt columns = matrix->cmap->N;
   if (request.rank && rows >= 0 && *request.rank > std::min(rows, columns))
     reject("the rank ", *request.rank, " is more than a matrix of ", rows, " by ", columns, " has");
-  return {state.comm, state.matrix,
-          request.accuracy ? std::optional(*request.accuracy / 10) : std::nullopt};
+  return Operand::suited_to(
+      {state.roots, state.centre}, state.comm, matrix,
+      request.accuracy ? std::optional(*request.accuracy / 10) : std::nullopt);
 }
 
 void reject_accuracy_for_slepc(const Request& request) {

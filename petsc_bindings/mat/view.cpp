@@ -29,10 +29,11 @@ std::string describe_kernel(const Context& context) {
 std::string describe_method(const Report& report) {
   std::string line = text("method ", method_name(report.method));
   if (report.method != Method::direct) {
-    line +=
-        text(", order ", report.order,
-             report.top_order > report.order ? text(" to ", report.top_order) : "", ", leaf size ",
-             report.leaf_size, ", ", report.boxes, " boxes in ", report.levels, " levels");
+    if (report.order > 0) line += text(", order ", report.order);
+    if (report.top_order > report.order) line += text(" to ", report.top_order);
+    if (report.largest_rank > 0) line += text(", ranks up to ", report.largest_rank);
+    line += text(", leaf size ", report.leaf_size, ", ", report.boxes, " boxes in ", report.levels,
+                 " levels");
     if (report.smooth_level >= 0) line += text(", smooth from level ", report.smooth_level);
     if (report.dropped_level > 1)
       line += text(", far boxes dropped down to level ", report.dropped_level);

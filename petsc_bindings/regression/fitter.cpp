@@ -4,9 +4,22 @@
 
 namespace farfield::regression {
 
-Fitter::Fitter(const Solver& solver, const Products& products, const Training& data,
+namespace {
+
+/// Beyond three dimensions, skeletons and stored values pay only over many products.
+Products for_solves(Products products, const Training& data) {
+  constexpr int iterations = 30;
+  if (data.points.width() > 3 && !products.settings.products)
+    products.settings.products = iterations * std::min(data.values.width(), 1000);
+  return products;
+}
+
+}  // namespace
+
+Fitter::Fitter(const Solver& solver, const Products& given, const Training& data,
                double least_ridge)
     : data_(data) {
+  const Products products = for_solves(given, data);
   const int degree = degree_of(data.trend);
   if (data.centres == 0) {
     whole_.emplace(solver, products, data.points, degree, data.ridges(least_ridge));

@@ -25,7 +25,10 @@ Operand operand_of(const MDSState& state, Mat matrix) {
 }
 
 Similarities similarities_of(const MDSState& state) {
-  const Operand given = operand_of(state, state.settings.matrix);
+  const Operand given = state.input == MDS_KERNEL
+                            ? Operand::suited_to({std::nullopt, true}, state.settings.comm,
+                                                 state.settings.matrix, std::nullopt)
+                            : operand_of(state, state.settings.matrix);
   require_mutual_distances(given.matrix());
   given.require_symmetric("a map needs");
   return {given, state.input == MDS_KERNEL};

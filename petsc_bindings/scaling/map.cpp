@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lowrank/solvers.hpp"
 #include "scaling/squares.hpp"
 #include "support/fail.hpp"
 
@@ -40,7 +41,7 @@ Similarities::Similarities(const Operand& given, bool is_kernel)
       factor(is_kernel ? 1 : -0.5),
       diagonal(matrix.diagonal()),
       row_means(is_kernel ? given.diagonal() : std::vector<double>(diagonal.size())),
-      rounding(std::max(rounding_of(given.matrix()), given.plan().estimated_error)) {
+      rounding(std::max(rounding_of(given.matrix()), matrix.plan().estimated_error)) {
   std::vector<double> traces{std::accumulate(diagonal.begin(), diagonal.end(), 0.0), 0};
   for (std::size_t i = 0; i < diagonal.size(); ++i) {
     traces[1] += std::abs(row_means[i]);
@@ -60,6 +61,13 @@ Map::Map(const Similarities& similarities, lowrank::Factors factors, int columns
       leverages(coordinates.rows()),
       shape_(factors.left.shape()),
       factor_(similarities.factor) {
+  if (factors.others.empty() && shape_.total <= lowrank::few_rows) {
+    lowrank::Request whole;
+    whole.rank =
+        static_cast<int>(std::min<std::int64_t>(static_cast<int>(values.size()), shape_.total));
+    whole.order = lowrank::Order::value;
+    factors.others = eigenpairs_by_block_krylov(similarities.matrix, whole).others;
+  }
   std::vector<double> found = factors.others;
   found.insert(found.end(), values.begin(), values.end());
   std::sort(found.begin(), found.end());

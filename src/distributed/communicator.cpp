@@ -105,7 +105,12 @@ void Communicator::reduce(void* values, std::size_t count, MPI_Datatype type,
                           MPI_Op operation) const {
   if (size() == 1) return;
   checkpoint();
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), type, operation, raw());
+  constexpr std::size_t part = 1 << 24;
+  int bytes = 0;
+  MPI_Type_size(type, &bytes);
+  for (std::size_t first = 0; first < count; first += part)
+    MPI_Allreduce(MPI_IN_PLACE, static_cast<char*>(values) + first * bytes,
+                  static_cast<int>(std::min(part, count - first)), type, operation, raw());
 }
 
 std::vector<std::int64_t> Communicator::offsets(std::int64_t count) const {

@@ -56,6 +56,9 @@ class Communicator {
   void reduce(std::vector<Value>& values, MPI_Op operation) const {
     reduce(values.data(), values.size(), type_of<Value>(), operation);
   }
+  void reduce(double* values, std::size_t count, MPI_Op operation) const {
+    reduce(values, count, MPI_DOUBLE, operation);
+  }
   template <class Value>
   Value reduced(Value value, MPI_Op operation) const {
     reduce(&value, 1, type_of<Value>(), operation);

@@ -70,9 +70,9 @@ void Tree::add_children(int box, const Counts& counts) {
   boxes[box].children = {first, count_of(boxes)};
 }
 
-Tree block_tree(int target_count, int source_count, bool one_set) {
+Tree block_tree(int target_count, int source_count, bool one_set, bool by_profile) {
   constexpr int most_blocks = 128;
-  constexpr int least_block_size = 128;
+  const int least_block_size = by_profile ? std::clamp(target_count / 16, 128, 512) : 128;
   Tree tree;
   tree.leaf_size = INT_MAX;
   tree.one_set = one_set;

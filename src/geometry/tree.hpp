@@ -110,6 +110,7 @@ inline bool sum_is_exact(double centre, double offset) {
 }
 
 /// A root whose children are consecutive runs of the points, for the direct sum in any dimension.
-Tree block_tree(int target_count, int source_count, bool one_set);
+/// Values that come `by_profile` need larger blocks.
+Tree block_tree(int target_count, int source_count, bool one_set, bool by_profile);
 
 }  // namespace farfield

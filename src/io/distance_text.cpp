@@ -124,12 +124,16 @@ class DistanceReader {
                           (shapes_[0].starts_with_text || has_only_names(cells));
     // By the shape alone: one row too many, or a name in a corner that is above no label.
     const std::int64_t width = shapes_[0].length;
+    const bool is_named = cells[0].empty() || has_text;
+    const bool is_numbered =
+        counts_up(shapes_[0].starts_with_text ? Cells(cells.begin() + 1, cells.end()) : cells);
+    if (items_ && !is_named && is_numbered && width > 3)
+      reject("line ", shapes_[0].line,
+             " may be a header or a row; give the rows labels, under an empty first cell");
     const bool numbers_only =
-        shapes_[0].starts_with_text
-            ? (items_ ? !shapes_[1].starts_with_text || counts_up({cells.begin() + 1, cells.end()})
-                      : width == count() && width > 2)
-            : counts_up(cells) && (items_ ? width > 3 : width == count() - 1);
-    if (!cells[0].empty() && !has_text && !numbers_only) return;
+        !items_ && (shapes_[0].starts_with_text ? width == count() && width > 2
+                                                : is_numbered && width == count() - 1);
+    if (!is_named && !numbers_only) return;
     for (const std::string_view cell : cells) header_.push_back(without_doubled_quotes(cell));
     drop_first();
   }
@@ -140,8 +144,8 @@ class DistanceReader {
                                      [](const Shape& shape) { return shape.starts_with_text; });
     const std::int64_t columns = items_.value_or(count());
     has_labels_ =
-        2 * texts > count() ||
-        (!header_.empty() && (header_[0].empty() || shapes_.back().length == columns + 1));
+        2 * texts > count() || (!header_.empty() && header_[0].empty()) ||
+        (shapes_.back().length == columns + 1 && (!header_.empty() || (items_ && texts > 0)));
   }
 
   void find_triangle() {
@@ -153,7 +157,9 @@ class DistanceReader {
     };
     // Nothing from the diagonal on.
     is_triangle_ = all_rows([&](std::int64_t row, std::int64_t nonzero) {
-      return nonzero <= row && length_at(row) >= row && length_at(row) <= count();
+      const bool is_strict = length_at(0) == 0;
+      return nonzero <= row && length_at(row) <= count() &&
+             (is_strict ? length_at(row) == row : length_at(row) > row);
     });
     if (is_triangle_) return;
     const bool steps = all_rows([&](std::int64_t row, std::int64_t nonzero) {
@@ -170,8 +176,12 @@ class DistanceReader {
 
   /// A header names the rows too, where they have no labels.
   void name_rows(DistanceFile& file, Slice own) const {
-    if (has_labels_ && lacks_first_row_ && own.begin == 0 && own.size() > 0)
-      file.labels.insert(file.labels.begin(), header_[header_[0].empty() ? 1 : 0]);
+    if (has_labels_ && lacks_first_row_ && own.begin == 0 && own.size() > 0) {
+      const auto second =
+          std::find(header_.begin() + 1, header_.end(), without_doubled_quotes(first_.cells()[0]));
+      file.labels.insert(file.labels.begin(),
+                         second != header_.end() ? second[-1] : header_.back());
+    }
     file.has_labels = has_labels_;
     if (has_labels_ || items_ || file.column_names.empty() || !is_name(file.column_names[0]))
       return;

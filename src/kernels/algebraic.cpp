@@ -34,6 +34,11 @@ struct Polynomial {
   KOKKOS_FUNCTION Real operator()(const Point<Real>& x, const Point<Real>& y) const {
     Real product(0.0);
     for (int d = 0; d < x.size(); ++d) product += x[d] * y[d];
+    return (*this)(product);
+  }
+
+  template <class Real>
+  KOKKOS_FUNCTION Real operator()(const Real& product) const {
     return whole_power<Real>(product * inverse_scale + offset, power);
   }
 
@@ -62,8 +67,12 @@ BoundKernel polynomial(const KernelParameters& parameters, const Scales& scales)
   traits.smooth = true;
   const Polynomial functor{1 / parameters.polynomial_scale, parameters.polynomial_offset,
                            static_cast<int>(parameters.power)};
-  return {detail::make_evaluator<detail::Pack>(functor), traits, 30,
-          detail::differentiate<detail::Pack>(functor, scales)};
+  BoundKernel bound{detail::make_evaluator<detail::Pack>(functor), traits,
+                    24 + 2.0 * static_cast<double>(std::max<std::size_t>(3, scales.size())),
+                    detail::differentiate<detail::Pack>(functor, scales)};
+  bound.profile =
+      detail::make_profile<detail::Pack, false>(functor, Scales(scales.size(), 1), false);
+  return bound;
 }
 
 }  // namespace farfield::kernels

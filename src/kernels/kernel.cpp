@@ -23,8 +23,8 @@ detail::BoundKernel component_of(const detail::BoundKernel& kernel, int axis, in
   // direct sum.
   traits.singular = traits.singular || kernel.traits.symmetric || kernel.traits.antisymmetric;
   if (traits.homogeneity) *traits.homogeneity -= 1;
-  // Beyond three dimensions the sum is exact, and needs no measure for its error.
-  for (int d = 0; d < dimension && dimension <= 3; ++d) {
+  // In many dimensions they would cost the check too much, and a component is held to its own norm.
+  for (int d = 0; d < dimension && dimension <= 7; ++d) {
     if (d != axis) result.companions.push_back(kernel.differentiate(d));
   }
   return result;

@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "near/entries.hpp"
-#include "near/sweep.hpp"
+#include "near/gram.hpp"
 #include "plan/problem.hpp"
 
 namespace farfield {
@@ -45,6 +45,18 @@ void HostEntries::fill(PointList targets, PointList sources, double* block) cons
     }
     return detail::Points{to[0], to.stride(), dimension()};
   };
+  if (evaluator_->profile() != nullptr && std::min(targets.count, sources.count) >= height) {
+    thread_local GramValues gram;
+    rows.shape(dimension(), padded(targets.count) | lanes);
+    gram.set_rows(*evaluator_, lay_out(targets, rows), targets.count);
+    for (int j = 0; j < sources.count; j += width) {
+      const int count = std::min(width, sources.count - j);
+      gram.set_columns(lay_out(sources.part(j, count), columns), count);
+      for (int i = 0; i < targets.count; ++i)
+        std::copy_n(gram.at(i), count, block + i * stride + j);
+    }
+    return;
+  }
   for (int j = 0; j < sources.count; j += width) {
     const int count = std::min(width, sources.count - j);
     const detail::Points y = lay_out(sources.part(j, count), columns);

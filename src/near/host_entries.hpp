@@ -9,6 +9,9 @@ namespace farfield {
 class HostEntries {
  public:
   HostEntries(const Kernel& kernel, int dimension);
+  /// For points as the evaluator takes them.
+  HostEntries(std::shared_ptr<const detail::Evaluator> evaluator, int dimension)
+      : evaluator_(std::move(evaluator)), divisors_(dimension, 1) {}
 
   int dimension() const { return static_cast<int>(divisors_.size()); }
 

@@ -96,8 +96,8 @@ class Scheduler {
     ranges_.reserve(pairs_.size());
   }
 
-  PairList run() {
-    list_.mirror == 0 ? add_one_way() : add_mutual();
+  PairList run(bool by_profile) {
+    list_.mirror == 0 ? add_one_way(by_profile) : add_mutual();
     list_.tasks = to_device("farfield::near::tasks", tasks_);
     list_.ranges = to_device("farfield::near::ranges", ranges_);
     return std::move(list_);
@@ -136,10 +136,12 @@ class Scheduler {
 
   // Between rounds a product shows progress and moves its messages on. So there are several, of at
   // most about a second.
-  void add_one_way() {
-    constexpr int rows_per_task = 128;
-    const double values_per_round =
-        std::clamp(list_.values / 16, runs_on_host ? 2e7 : 1e10, runs_on_host ? 2e9 : 1e12);
+  void add_one_way(bool by_profile) {
+    const int rows = std::accumulate(row_cells_.begin(), row_cells_.end(), 0,
+                                     [](int sum, Range cell) { return sum + cell.size(); });
+    const int rows_per_task = by_profile ? std::clamp(padded(rows / 32), 128, 512) : 128;
+    const double values_per_round = std::clamp(
+        list_.values / (by_profile ? 4 : 16), runs_on_host ? 2e7 : 1e10, runs_on_host ? 2e9 : 1e12);
     double values = HUGE_VAL;
     for (Range run; run.end < count_of(pairs_); values += values_in(run)) {
       run = run_from(pairs_, run.end, count_of(pairs_));
@@ -183,8 +185,8 @@ class Scheduler {
 }  // namespace
 
 PairList schedule(const std::vector<Pair>& pairs, const std::vector<Range>& row_cells,
-                  const std::vector<Range>& column_cells, double mirror) {
-  return Scheduler(pairs, row_cells, column_cells, mirror).run();
+                  const std::vector<Range>& column_cells, double mirror, bool by_profile) {
+  return Scheduler(pairs, row_cells, column_cells, mirror).run(by_profile);
 }
 
 }  // namespace farfield

@@ -39,8 +39,8 @@ struct PairList {
 
 /// For each pair, the rows of the first cell take from the columns of the second. With a `mirror`
 /// other than 0 the second also takes from the first, and a pair of one number twice is a cell
-/// with itself.
+/// with itself. Values that come `by_profile` need long runs of rows.
 PairList schedule(const std::vector<Pair>& pairs, const std::vector<Range>& row_cells,
-                  const std::vector<Range>& column_cells, double mirror);
+                  const std::vector<Range>& column_cells, double mirror, bool by_profile = false);
 
 }  // namespace farfield

@@ -30,6 +30,8 @@ void DoubleValues::start(const ValueSource& source, const detail::Task& task) {
   first_row_ = task.rows.begin;
   columns_.shape(source.columns.dimension, sweep_stride<double>);
   values_.shape(block_rows, sweep_stride<double>);
+  if (source.kernel.profile() != nullptr)
+    gram_.set_rows(source.kernel, from_slot(source.rows, first_row_), task.rows.size());
 }
 
 void DoubleValues::load(const Sweep& sweep) {
@@ -39,9 +41,16 @@ void DoubleValues::load(const Sweep& sweep) {
                               [](const Pack& x) { return x; });
     fill_line(end, end[-1]);
   }
+  if (source_->kernel.profile() != nullptr)
+    gram_.set_columns({columns_[0], columns_.stride(), points.dimension}, sweep.length);
 }
 
 TileValues<double> DoubleValues::of(const Tile& tile) {
+  if (source_->kernel.profile() != nullptr) {
+    double* values = gram_.at(tile.row) + tile.first;
+    keep_triangle(tile, values, GramValues::stride);
+    return {values, GramValues::stride};
+  }
   const Points columns{columns_[0] + tile.first, columns_.stride(), source_->columns.dimension};
   source_->kernel.fill_tiles({from_slot(source_->rows, first_row_ + tile.row), tile.height, columns,
                               tile.width, values_[0], values_.stride()},

@@ -1,7 +1,7 @@
 // The kernel's values for the tiles of a task, in doubles or in floats.
 #pragma once
 
-#include "near/sweep.hpp"
+#include "near/gram.hpp"
 
 namespace farfield {
 
@@ -32,6 +32,8 @@ class DoubleValues {
   int first_row_ = 0;
   Buffer<double> columns_;
   Buffer<double> values_;
+  /// In their place, for a kernel with a profile.
+  GramValues gram_;
 };
 
 /// Floats keep the coordinates from the middle of the rows, and so resolve distances to about 1e-7

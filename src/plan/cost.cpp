@@ -24,13 +24,6 @@ constexpr double block_overhead = 40;
 /// Starting on a leaf's direct sums.
 constexpr double leaf_overhead = 8000;
 
-/// For one kernel value, in one direction or both.
-double value_cost(const Problem& problem, Accuracy accuracy, bool mutual) {
-  const bool single =
-      accuracy == Accuracy::single && problem.kernel.evaluator->in_single() != nullptr;
-  return (operations_of(problem.kernel, accuracy) + (mutual ? 7 : 5)) / (single ? 2 : 1);
-}
-
 /// For one direction of one pair of points.
 double pair_cost(const Problem& problem, Accuracy accuracy) {
   const bool mutual = problem.mirror() != 0 && detail::mutual_sums;
@@ -94,6 +87,12 @@ double distinct(const Box& box, std::int64_t count) {
 }
 
 }  // namespace
+
+double value_cost(const Problem& problem, Accuracy accuracy, bool mutual) {
+  const bool single =
+      accuracy == Accuracy::single && problem.kernel.evaluator->in_single() != nullptr;
+  return (operations_of(problem.kernel, accuracy) + (mutual ? 7 : 5)) / (single ? 2 : 1);
+}
 
 double direct_cost(const Problem& problem) {
   return pair_cost(problem, Accuracy::full) * static_cast<double>(problem.targets.total()) *

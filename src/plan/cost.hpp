@@ -8,6 +8,9 @@
 
 namespace farfield {
 
+/// For one kernel value, in one direction or both.
+double value_cost(const Problem& problem, detail::Accuracy accuracy, bool mutual);
+
 /// Of one product, on all ranks together.
 double direct_cost(const Problem& problem);
 

@@ -2,20 +2,12 @@
 
 #include <cstdint>
 
-#include "plan/problem.hpp"
-#include "plan/sample.hpp"
+#include "plan/row_check.hpp"
 #include "product/pipeline.hpp"
 
 namespace farfield {
 
-/// ‖Kw‖ for normal weights, as a root mean square, and for constant weights. For a gradient, they
-/// are those of a mean component.
-struct ProductNorms {
-  double normal = 0;
-  double constant = 0;
-};
-
-/// Measures plans on a sample of rows, against their exact sums.
+/// Measures plans on the tree on a sample of rows, against their exact sums.
 class ErrorCheck {
  public:
   /// Draws the rows with the help of `domain`, and sums them. They serve every later domain too.
@@ -27,7 +19,7 @@ class ErrorCheck {
   double measure(const Domain& domain, const Interactions& lists, const SortedPoints& sources,
                  const Scheme& scheme, detail::Accuracy accuracy) const;
 
-  const ProductNorms& norms() const { return norms_; }
+  const ProductNorms& norms() const { return rows_.norms(); }
 
  private:
   /// The plan's sums for the sampled rows, vector after vector.
@@ -36,12 +28,9 @@ class ErrorCheck {
                                   detail::Accuracy accuracy) const;
 
   const Problem& problem_;
-  Sample sample_;
+  RowCheck rows_;
   /// One row a vector: the random ones, then the constant one.
   Coordinates weights_;
-  /// The exact sums for each vector, and then the sums of the squared entries.
-  std::vector<double> exact_;
-  ProductNorms norms_;
 };
 
 }  // namespace farfield

@@ -1,5 +1,7 @@
 #include "plan/exact_rows.hpp"
 
+#include "near/gram.hpp"
+
 namespace farfield {
 namespace {
 
@@ -39,24 +41,30 @@ FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void accumulate(const detail::Blo
 
 /// Each thread takes some of the columns, and all the rows a tile at a time.
 Coordinates sum_by_tiles(const detail::Evaluator& kernel, const PointSet& rows,
-                         const PointSet& columns, const Coordinates& weights) {
-  constexpr int width = 256;
-  const int sweeps = (columns.count + width - 1) / width;
-  const int parts = std::clamp(sweeps, 1, 256);
+                         const detail::Points& columns, int column_count,
+                         const Coordinates& weights) {
+  constexpr int width = sweep_capacity<double>;
+  const int sweeps = (column_count + width - 1) / width;
+  const int parts = std::clamp(sweeps, 1, kernel.profile() != nullptr ? 32 : 256);
   const int stride = padded(rows.count);
   Coordinates sums("farfield::check::exact", parts * sums_per_row, stride);
   guarded_for("farfield::check::tiles", parts, [&](int part) {
     alignas(64) double values[tile_rows * width];
-    for (int first = part * width; first < columns.count; first += parts * width) {
-      const int count = std::min(width, columns.count - first);
+    std::optional<GramValues> gram;
+    if (kernel.profile() != nullptr)
+      gram.emplace().set_rows(kernel, points_of(rows.device), rows.count);
+    for (int first = part * width; first < column_count; first += parts * width) {
+      const int count = std::min(width, column_count - first);
+      if (gram)
+        gram->set_columns({columns.coordinates + first, columns.stride, columns.dimension}, count);
       for (int row = 0; row < rows.count; row += tile_rows) {
         const detail::Block block{points_of(rows.device, row),
                                   tile_rows,
-                                  points_of(columns.device, first),
+                                  {columns.coordinates + first, columns.stride, columns.dimension},
                                   count,
-                                  values,
-                                  width};
-        kernel.fill_tiles(block, detail::Accuracy::full);
+                                  gram ? gram->at(row) : values,
+                                  gram ? GramValues::stride : width};
+        if (!gram) kernel.fill_tiles(block, detail::Accuracy::full);
         accumulate<tile_rows>(block, 0, points_of(weights, first),
                               sums.data() + part * sums_per_row * stride + row, stride);
       }
@@ -66,17 +74,18 @@ Coordinates sum_by_tiles(const detail::Evaluator& kernel, const PointSet& rows,
 }
 
 Coordinates sum_on_device(const detail::Evaluator& kernel, const PointSet& rows,
-                          const PointSet& columns, const Coordinates& weights) {
+                          const detail::Points& columns, int column_count,
+                          const Coordinates& weights) {
   constexpr int width = 16384;
   const auto values =
       uninitialized<double>("farfield::check::block", std::size_t{width} * rows.count);
   const int stride = padded(rows.count);
   Coordinates sums("farfield::check::exact", sums_per_row, stride);
-  for (int first = 0; first < columns.count; first += width) {
+  for (int first = 0; first < column_count; first += width) {
     const detail::Block block{points_of(rows.device),
                               rows.count,
-                              points_of(columns.device, first),
-                              std::min(width, columns.count - first),
+                              {columns.coordinates + first, columns.stride, columns.dimension},
+                              std::min(width, column_count - first),
                               values.data(),
                               width};
     kernel.fill(Space(), block);
@@ -91,9 +100,10 @@ Coordinates sum_on_device(const detail::Evaluator& kernel, const PointSet& rows,
 }  // namespace
 
 std::vector<double> sum_rows_exactly(const detail::Evaluator& kernel, const PointSet& rows,
-                                     const PointSet& columns, const Coordinates& weights) {
-  const auto parts =
-      to_host((pack_width > 1 ? sum_by_tiles : sum_on_device)(kernel, rows, columns, weights));
+                                     const detail::Points& columns, int column_count,
+                                     const Coordinates& weights) {
+  const auto parts = to_host((pack_width > 1 ? sum_by_tiles : sum_on_device)(
+      kernel, rows, columns, column_count, weights));
   std::vector<double> sums(std::size_t{sums_per_row} * rows.count);
   for (std::size_t k = 0; k < parts.extent(0); ++k) {
     for (int i = 0; i < rows.count; ++i) sums[k % sums_per_row * rows.count + i] += parts(k, i);

@@ -10,6 +10,7 @@ constexpr int check_vectors = 4;
 /// For each vector the exact sums of the rows, and then the sums of their squared entries.
 /// `weights` has a row for each vector, with zeros in the padding.
 std::vector<double> sum_rows_exactly(const detail::Evaluator& kernel, const PointSet& rows,
-                                     const PointSet& columns, const Coordinates& weights);
+                                     const detail::Points& columns, int column_count,
+                                     const Coordinates& weights);
 
 }  // namespace farfield

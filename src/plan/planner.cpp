@@ -1,7 +1,11 @@
 #include "plan/planner.hpp"
 
+#include "f3m/sparse_grid.hpp"
+#include "plan/clusters.hpp"
 #include "plan/cost.hpp"
+#include "plan/recipes.hpp"
 #include "plan/search.hpp"
+#include "product/pipeline.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
 
@@ -10,6 +14,11 @@ namespace {
 
 /// With no more targets or sources than this, a tree is not worth building.
 constexpr int few_points = 128;
+/// In up to three dimensions, from this many points on, sparse grids are tried first. They must
+/// cost less for each point than the tree's cheapest plans do, and then need no sorted copies
+/// either.
+constexpr double many_points = 4e6;
+constexpr double least_tree_cost = 5000;
 
 /// Throws if the method that was asked for cannot serve the problem.
 void check_method(const Problem& problem, const Settings& settings) {
@@ -19,9 +28,13 @@ void check_method(const Problem& problem, const Settings& settings) {
          "; use auto");
   };
   if (settings.method == Method::automatic || settings.method == Method::direct) return;
-  if (problem.dimension() > max_tree_dimension) {
-    refuse(text("works in 1 to ", max_tree_dimension, " dimensions, not ", problem.dimension()));
+  if (settings.method == Method::skeleton) {
+    if (settings.order) refuse("has ranks that follow from the tolerance, and no order");
+    return;
   }
+  const int most = settings.method == Method::f3m ? f3m::max_dimension : max_tree_dimension;
+  if (problem.dimension() > most)
+    refuse(text("works in 1 to ", most, " dimensions, not ", problem.dimension()));
   if (settings.method == Method::uniform && !traits.translation_invariant) {
     refuse("needs a kernel that is declared translation-invariant");
   }
@@ -31,41 +44,43 @@ void check_method(const Problem& problem, const Settings& settings) {
 
 /// Stores the near field where that pays, and reports how the work and the messages fall on the
 /// ranks.
-Plan complete(const Problem& problem, const Settings& settings, Pipeline pipeline, Report report) {
+Plan complete(const Problem& problem, const Settings& settings, std::unique_ptr<Product> product,
+              Report report) {
   const Communicator& comm = problem.comm;
   const auto busiest = [&](const Traffic& own) {
     return Report::Traffic{comm.reduced(own.bytes, MPI_MAX), comm.reduced(own.messages, MPI_MAX)};
   };
-  const double total = comm.reduced(pipeline.flops(), MPI_SUM);
+  const double total = comm.reduced(product->flops(), MPI_SUM);
   report.ranks = comm.size();
-  report.imbalance = total > 0 ? comm.reduced(pipeline.flops(), MPI_MAX) * comm.size() / total : 1;
-  report.neighbour_traffic = busiest(pipeline.neighbour_traffic());
-  report.layout_traffic = busiest(pipeline.layout_traffic());
-  if (storing_pays(problem, pipeline.accuracy(), settings.products.value_or(0))) {
+  report.imbalance = total > 0 ? comm.reduced(product->flops(), MPI_MAX) * comm.size() / total : 1;
+  report.neighbour_traffic = busiest(product->neighbour_traffic());
+  report.layout_traffic = busiest(product->layout_traffic());
+  if (storing_pays(problem, product->accuracy(), settings.products.value_or(0))) {
     const double bytes = std::min(1e6 * settings.storage_megabytes, memory_for_each_rank() / 2);
-    report.stored_bytes = comm.reduced(pipeline.store_near_field(std::llround(bytes)), MPI_MAX);
+    report.stored_bytes = comm.reduced(product->store_near_field(std::llround(bytes)), MPI_MAX);
   }
-  const int block_width = comm.reduced(pipeline.block_width(), MPI_MIN);
-  return {std::move(pipeline), report, block_width};
+  const int block_width = comm.reduced(product->block_width(), MPI_MIN);
+  return {std::move(product), report, block_width};
 }
 
-Pipeline make_pipeline(const Problem& problem, const Domain& domain, const Interactions& lists,
-                       const SortedPoints& sources, const Scheme* scheme,
-                       detail::Accuracy accuracy) {
+std::unique_ptr<Product> make_pipeline(const Problem& problem, const Domain& domain,
+                                       const Interactions& lists, const SortedPoints& sources,
+                                       const Scheme* scheme, detail::Accuracy accuracy) {
   const Tree& tree = domain.tree;
   const SortedPoints targets =
       problem.one_set ? sources : sort_points(tree, domain.targets.points, tree.first_target);
-  return {{problem.comm, tree, lists, targets, sources, problem.kernel, problem.mirror(), accuracy},
-          scheme,
-          {domain.targets.route.get(), domain.sources.route.get()}};
+  return std::make_unique<Pipeline>(
+      Layout{problem.comm, tree, lists, targets, sources, problem.kernel, problem.mirror(),
+             accuracy},
+      scheme, Pipeline::Routes{domain.targets.route.get(), domain.sources.route.get()});
 }
 
 Plan direct_plan(const Problem& problem, const Settings& settings) {
   Domain domain{};
   domain.sources = share_evenly(problem.comm, problem.sources);
   domain.targets = problem.one_set ? domain.sources : share_evenly(problem.comm, problem.targets);
-  domain.tree =
-      block_tree(domain.targets.points.count, domain.sources.points.count, problem.one_set);
+  domain.tree = block_tree(domain.targets.points.count, domain.sources.points.count,
+                           problem.one_set, problem.kernel.evaluator->profile() != nullptr);
   const SortedPoints sources = sort_points(domain.tree, domain.sources.points, 0);
   return complete(problem, settings,
                   make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr,
@@ -101,11 +116,35 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
 Plan make_plan(const Problem& problem, const Settings& settings) {
   check_method(problem, settings);
   const std::int64_t fewest = std::min(problem.targets.total(), problem.sources.total());
-  if (settings.method == Method::direct || problem.dimension() > max_tree_dimension ||
-      fewest <= (may_go_direct(settings) ? few_points : 0)) {
+  if (settings.method == Method::direct || fewest <= (may_go_direct(settings) ? few_points : 0))
     return direct_plan(problem, settings);
+  const auto by_clusters = [&](const std::vector<Method>& methods,
+                               double rival_cost) -> std::optional<Plan> {
+    Attempt best = search_clusters(problem, settings, methods, rival_cost);
+    if (!best.product) return std::nullopt;
+    return complete(problem, settings, std::move(best.product), best.report);
+  };
+  if (settings.method == Method::f3m || settings.method == Method::skeleton)
+    return by_clusters({settings.method}, HUGE_VAL).value();
+  if (problem.dimension() > max_tree_dimension) {
+    std::optional<Plan> plan = by_clusters(
+        problem.dimension() <= f3m::max_dimension && may_leave_points(problem.kernel.traits)
+            ? std::vector{Method::f3m, Method::skeleton}
+            : std::vector{Method::skeleton},
+        direct_cost(problem));
+    return plan ? std::move(*plan) : direct_plan(problem, settings);
+  }
+  const double points = static_cast<double>(problem.targets.total() + problem.sources.total()) / 2;
+  if (may_go_direct(settings) && problem.kernel.traits.smooth && points >= many_points) {
+    if (std::optional<Plan> plan = by_clusters({Method::f3m}, least_tree_cost * points))
+      return std::move(*plan);
   }
   const std::optional<Candidate> chosen = search(problem, settings);
+  if (may_go_direct(settings) && (settings.products || !chosen)) {
+    if (std::optional<Plan> plan =
+            by_clusters({Method::skeleton}, chosen ? chosen->cost : direct_cost(problem)))
+      return std::move(*plan);
+  }
   return chosen ? tree_plan(problem, settings, *chosen) : direct_plan(problem, settings);
 }
 

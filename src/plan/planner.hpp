@@ -2,12 +2,12 @@
 
 #include "farfield/settings.hpp"
 #include "plan/problem.hpp"
-#include "product/pipeline.hpp"
+#include "product/product.hpp"
 
 namespace farfield {
 
 struct Plan {
-  Pipeline pipeline;
+  std::unique_ptr<Product> product;
   Report report;
   /// Columns multiplied at once, the same on all ranks.
   int block_width;

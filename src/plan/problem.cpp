@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "near/gram.hpp"
 #include "plan/declarations.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
@@ -106,6 +107,10 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
   targets = one_set
                 ? sources
                 : SpreadPoints{{sets.back(), static_cast<int>(target_points.rows)}, target_offsets};
+}
+
+detail::BoundKernel Problem::bind(const Kernel& kernel, const std::vector<double>& scales) {
+  return with_profile(kernel.binder_(scales));
 }
 
 Problem Problem::transposed() const {

@@ -18,9 +18,7 @@ class Problem {
   Problem(Communicator communicator, const detail::Input& target_points,
           const detail::Input& source_points, const Kernel& user_kernel, double tolerance);
 
-  static detail::BoundKernel bind(const Kernel& kernel, const std::vector<double>& scales) {
-    return kernel.binder_(scales);
-  }
+  static detail::BoundKernel bind(const Kernel& kernel, const std::vector<double>& scales);
 
   Problem transposed() const;
 

@@ -159,10 +159,7 @@ std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settin
     if (!settings.smooth_level)
       guesses.add_near_only(method == Method::automatic ? Method::uniform : method);
   }
-  // A kernel that declares nothing may be anything, such as a table looked up by coordinate.
-  const bool known = traits.translation_invariant || traits.symmetric || traits.antisymmetric ||
-                     traits.homogeneity || traits.smooth || traits.singular;
-  if (method == Method::chebyshev || (allows(Method::chebyshev) && known)) {
+  if (method == Method::chebyshev || (allows(Method::chebyshev) && may_leave_points(traits))) {
     guesses.add_chebyshev();
   }
   if (traits.smooth && allows(Method::smooth)) {

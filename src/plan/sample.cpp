@@ -1,6 +1,7 @@
 #include "plan/sample.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "support/random.hpp"
 
@@ -53,6 +54,81 @@ std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
 }
 
 }  // namespace
+
+int sample_size_for(std::int64_t sources) {
+  return static_cast<int>(
+      std::clamp<std::int64_t>(10'000'000'000 / (sources + 1), sample_size / 4, sample_size));
+}
+
+// Systematic sampling in the caller's order. Sizes are whole numbers, so that the draw does not
+// depend on the ranks.
+Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
+                   const std::vector<double>& aspect, std::int64_t sources, std::uint64_t seed) {
+  const int dimension = targets.dimension();
+  const std::int64_t total = targets.total();
+  const std::int64_t first = targets.offsets[comm.rank()];
+  const auto fetch = [&](const std::vector<int>& own) {
+    std::vector<double> coordinates;
+    for (const int i : own) {
+      for (int d = 0; d < dimension; ++d) coordinates.push_back(targets.host(d, i));
+    }
+    return comm.all_gather(coordinates);
+  };
+  std::vector<int> own;
+  for (std::int64_t k = 0; k < 64; ++k) {
+    if (const std::int64_t i = total * k / 64 - first; i >= 0 && i < targets.count)
+      own.push_back(static_cast<int>(i));
+  }
+  const std::vector<double> some = fetch(own);
+  std::vector<double> mean(dimension);
+  for (int k = 0; k < count_of(some); ++k) mean[k % dimension] += some[k] / 64;
+  double typical = 1e-300;
+  for (int k = 0; k < count_of(some); ++k)
+    typical += std::pow((some[k] - mean[k % dimension]) / aspect[k % dimension], 2) / 64;
+
+  std::vector<std::uint32_t> sizes(targets.count);
+  constexpr int run = 1024;
+  host_for("farfield::check::sizes", (targets.count + run - 1) / run, [&](int item) {
+    double squares[run] = {};
+    const int count = std::min(run, targets.count - item * run);
+    for (int d = 0; d < dimension; ++d) {
+      const double* coordinates = &targets.host(d, item * run);
+      const double factor = 1 / (aspect[d] * aspect[d] * typical);
+      for (int i = 0; i < count; ++i)
+        squares[i] += (coordinates[i] - mean[d]) * (coordinates[i] - mean[d]) * factor;
+    }
+    for (int i = 0; i < count; ++i)
+      sizes[item * run + i] =
+          static_cast<std::uint32_t>(std::min(1e9, 1 + 16 * squares[i] * squares[i]));
+  });
+  const auto all_sizes = static_cast<double>(
+      comm.reduced(std::accumulate(sizes.begin(), sizes.end(), std::int64_t{0}), MPI_SUM));
+  const int wanted = sample_size_for(sources);
+  const double alike = total <= wanted ? 1 : 0.6 * wanted / static_cast<double>(total);
+  const double by_size = 0.4 * wanted / all_sizes;
+  const auto chance_of = [&](int i) {
+    return static_cast<std::int64_t>(std::min(1.0, alike + by_size * sizes[i]) * certain);
+  };
+  std::int64_t credit = 0;
+  for (int i = 0; i < targets.count; ++i) credit += chance_of(i);
+  credit = (comm.offsets(credit)[comm.rank()] +
+            std::llround(random_uniform(seed, stream, 0) * certain)) %
+           certain;
+  Sample sample;
+  own.clear();
+  for (int i = 0; i < targets.count; ++i) {
+    credit += chance_of(i);
+    if (credit < certain) continue;
+    credit -= certain;
+    own.push_back(i);
+    sample.rows.push_back(first + i);
+    sample.multiplicities.push_back(certain / static_cast<double>(chance_of(i)));
+  }
+  const std::vector<double> coordinates = fetch(own);
+  return {make_point_set(dimension, count_of(coordinates) / dimension,
+                         [&](int d, int i) { return coordinates[i * dimension + d]; }),
+          comm.all_gather(sample.multiplicities), comm.all_gather(sample.rows)};
+}
 
 // Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.
 Sample draw_sample(const Communicator& comm, const Domain& domain,

@@ -9,7 +9,16 @@ struct Sample {
   PointSet points;
   /// How many targets each stands for.
   std::vector<double> multiplicities;
+  /// Their numbers among all targets, if they were drawn without a tree.
+  std::vector<std::int64_t> rows = {};
 };
+
+/// The rows to draw, for that many sources.
+int sample_size_for(std::int64_t sources);
+
+/// Without a tree, it favours the targets far from their mean.
+Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
+                   const std::vector<double>& aspect, std::int64_t sources, std::uint64_t seed);
 
 Sample draw_sample(const Communicator& comm, const Domain& domain,
                    const std::vector<int>& neighbours, std::uint64_t seed);

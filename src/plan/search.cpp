@@ -10,10 +10,6 @@
 namespace farfield {
 namespace {
 
-/// The check sees a sample of the rows and of the weights. So its figure is raised by a margin, and
-/// a plan aims further below the tolerance still.
-constexpr double margin = 1.5;
-constexpr double safety = 3;
 /// What one more node a dimension divides the error by, for 1/r.
 constexpr double gain_per_order = 4.5;
 /// To keep the tolerance, a product may cost this many times the first guess, or some seconds.
@@ -35,7 +31,7 @@ class Search {
   Search(const Problem& problem, const Settings& settings)
       : problem_(problem),
         settings_(settings),
-        goal_(settings.tolerance / safety),
+        goal_(settings.tolerance / check_safety),
         builder_(problem, goal_, settings.products.value_or(assumed_products)) {}
 
   std::optional<Candidate> run() {
@@ -58,7 +54,7 @@ class Search {
     if (!best_.domain ||
         (!passes() && may_go_direct(settings_) && direct_cost(problem_) <= budget_))
       return std::nullopt;
-    best_.error *= margin;
+    best_.error *= check_margin;
     check_.reset();
     builder_.balance(best_);
     return std::move(best_);

@@ -42,7 +42,8 @@ void check_settings(const Settings& settings) {
 }
 
 const std::vector<std::string>& method_names() {
-  static const std::vector<std::string> names{"auto", "direct", "uniform", "chebyshev", "smooth"};
+  static const std::vector<std::string> names{"auto",   "direct", "uniform", "chebyshev",
+                                              "smooth", "f3m",    "skeleton"};
   return names;
 }
 

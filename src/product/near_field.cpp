@@ -17,7 +17,7 @@ NearField::NearField(const Layout& layout, const Ghosts& ghosts)
     return both;
   };
   lists_[local] = schedule(layout.mirror != 0 ? listed : directed(), targets, layout.sources.slots,
-                           layout.mirror);
+                           layout.mirror, layout.kernel.evaluator->profile() != nullptr);
   if (layout.comm.size() > 1) lists_[remote] = schedule(directed(), targets, ghosts.cells(), 0);
 
   double done = 0;

@@ -52,12 +52,8 @@ Pipeline::Pipeline(Layout layout, const Scheme* scheme, Routes routes)
 }
 
 int Pipeline::block_width() const {
-  constexpr std::int64_t budget = std::int64_t{1} << 27;  // doubles: a gigabyte
-  const std::int64_t column = weights_.rows() + sums_.rows() + 3 * unsorted_.rows() +
-                              (far_ ? far_->multipoles().rows() + far_->locals().rows() : 0);
-  const auto fitting =
-      static_cast<int>(std::min<std::int64_t>(budget / (column + 1), max_block_width));
-  return std::min(fitting < 4 ? std::max(fitting, 2) : fitting / 4 * 4, max_block_width);
+  return block_width_for(weights_.rows() + sums_.rows() + 3 * unsorted_.rows() +
+                         (far_ ? far_->multipoles().rows() + far_->locals().rows() : 0));
 }
 
 void Pipeline::reserve(int columns) {

@@ -18,7 +18,8 @@ Ring::Ring(const Layout& layout)
     const int count = counts[(comm.rank() + ranks - step) % ranks];
     slot_counts_.push_back(count);
     if (lists_.count(count) == 0)
-      lists_[count] = schedule(pairs, layout.targets.slots, {{0, count}}, 0);
+      lists_[count] = schedule(pairs, layout.targets.slots, {{0, count}}, 0,
+                               layout.kernel.evaluator->profile() != nullptr);
   }
   visitors_ = Columns("farfield::ring::visitors", most);
   std::vector<int> packs(most / lanes);

@@ -35,6 +35,26 @@ KOKKOS_FORCEINLINE_FUNCTION PackOf<Scalar> load_pack(const Scalar* from) {
 #endif
 }
 
+inline double dot(const double* a, const double* b, int size) {
+  Pack sums[2] = {Pack(0.0), Pack(0.0)};
+  int i = 0;
+  for (; i + 2 * pack_width <= size; i += 2 * pack_width) {
+    sums[0] += load<Pack>(a + i) * load<Pack>(b + i);
+    sums[1] += load<Pack>(a + i + pack_width) * load<Pack>(b + i + pack_width);
+  }
+  for (; i + pack_width <= size; i += pack_width) sums[0] += load<Pack>(a + i) * load<Pack>(b + i);
+  double total = i > 0 ? detail::lane_sum(sums[0] + sums[1]) : 0;
+  for (; i < size; ++i) total += a[i] * b[i];
+  return total;
+}
+
+inline void add_multiple(double factor, const double* from, double* to, int size) {
+  int i = 0;
+  for (; i + pack_width <= size; i += pack_width)
+    store(to + i, load<Pack>(to + i) + factor * load<Pack>(from + i));
+  for (; i < size; ++i) to[i] += factor * from[i];
+}
+
 /// `pack_width` values, as doubles.
 KOKKOS_FORCEINLINE_FUNCTION Pack load_widened(const double* from) { return load<Pack>(from); }
 KOKKOS_FORCEINLINE_FUNCTION Pack load_widened(const float* from) {

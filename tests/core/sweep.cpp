@@ -1,5 +1,6 @@
 // The accuracy promise on seeded draws of method, kernel, dimension, points, length scale and
 // tolerance.
+#include <array>
 #include <random>
 
 #include "core/fixture.hpp"
@@ -7,6 +8,20 @@
 using namespace test;
 
 namespace {
+
+void check_promise(const Cloud& targets, const Cloud& sources, const Formula& formula,
+                   Method method, double tolerance, int rows) {
+  const Matrix K(targets, sources, formula, with(method, tolerance));
+  // The promise is about all rows. A sample of them is quicker, but may lack the close pairs that
+  // hold most of a singular kernel's norm.
+  double error = K.error(rows);
+  if (error > tolerance) error = K.error(targets.size());
+  CAPTURE(sources.dimension, formula.name, formula.length_scales[0], std::log10(tolerance),
+          farfield::method_name(K->report().method), K->report().order,
+          K->report().estimated_error / tolerance);
+  CHECK(K->report().tolerance_met);
+  CHECK(error / tolerance <= 1);
+}
 
 void check_random_problem(unsigned seed, int largest, int most_digits) {
   std::mt19937 random(seed);
@@ -39,16 +54,36 @@ void check_random_problem(unsigned seed, int largest, int most_digits) {
   const Cloud& targets = pick(3) == 0 ? others : sources;
   const Formula formula{name, {std::pow(10.0, pick(7) / 2.0 - 2)}};
   const double tolerance = std::pow(10.0, -2 - pick(most_digits - 1));
-  const Matrix K(targets, sources, formula, with(method, tolerance));
-  // The promise is about all rows. A sample of them is quicker, but may lack the close pairs that
-  // hold most of a singular kernel's norm.
-  double error = K.error(largest / 20);
-  if (error > tolerance) error = K.error(targets.size());
-  CAPTURE(seed, dimension, name, formula.length_scales[0], std::log10(tolerance),
-          farfield::method_name(K->report().method), K->report().order,
-          K->report().estimated_error / tolerance);
-  CHECK(K->report().tolerance_met);
-  CHECK(error / tolerance <= 1);
+  CAPTURE(seed);
+  check_promise(targets, sources, formula, method, tolerance, largest / 20);
+}
+
+/// In 4 to 7, 16, 64 and 784 dimensions, by turns with a low and with the full intrinsic dimension.
+void check_high_problem(unsigned seed, int largest, int most_digits) {
+  std::mt19937 random(seed);
+  const auto pick = [&](int count) { return static_cast<int>(random() % count); };
+  const int dimension = std::array{4, 5, 6, 7, 16, 64, 784}[seed % 7];
+  const int intrinsic = seed / 7 % 2 == 0 ? 1 + pick(3) : dimension;
+  const Method methods[] = {Method::skeleton, Method::automatic, Method::f3m, Method::f3m};
+  const Method method = methods[pick(dimension <= 7 ? 4 : 2)];
+  const char* names[] = {"polynomial",  "gaussian", "gaussian",      "cauchy",     "multiquadric",
+                         "exponential", "matern",   "inverse_power", "thin_plate", "spherical"};
+  const auto draw_cloud = [&](unsigned cloud_seed) {
+    const int count = (largest / 2 + pick(largest / 2)) / (dimension > 100 ? 4 : 1);
+    const int kind = pick(3);
+    return rotated(kind == 0 ? cube(count, intrinsic, cloud_seed)
+                             : (kind == 1 ? normal_cloud(count, intrinsic, cloud_seed)
+                                          : nested(count, intrinsic, 3, 0.1, cloud_seed)),
+                   dimension);
+  };
+  const Cloud sources = draw_cloud(seed);
+  const Cloud others = draw_cloud(seed + 5000);
+  const Cloud& targets = pick(3) == 0 ? others : sources;
+  const Formula formula{names[pick(10)],
+                        {std::sqrt(intrinsic) * std::pow(10.0, pick(5) / 2.0 - 1)}};
+  CAPTURE(seed, intrinsic);
+  check_promise(targets, sources, formula, method, std::pow(10.0, -2 - pick(most_digits - 1)),
+                largest / 40);
 }
 
 }  // namespace
@@ -60,5 +95,15 @@ TEST_CASE("the promise holds on random problems", "[random]") {
 TEST_CASE("the promise holds on many larger random problems", "[.sweep]") {
   for (unsigned seed = 100; seed < 300; ++seed) {
     DYNAMIC_SECTION(seed) { check_random_problem(seed, 20000, 12); }  // -c SEED runs one
+  }
+}
+
+TEST_CASE("the promise holds on random problems in many dimensions", "[random]") {
+  for (unsigned seed = 0; seed < 28; ++seed) check_high_problem(seed, 4000, 8);
+}
+
+TEST_CASE("the promise holds on many larger problems in many dimensions", "[.sweep]") {
+  for (unsigned seed = 100; seed < 240; ++seed) {
+    DYNAMIC_SECTION(seed) { check_high_problem(seed, 12000, 12); }
   }
 }

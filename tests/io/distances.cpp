@@ -51,6 +51,7 @@ TEST_CASE("tables and triangles of distances read alike", "[io]") {
       {"4\na\n\"b c\" 3\nd 4 5\ne 7 8 9\n", letters},
       {"a\nb c,3\nd,4,5\ne,7,8,9\n", letters},
       {",a,b c,d\nb c,3\nd,4,5\ne,7,8,9\n", letters},
+      {"city,a,b c,d\nb c,3\nd,4,5\ne,7,8,9\n", letters},
       {",1,2,3,4\n1,0,3,4,7\n2,3,0,5,8\n3,4,5,0,9\n4,7,8,9,0\n", digits},
       {"id,1,2,3,4\n1,0,3,4,7\n2,3,0,5,8\n3,4,5,0,9\n4,7,8,9,0\n", digits},
   }));
@@ -86,6 +87,9 @@ TEST_CASE("a table of distances with a wrong shape is refused by its row", "[io]
   CHECK_THROWS_WITH(read_distances("0\n3,0\n4,5,0,1\n7,8,9,0\n"),
                     Contains("row 2") && Contains("lower triangle"));
   CHECK_THROWS_WITH(read_distances("0,3,4\n3,0,5\n4,,0\n"), Contains("row 2 (line 3), column 1"));
+  CHECK_THROWS_WITH(read_distances("a,0\nb,3,0\nc,4,5,0\nall,7,5,0\n"), Contains("row 3"));
+  CHECK_THROWS_WITH(read_distances("id,1,2,3\nx,4,5,6\n", 3), Contains("a header or a row"));
+  CHECK(read_distances("x,7,2,3\n2024,4,5,6\n", 3).labels == Names{"x", "2024"});
   CHECK_THROWS_WITH(read_distances("new,3,4\n", 3), Contains("the map has 3 items"));
   CHECK_THROWS_WITH(read_distances(npy<double>("<f8", false, "(3,)", {3, 4, 5})),
                     Contains("squareform"));

@@ -194,6 +194,18 @@ TEST_CASE("conditioned fields have the mean and the variance of the predictions"
   CHECK(fields.met);
 }
 
+TEST_CASE("a tiny ridge leaves distant targets their variance", "[fields]") {
+  const Cloud points = cube(450, 2);
+  const Cloud targets = cube(4, 2, 2).moved({0.1}, {1.3});
+  const Values values = wavy_values(points, 0);
+  const DenseFit dense(entry_of({"gaussian", {0.4}}, 2), points, values, {1e-7});
+  Regression regression(points, values, "-mat_fmm_length_scale 0.4 -krr_ridge 1e-7");
+  regression.fit();
+  const Values found =
+      variances_of(Fields(regression, targets, "").draw(2000), regression.predictions(targets));
+  CHECK(relative_error(found, dense.variances(targets)) < 0.1);
+}
+
 TEST_CASE("solves give the conditioned fields that a small model's weights give", "[fields]") {
   const Cloud points = cube(1500, 2);
   const Cloud targets = cube(300, 2, 2).moved({1.2});

@@ -124,6 +124,32 @@ TEST_CASE("centring gives the eigenvalues of kernel PCA", "[spectra]") {
   }
 }
 
+TEST_CASE("an accuracy holds where centring takes most of the matrix away", "[spectra]") {
+  const Cloud points = cube(1500, 2);
+  OwnedMat K;
+  create_fmm(points, points,
+             "-mat_fmm_kernel cauchy -mat_fmm_length_scale 12 -mat_fmm_method smooth", K.out());
+  const Found found(K, LRAComputeEigenpairs, "-lra_accuracy 1e-3 -lra_center");
+  CHECK(found.met);
+  CHECK(found.error_for(centred(table_of(entry_of({"cauchy", {12}}, 2), points, points))) <= 1e-3);
+}
+
+TEST_CASE("one LRA serves one rank after another", "[spectra]") {
+  const Ring ring({"exponential"});
+  farfield::petsc::Owned<LRA, LRADestroy> lra;
+  call(LRACreate(ring.K, lra.out()));
+  call(LRASetSolver(lra, "slepc"));
+  for (const Compute compute : {LRAComputeEigenpairs, LRAComputeSVD}) {
+    for (const int rank : {2, 40, 5}) {
+      const double* values = nullptr;
+      call(LRASetRank(lra, rank));
+      call(compute(lra));
+      call(LRAGetValues(lra, nullptr, &values));
+      CHECK(values[1] == Approx(ring.exact[1]).epsilon(1e-6));
+    }
+  }
+}
+
 // On [-1, 1], exp(-|x - y|) has the eigenvalues 2 / (1 + w²), where w tan w = 1 or w cot w = -1.
 TEST_CASE("weights give the Karhunen-Loeve modes of an interval", "[spectra]") {
   const int n = 800;

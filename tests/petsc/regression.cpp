@@ -281,3 +281,16 @@ TEST_CASE("bad data on one rank are an error on all, that says where", "[regress
   CHECK_THAT(message_of([&] { return KRRSetValues(krr, 1, own_rows(values)); }),
              Contains("row 49, column 0 of the values"));
 }
+
+TEST_CASE("a fit in many dimensions matches the dense one, in few iterations", "[regression]") {
+  const Cloud flat = cube(900, 3);
+  const Cloud points = rotated(flat, 40);
+  const Cloud targets = rotated(cube(20, 3, 2), 40);
+  const Values values = wavy_values(flat, 0.1);
+  const DenseFit dense(entry_of({"matern", {0.3}}, 40), points, values, {0.01});
+  Regression regression(
+      points, values,
+      "-mat_fmm_kernel matern -mat_fmm_length_scale 0.3 -krr_ridge 0.01 -mat_fmm_method skeleton");
+  CHECK(regression.fit().iterations < 15);
+  CHECK(relative_error(regression.predictions(targets), dense.predictions(targets)) < 1e-5);
+}

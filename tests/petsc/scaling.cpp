@@ -157,6 +157,7 @@ TEST_CASE("a negative eigenvalue does not displace a smaller positive one", "[sc
         Approx(scaling.distortion_of(squared(table))).epsilon(n <= 400 ? 1e-9 : 0.1));
   const Scaling by_slepc(stored.squares, MDS_SQUARED_DISTANCES, "-lra_rank 6 -lra_solver slepc");
   CHECK(relative_error(by_slepc.values, scaling.values) < 1e-5);
+  if (n <= 400) CHECK(by_slepc.negative_part == Approx(scaling.negative_part));
 }
 
 TEST_CASE("columns beyond the positive eigenvalues are zero", "[scaling]") {

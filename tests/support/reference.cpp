@@ -99,6 +99,19 @@ Cloud nested(int count, int dimension, int depth, double ratio, unsigned seed) {
   return cloud;
 }
 
+// The cosines of a discrete transform are orthogonal.
+Cloud rotated(const Cloud& cloud, int dimension) {
+  Cloud result{dimension, Values(std::size_t(cloud.size()) * dimension)};
+  for (int k = 0; k < cloud.dimension; ++k) {
+    for (int d = 0; d < dimension; ++d) {
+      const double factor =
+          std::sqrt(2.0 / dimension) * std::cos(M_PI * (d + 0.5) * (k + 0.5) / dimension);
+      for (int i = 0; i < cloud.size(); ++i) result[i][d] += factor * cloud[i][k];
+    }
+  }
+  return result;
+}
+
 Values normal_values(std::size_t count, unsigned seed) {
   std::mt19937_64 generator(seed);
   std::normal_distribution<double> normal;

@@ -31,6 +31,9 @@ Cloud sphere(int count, int dimension = 3, unsigned seed = 1);
 /// Clusters within clusters, each `ratio` times as wide as the last.
 Cloud nested(int count, int dimension, int depth, double ratio, unsigned seed = 1);
 
+/// Into more dimensions, with its distances kept.
+Cloud rotated(const Cloud& cloud, int dimension);
+
 Values normal_values(std::size_t count, unsigned seed);
 
 using Entry = std::function<double(const double* target, const double* source)>;

@@ -171,6 +171,7 @@ BoundKernel bind_radial(const Profile& profile, double at_origin, KernelTraits t
   } else {
     bound.evaluator = with(AnyMetric{inverse});
   }
+  bound.profile = make_profile<Real, Tiled>(profile, factors, true);
   bound.differentiate = [profile, inverse, s](int axis) {
     return make_evaluator<Real>(
         RadialSlope<Profile>{profile, {inverse}, axis, 2 * s(axis) * s(axis)});

@@ -1,6 +1,7 @@
 // The boundary between the code compiled per kernel and the code compiled once.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -84,6 +85,15 @@ class SingleEvaluator {
   const std::vector<double> factors;
 };
 
+/// A symmetric kernel as a function of the squared distance, or of the inner product.
+struct TileProfile {
+  /// Turns `tile_rows` rows of those into values, in place, for a multiple of `lanes` columns.
+  std::function<void(double* values, std::ptrdiff_t stride, int count)> apply;
+  /// What it wants each coordinate multiplied by.
+  std::vector<double> factors;
+  bool of_distance = true;
+};
+
 /// A kernel, ready to run on points of one dimension.
 class Evaluator : public std::enable_shared_from_this<Evaluator> {
  public:
@@ -97,6 +107,8 @@ class Evaluator : public std::enable_shared_from_this<Evaluator> {
   virtual void fill_tiles(const Block& block, Accuracy /*accuracy*/) const { fill_here(block); }
   /// Null if there is none.
   virtual const SingleEvaluator* in_single() const { return nullptr; }
+  /// Null unless values are to come from inner products.
+  virtual const TileProfile* profile() const { return nullptr; }
   /// The kernel with its two arguments exchanged.
   virtual std::shared_ptr<const Evaluator> transposed() const = 0;
 };

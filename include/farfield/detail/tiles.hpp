@@ -125,6 +125,31 @@ class TiledEvaluator : public FunctorEvaluator<Batch, Functor> {
 
 namespace farfield::detail {
 
+/// `Tiled` is for functions that take wide packs.
+template <class Real, bool Tiled, class Function>
+std::shared_ptr<const TileProfile> make_profile([[maybe_unused]] const Function& function,
+                                                [[maybe_unused]] const std::vector<double>& factors,
+                                                [[maybe_unused]] bool of_distance) {
+#ifdef FARFIELD_DETAIL_SIMD
+  if constexpr (width<Real> != 1) {
+    const auto apply = [function](double* values, std::ptrdiff_t stride,
+                                  int count) FARFIELD_DETAIL_FLATTEN {
+      using Rows = Wide<Real, tile_rows, Accuracy::full>;
+      for (double* at = values; at < values + count; at += width<Real>) {
+        const auto rows = each_part<Rows>([&](int k) { return load<Real>(at + k * stride); });
+        if constexpr (Tiled) {
+          store_rows(at, stride, Rows(function(rows)));
+        } else {
+          for (int k = 0; k < tile_rows; ++k) store(at + k * stride, Real(function(rows.parts[k])));
+        }
+      }
+    };
+    return std::make_shared<TileProfile>(TileProfile{apply, factors, of_distance});
+  }
+#endif
+  return nullptr;
+}
+
 /// With `factors` for the coordinates, the kernel also runs in single precision.
 template <class Real, bool Tiled, class Functor>
 std::shared_ptr<const Evaluator> make_tiled_evaluator(

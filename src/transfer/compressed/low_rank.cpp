@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "support/fail.hpp"
-#include "support/views.hpp"
+#include "support/packs.hpp"
 
 extern "C" void dsyev_(const char* job, const char* part, const int* n, double* a,
                        const int* stride, double* values, double* work, const int* work_size,
@@ -12,19 +12,6 @@ extern "C" void dsyev_(const char* job, const char* part, const int* n, double* 
 
 namespace farfield::compressed {
 namespace {
-
-double dot(const double* a, const double* b, int size) {
-  Pack sum(0.0);
-  int i = 0;
-  for (; i + pack_width <= size; i += pack_width) sum += load<Pack>(a + i) * load<Pack>(b + i);
-  double total = detail::lane_sum(sum);
-  for (; i < size; ++i) total += a[i] * b[i];
-  return total;
-}
-
-void add_multiple(double factor, const double* from, double* to, int size) {
-  for (int i = 0; i < size; ++i) to[i] += factor * from[i];
-}
 
 /// A 2-norm of values that may be tiny or huge.
 double norm_of(const std::vector<double>& values) {
