@@ -8,6 +8,9 @@
 
 namespace farfield {
 
+/// What set-up is weighed against, unless the user says.
+constexpr int assumed_products = 100;
+
 /// For one kernel value, in one direction or both.
 double value_cost(const Problem& problem, detail::Accuracy accuracy, bool mutual);
 

@@ -16,7 +16,6 @@ constexpr double gain_per_order = 4.5;
 constexpr double affordable_factor = 30;
 constexpr double affordable_cost = 2.5e11;
 constexpr double hopeless_error = 0.1;
-constexpr int assumed_products = 100;
 /// The most that an order for each level and the best root save of a first guess.
 constexpr double grading_gain = 3;
 /// Where, below the goal, the orders of the levels aim the predicted error.

@@ -1,7 +1,7 @@
 // QR with column pivoting, a block of pivots at a time, so that most of the work is matrix
-// products. A block is drawn in proportion to the columns' remaining squares, since the largest
-// columns tend to be alike. Within it the pivots are greedy, and those that the others explain wait
-// for a later one.
+// products. A block is drawn about in proportion to the columns' remaining squares, since the
+// largest columns tend to be alike. Within it the pivots are greedy, and those that the others
+// explain wait for a later one.
 #include "skeleton/decomposition.hpp"
 
 #include <numeric>
@@ -82,8 +82,9 @@ class PivotedQr {
   /// Brings the winners of a race to the front.
   void draw_block(int end) {
     std::vector<std::pair<double, int>> times;
+    times.reserve(count_);
     for (int j = rank_; j < count_; ++j)
-      times.emplace_back(-std::log(random_uniform(seed_, rank_, j) * (1 - 1e-9)) / squares_[j], j);
+      times.emplace_back(random_uniform(seed_, rank_, j) / squares_[j], j);
     std::nth_element(times.begin(), times.begin() + (end - rank_), times.end());
     std::vector<int> winners;
     for (int k = 0; k < end - rank_; ++k) winners.push_back(times[k].second);

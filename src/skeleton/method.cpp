@@ -4,6 +4,7 @@
 // those. That is the paper's level restriction, node by node, in place of a cap on the rank.
 #include "skeleton/method.hpp"
 
+#include "plan/cost.hpp"
 #include "skeleton/compress.hpp"
 #include "skeleton/neighbours.hpp"
 #include "skeleton/side.hpp"
@@ -117,6 +118,18 @@ class Skeleton : public ClusterMethod {
     return cost;
   }
 
+  /// Of the far pairs of a level and all above it, if its nodes keep all their points.
+  double far_cost_from(int level, const Proxies& own, const Proxies& others) const {
+    double values = 0;
+    for (int up = 0; up < level; ++up) {
+      for (int node = 0; node < 1 << (level - up); ++node) {
+        for (const int other : lists_->far[level - up][node])
+          values += 1.0 * own.of(node, up).size() * others.of(other, up).size();
+      }
+    }
+    return goal_.value_cost * values / (mirrored_ ? 2 : 1);
+  }
+
   /// A few nodes go first, to show whether the level is worth its set-up.
   std::vector<std::optional<Decomposition>> compress_side(const Compressor& compressor,
                                                           const SideBuilder& side, double error) {
@@ -131,8 +144,8 @@ class Skeleton : public ClusterMethod {
     }
     std::vector<std::optional<Decomposition>> found(1 << level);
     int likely_rank = most_candidates;
-    // Whole numbers, so that any ranks sum to the same bits: the cost, the skeletons, their
-    // coefficients.
+    // Whole numbers, so that any ranks sum to the same bits: the cost, the coefficients, and the
+    // points before and after.
     const auto run = [&](const std::vector<int>& some) {
       std::vector<double> costs(some.size());
       guarded_for("farfield::skeleton::compress",
@@ -145,11 +158,13 @@ class Skeleton : public ClusterMethod {
                     costs[k] = std::round(result.cost);
                     found[some[k]] = std::move(result.decomposition);
                   });
-      std::vector<double> sums(3);
+      std::vector<double> sums(4);
       for (std::size_t k = 0; k < some.size(); ++k) {
         const std::optional<Decomposition>& own = found[some[k]];
-        sums = {sums[0] + costs[k], sums[1] + (own ? 1 : 0),
-                sums[2] + (own ? static_cast<double>(own->coefficients.size()) : 0)};
+        const int size =
+            k % comm.size() == std::size_t(comm.rank()) ? side.proxies().of(some[k]).size() : 0;
+        sums = {sums[0] + costs[k], sums[1] + (own ? count_of(own->coefficients) : 0),
+                sums[2] + size, sums[3] + (own ? own->rank : size)};
       }
       int largest = 0;
       for (const int node : some) largest = std::max(largest, found[node] ? found[node]->rank : 0);
@@ -170,8 +185,14 @@ class Skeleton : public ClusterMethod {
     if (pilots.empty() || spent_ > goal_.setup_budget) return found;
     const std::vector<double> sums = run(pilots);
     const double others = 1.0 * count_of(nodes) / pilot_count;
-    const double bytes = 16 * (side.coefficient_count + others * sums[2]) / comm.size();
-    if (sums[1] > 0 && spent_ + others * sums[0] <= goal_.setup_budget &&
+    const double bytes = 16 * (side.coefficient_count + others * sums[1]) / comm.size();
+    const double saving = (1 - std::pow(sums[3] / sums[2], mirrored_ ? 2 : 1)) *
+                          far_cost_from(level, compressor.own, compressor.others);
+    // A method that was asked for compresses all that it can.
+    const bool pays =
+        goal_.setup_budget == HUGE_VAL ||
+        others * sums[0] < saving * goal_.settings.products.value_or(assumed_products);
+    if (saving > 0 && pays && spent_ + others * sums[0] <= goal_.setup_budget &&
         !comm.any(bytes > memory_for_each_rank() / 2))
       run(nodes);
     return found;

@@ -51,17 +51,26 @@ FarField::FarField(const Setting& setting, int node, const Proxies& others)
     part.share = 0.7 * part.share / nearness + 0.3 * mass_of(part.proxies) / mass;
 }
 
-double FarField::squared_distance_to(int point) const {
+std::vector<double> FarField::squared_distances(const std::vector<Row>& rows) const {
   const Cloud& cloud = setting_.cloud;
   const Shapes& shapes = setting_.shapes[setting_.level];
   const std::size_t first = std::size_t(node_) * cloud.dimension;
-  if (shapes.low.empty()) return cloud.squared_distance(cloud[point], &shapes.centres[first]);
-  double squares = 0.25 * shapes.radii[node_] * shapes.radii[node_];
+  std::vector<double> squares(rows.size(), 1e-300);
+  if (shapes.low.empty()) {
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      squares[k] += cloud.squared_distance(cloud[rows[k].point], &shapes.centres[first]);
+    return squares;
+  }
+  const double widening = 0.25 * shapes.radii[node_] * shapes.radii[node_] / cloud.dimension;
   for (int d = 0; d < cloud.dimension; ++d) {
-    const double gap = (cloud[point][d] - std::clamp(cloud[point][d], shapes.low[first + d],
-                                                     shapes.high[first + d])) *
-                       cloud.factors[d];
-    squares += gap * gap;
+    const double middle = (shapes.low[first + d] + shapes.high[first + d]) / 2;
+    const double half_width = shapes.high[first + d] - middle;
+    const double factor = cloud.factors[d] / 2;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      const double beyond = std::abs(cloud[rows[k].point][d] - middle) - half_width;
+      const double gap = (beyond + std::abs(beyond)) * factor;  // without a branch
+      squares[k] += gap * gap + widening;
+    }
   }
   return squares;
 }
@@ -70,6 +79,7 @@ std::vector<Row> FarField::draw(int count, std::uint64_t seed) const {
   const bool is_whole = is_drawn_whole(count);
   const std::uint64_t stream = (std::uint64_t{1} << setting_.level) + node_;
   std::vector<Row> pool;
+  pool.reserve(std::min<std::int64_t>(size_, 8 * count));
   Systematic draws(1 - random_uniform(seed, stream, 0));
   for (const Part& part : parts_) {
     const int size = part.proxies.size();
@@ -80,27 +90,28 @@ std::vector<Row> FarField::draw(int count, std::uint64_t seed) const {
         takes_all ? size : std::min<double>(size, pool_factor * count * part.share);
     const int taken = expected == size ? size : std::min(size, draws.take(expected));
     const double offset = taken > 0 ? 1 - random_uniform(seed, stream, part.proxies.begin + 2) : 0;
+    const double step = 1.0 * size / std::max(taken, 1);
+    const double multiplicity = size / expected;
     for (int k = 0; k < taken; ++k) {
       const Proxy& proxy =
-          others_.all[part.proxies.begin +
-                      std::min(size - 1, static_cast<int>((k + offset) * size / taken))];
-      pool.push_back({proxy.point, proxy.mass * size / expected});
+          others_
+              .all[part.proxies.begin + std::min(size - 1, static_cast<int>((k + offset) * step))];
+      pool.push_back({proxy.point, proxy.mass * multiplicity});
     }
   }
   if (is_whole || count_of(pool) <= count) return pool;
 
-  std::vector<double> scores;
-  scores.reserve(pool.size());
-  for (const Row& row : pool) scores.push_back(squared_distance_to(row.point) + 1e-300);
+  std::vector<double> scores = squared_distances(pool);
   const double nearest = *std::min_element(scores.begin(), scores.end());
   for (std::size_t k = 0; k < pool.size(); ++k)
     scores[k] = std::sqrt(pool[k].mass) * std::pow(nearest / scores[k], 2);
-  const double total = std::accumulate(scores.begin(), scores.end(), 0.0);
+  const double alike = 0.4 * count / static_cast<double>(pool.size());
+  const double by_score = 0.7 * count / std::accumulate(scores.begin(), scores.end(), 0.0);
   std::vector<Row> rows;
+  rows.reserve(std::size_t{2} * count);
   Systematic thinning(1 - random_uniform(seed, stream, 1));
   for (std::size_t k = 0; k < pool.size(); ++k) {
-    const double chance =
-        std::min(1.0, count * (0.4 / static_cast<double>(pool.size()) + 0.7 * scores[k] / total));
+    const double chance = std::min(1.0, alike + by_score * scores[k]);
     if (thinning.take(chance) > 0) rows.push_back({pool[k].point, pool[k].mass / chance});
   }
   return rows;

@@ -66,7 +66,7 @@ class FarField {
   };
 
   /// In up to three dimensions from the node's bounds, widened a little; else from its centre.
-  double squared_distance_to(int point) const;
+  std::vector<double> squared_distances(const std::vector<Row>& rows) const;
 
   const Setting& setting_;
   int node_;
