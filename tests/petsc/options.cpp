@@ -113,7 +113,7 @@ TEST_CASE("a kernel from a C callback", "[petsc]") {
     const char* method = nullptr;
     call(MatFMMSetKernelCallback(K, inverse_distance, &strength, traits, -1));
     call(MatFMMGetPlan(K, &method, nullptr, nullptr));
-    CHECK(method == std::string(traits == 0 ? "direct" : "uniform"));
+    CHECK(method == std::string(traits == 0 ? "skeleton" : "uniform"));
     CHECK(error_of(K, {"laplace"}, points, points) <= 1e-4);
   }
   call(MatFMMSetKernelCallback(K, inverse_distance, nullptr, all, -1));
