@@ -18,6 +18,8 @@ Samples Compressor::sample(Range candidates, const std::vector<Row>& rows, doubl
   const Cloud& cloud = setting.cloud;
   Samples samples(padded(count_of(rows)), candidates.size());
   std::vector<double> places[2];
+  places[0].reserve(std::size_t(samples.columns) * cloud.dimension);
+  places[1].reserve(std::size_t(samples.rows) * cloud.dimension);
   for (int k = candidates.begin; k < candidates.end; ++k)
     places[0].insert(places[0].end(), cloud[own.all[k].point], cloud[own.all[k].point + 1]);
   std::vector<double> weights(samples.rows);

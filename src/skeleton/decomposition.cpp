@@ -53,6 +53,7 @@ class PivotedQr {
       if (left > allowed) break;
     }
     Decomposition result{order_, rank_, {}};
+    result.coefficients.reserve(std::size_t(rank_) * (count_ - rank_));
     for (int j = rank_; j < count_; ++j)
       result.coefficients.insert(result.coefficients.end(), &entry(0, j), &entry(0, j) + rank_);
     blas::solve_upper(rank_, count_ - rank_, triangle_.data(), stride_, result.coefficients.data(),

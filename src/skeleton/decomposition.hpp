@@ -1,26 +1,30 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
-#include "near/sweep.hpp"
+#include "support/views.hpp"
 
 namespace farfield::skeleton {
 
-/// Column after column, with `rows` a multiple of `lanes`.
+/// Column after column, with `rows` a multiple of `lanes`. The values are not set at first.
 struct Samples {
-  Samples(int row_count, int column_count) : rows(row_count), columns(column_count) {
-    values.shape(columns, rows);
-  }
-  Samples(Samples&&) = default;
-  Samples& operator=(Samples&&) = default;
+  Samples(int row_count, int column_count)
+      : rows(row_count),
+        columns(column_count),
+        lines(new Line[std::size_t(rows / lanes) * columns]) {}
 
-  double* column(int j) const { return values[j]; }
+  double* column(std::size_t j) const { return reinterpret_cast<double*>(lines.get()) + j * rows; }
+
+  struct alignas(lanes * sizeof(double)) Line {
+    double values[lanes];
+  };
 
   int rows;
   int columns;
-  Buffer<double> values;
+  std::unique_ptr<Line[]> lines;
 };
 
 /// An interpolative decomposition: the other columns as combinations of some that are kept.
