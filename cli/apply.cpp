@@ -4,6 +4,8 @@
 #include "farfield/petsc.hpp"
 #include "io/files.hpp"
 #include "io/table.hpp"
+#include "kernels/builtin.hpp"
+#include "mat/context.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
 #include "shell.hpp"
@@ -18,13 +20,29 @@ using io::Table;
 using petsc::call;
 using petsc::OwnedMat;
 
+/// A table has each point's components side by side, and a vector has them one below another.
 Table multiply(Mat matrix, const Table& weights, std::int64_t target_count) {
-  const auto columns = static_cast<int>(weights.columns);
-  const petsc::Dense in = petsc::transpose({const_cast<double*>(weights.values.data()), columns,
-                                            static_cast<int>(weights.rows), columns});
-  petsc::Dense out(static_cast<int>(target_count), columns);
+  const BlockShape shape = petsc::context_of(matrix).shape;
+  const auto columns = static_cast<int>(weights.columns / shape.columns);
+  petsc::Dense in(static_cast<int>(weights.rows) * shape.columns, columns);
+  petsc::Dense out(static_cast<int>(target_count) * shape.rows, columns);
+  const auto for_each_entry = [columns](std::int64_t points, int components, const auto& visit) {
+    std::size_t place = 0;
+    for (int i = 0; i < points; ++i) {
+      for (int c = 0; c < columns; ++c) {
+        for (int a = 0; a < components; ++a) visit(place++, i * components + a, c);
+      }
+    }
+  };
+  for_each_entry(weights.rows, shape.columns,
+                 [&](std::size_t place, int row, int c) { in(row, c) = weights.values[place]; });
   petsc::multiply_columns(matrix, in, out);
-  return {target_count, columns, transpose(out).values, weights.flat};
+  in = {};
+  Table result{target_count, std::int64_t{columns} * shape.rows,
+               std::vector<double>(out.values.size()), weights.flat};
+  for_each_entry(target_count, shape.rows,
+                 [&](std::size_t place, int row, int c) { result.values[place] = out(row, c); });
+  return result;
 }
 
 /// For each column of weights, the components one after another. Adds to the report.
@@ -56,6 +74,7 @@ nlohmann::ordered_json report_of(Mat matrix, const Report& report, std::int64_t 
   PetscInt targets = 0;
   PetscInt sources = 0;
   call(MatGetSize(matrix, &targets, &sources));
+  const BlockShape shape = petsc::context_of(matrix).shape;
   const char* kernel = nullptr;
   double tolerance = 0;
   call(MatFMMGetKernel(matrix, &kernel));
@@ -64,8 +83,8 @@ nlohmann::ordered_json report_of(Mat matrix, const Report& report, std::int64_t 
   json.update({{"tolerance", tolerance},
                {"tolerance_met", report.tolerance_met},
                {"kernel", kernel},
-               {"targets", targets},
-               {"sources", sources},
+               {"targets", targets / shape.rows},
+               {"sources", sources / shape.columns},
                {"columns", columns},
                {"ranks", report.ranks}});
   if (report.method != Method::direct) {
@@ -99,6 +118,11 @@ Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
   comm.collectively([&] {
     weights = read_share(comm, files.weights);
     require_same_rows(files.weights, weights, files.points, points.sources);
+    if (const int each = petsc::context_of(matrix).shape.columns; weights.columns % each != 0) {
+      reject(files.weights, " has ", weights.columns, " columns, and this kernel takes ", each,
+             " for each right-hand side");
+    }
+    if (files.gradients) kernels::require_scalar(petsc::kernel_of(matrix), "-gradients");
     require_memory_on_each_rank(
         (48.0 + (files.gradients ? 40.0 * static_cast<double>(points.sources.columns) : 0)) *
             static_cast<double>(points.targets().rows) * static_cast<double>(weights.columns),
@@ -113,7 +137,7 @@ Status apply() {
   const Communicator comm(PETSC_COMM_WORLD);
   OwnedMat matrix;
   create_matrix(matrix);
-  read_matrix_options(matrix);
+  read_matrix_options(matrix, Kernels::any);
   if (is_given("-help")) return Status::success;
   reject_unknown_options({"-points", "-targets", "-weights", "-o", "-gradients", "-report"});
   const Files files;
@@ -126,8 +150,7 @@ Status apply() {
   call(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the sums too
 
-  PetscInt target_count = 0;
-  call(MatGetLocalSize(matrix, &target_count, nullptr));
+  const PetscInt target_count = petsc::context_of(matrix).target_count();
   const Stopwatch watch;
   const Table result = multiply(matrix, weights, target_count);
   double apply_seconds = watch.seconds();

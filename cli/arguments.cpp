@@ -15,7 +15,8 @@ namespace {
 using petsc::call;
 using Names = std::vector<std::string>;
 
-const Names short_options{"-kernel", "-length_scale", "-nu", "-power", "-tol", "-method", "-seed"};
+const Names short_options{"-kernel",  "-length_scale", "-nu",     "-power",
+                          "-poisson", "-tol",          "-method", "-seed"};
 
 /// PETSc reads these at assembly or at its end.
 const Names late_options{"-mat_view",        "-log_view",     "-memory_view",  "-malloc_view",

@@ -11,5 +11,6 @@ Status eig();
 Status svd();
 Status sample();
 Status mds();
+Status dislocations();
 
 }  // namespace farfield::cli

@@ -22,6 +22,8 @@ Usage: farfield apply -points X [-targets T] -weights W -o U [options]
                     [-left U] [-right V] [options]
        farfield sample -points X -count N -o FIELDS [-model MODEL.h5] [options]
        farfield mds (-distances D | -points X) -rank K -o COORDINATES [options]
+       farfield dislocations -segments S -shear_modulus MU -poisson NU
+                             -core_radius A -o FORCES [options]
 
 apply computes U = K W, where K(i, j) = kernel(target i, point j). The targets
 are the points unless given. Each column of W is a right-hand side.
@@ -30,13 +32,15 @@ predict evaluates that model at new points.
 eig and svd find the leading eigenpairs and singular triplets of K.
 sample draws Gaussian random fields with the covariance K, or those of a model.
 mds finds coordinates for given distances, or for those that the kernel induces.
+dislocations sums the forces, stress and energy of dislocation segments.
 
 A table is FILE or FILE:COLUMNS, such as houses.csv:longitude,latitude or
 robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
 
   -kernel NAME       gaussian (default), exponential, matern, laplace,
                      inverse_power, multiquadric, inverse_multiquadric, cauchy,
-                     thin_plate, spherical or polynomial
+                     thin_plate, spherical or polynomial; for apply, also the
+                     tensor kernels stokeslet and kelvin (with -poisson NU)
   -length_scale L    one, or one for each dimension with commas (default 1;
                      for fit, the median distance between the points)
   -nu NU             smoothness of matern, above 0 or inf (default 1.5)
@@ -50,6 +54,7 @@ robot.npy:0-7. It is .csv, .tsv, blank-separated text or .npy. A row is a point.
   --help, --version
 
 For apply:
+  With a tensor kernel, three columns of W are one right-hand side.
   -gradients G       also writes the gradients of U at the targets
 
 For fit:
@@ -92,6 +97,14 @@ For mds:
   -row_labels L      names for the rows, unless the table has them
   -labels L          a column to color the plot by
   -plot_axes A,B,... the axes to plot, counted from 1
+
+For dislocations:
+  A row of S is x1,y1,z1,x2,y2,z2,bx,by,bz, and a row of FORCES is the force on
+  the first end and on the second. A stress is xx,yy,zz,yz,xz,xy.
+  -applied_stress XX,YY,ZZ,YZ,XZ,XY   adds to the forces
+  -targets T -stress F   writes the network's stress at the points T
+  -energy            prints the energy, which -report has too
+  Forces and stress go to ParaView under a name that ends in .vtu or .vtk.
 
 It runs on any number of ranks, under mpiexec.
 PETSc's and SLEPc's options pass through, such as -mat_view, -log_view and
@@ -173,7 +186,7 @@ Status run(int argc, char** argv) {
   try {
     const std::pair<std::string, Status (*)()> commands[] = {
         {"apply", apply}, {"fit", fit},       {"predict", predict}, {"eig", eig},
-        {"svd", svd},     {"sample", sample}, {"mds", mds}};
+        {"svd", svd},     {"sample", sample}, {"mds", mds},         {"dislocations", dislocations}};
     std::vector<std::string> names;
     for (const auto& [name, command] : commands) {
       if (name == argv[1]) return run_with_petsc(argc, argv, command);

@@ -5,6 +5,8 @@
 #include "arguments.hpp"
 #include "farfield/petsc.h"
 #include "io/files.hpp"
+#include "kernels/builtin.hpp"
+#include "mat/context.hpp"
 #include "regression/model.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
@@ -19,11 +21,13 @@ void create_matrix(petsc::OwnedMat& matrix) {
   call(MatSetType(matrix, MATFMM));
 }
 
-void read_matrix_options(Mat matrix) {
+void read_matrix_options(Mat matrix, Kernels allowed) {
   if (optional_value("-mat_type").value_or(MATFMM) != MATFMM) reject("-mat_type must be fmm here");
   if (is_given("-mat_fmm_points")) reject("give the points with -points");
   expand_short_options();
   call(MatSetFromOptions(matrix));
+  if (allowed == Kernels::scalar && !petsc::context_of(matrix).shape.is_scalar())
+    kernels::require_scalar(petsc::kernel_of(matrix), "this command");
 }
 
 io::Table read_share(const Communicator& comm, const std::string& name) {

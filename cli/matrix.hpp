@@ -15,7 +15,8 @@ namespace farfield::cli {
 
 /// A MATFMM without points.
 void create_matrix(petsc::OwnedMat& matrix);
-void read_matrix_options(Mat matrix);
+enum class Kernels { scalar, any };
+void read_matrix_options(Mat matrix, Kernels allowed = Kernels::scalar);
 
 /// This rank's share. Collective, within `collectively`.
 io::Table read_share(const Communicator& comm, const std::string& name);

@@ -10,8 +10,8 @@ add_executable(core_only core_only.cpp)
 target_link_libraries(core_only PRIVATE farfield::core)
 
 if(TARGET farfield::petsc)
-  foreach(source demo.c eigenmodes.c ksp_solve.c low_rank.c map.c random_field.c regression.c
-      user_kernel.cpp)
+  foreach(source demo.c dislocation_loop.c eigenmodes.c ksp_solve.c low_rank.c map.c random_field.c
+      regression.c stokes.c user_kernel.cpp)
     get_filename_component(name ${source} NAME_WE)
     add_executable(${name} ${source})
     target_link_libraries(${name} PRIVATE farfield::petsc m)

@@ -14,6 +14,7 @@ add_library(farfield_petsc SHARED
   dense.cpp
   handles.cpp
   shell.cpp
+  dislocations/calls.cpp
   fields/calls.cpp
   fields/conditioned.cpp
   fields/krylov_root.cpp

@@ -61,7 +61,10 @@ std::optional<int> optional_count(const Communicator& comm, const char* what, Pe
 }
 
 OptionReader::OptionReader(Mat matrix, const char* title)
-    : comm_(PetscObjectComm(object(matrix))), prefix_(prefix_of(matrix)) {
+    : OptionReader(PetscObjectComm(object(matrix)), prefix_of(matrix), title) {}
+
+OptionReader::OptionReader(MPI_Comm comm, const char* prefix, const char* title)
+    : comm_(comm), prefix_(prefix) {
   call(PetscOptionsHasHelp(nullptr, &wants_help_));
   if (wants_help_) call(PetscHelpPrintf(comm_, "%s:\n", title));
 }

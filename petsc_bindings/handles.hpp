@@ -65,11 +65,12 @@ int choice(const Communicator& comm, const char* what, const char* name,
 std::optional<int> optional_count(const Communicator& comm, const char* what, PetscInt count,
                                   int most);
 
-/// Reads options under a matrix's prefix, and lists them for -help. Each is empty unless it is
-/// given. Collective.
+/// Reads options under a prefix, such as a matrix's, and lists them for -help. Each is empty unless
+/// it is given. Collective.
 class OptionReader {
  public:
   OptionReader(Mat matrix, const char* title);
+  OptionReader(MPI_Comm comm, const char* prefix, const char* title);
 
   std::optional<std::string> word(const char* name, const char* meaning, const char* setter) const;
   std::optional<double> real(const char* name, const char* meaning, const char* setter) const;

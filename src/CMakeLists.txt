@@ -4,8 +4,22 @@ add_library(farfield_core SHARED
   kernels/powers.cpp
   kernels/builtin.cpp
   kernels/callback.cpp
+  kernels/elastic.cpp
   kernels/kernel.cpp
+  kernels/tensor_callback.cpp
   kernels/matern_table.cpp
+  dislocations/check.cpp
+  dislocations/conservation.cpp
+  dislocations/fast.cpp
+  dislocations/gauss_points.cpp
+  dislocations/kernels.cpp
+  dislocations/layout.cpp
+  dislocations/near.cpp
+  dislocations/network.cpp
+  dislocations/pieces.cpp
+  dislocations/quadrature.cpp
+  dislocations/search.cpp
+  dislocations/shifted.cpp
   distributed/communicator.cpp
   distributed/domain.cpp
   distributed/essential_tree.cpp
@@ -94,6 +108,8 @@ add_library(farfield_core SHARED
   support/scaling.cpp
   support/spelling.cpp
   support/staging.cpp
+  tensor/evaluator.cpp
+  tensor/transfer.cpp
   transfer/compressed/low_rank.cpp
   transfer/compressed/symmetry.cpp
   transfer/compressed/transfer.cpp

@@ -11,12 +11,32 @@
 #include "support/runtime.hpp"
 #include "support/staging.hpp"
 #include "support/stopwatch.hpp"
+#include "tensor/evaluator.hpp"
 
 namespace farfield {
 namespace {
 
 void require_rows(const char* what, std::int64_t rows, std::int64_t expected, const char* of) {
   if (rows != expected) reject(what, " ", rows, " rows, for ", expected, " ", of);
+}
+
+const char* rows_name(const Problem& problem) {
+  return problem.is_tensor() ? "components of points" : "points";
+}
+
+/// A column with a row for each component of each point, as a column for each component.
+template <class Value>
+detail::Array<Value> by_component(detail::Array<Value> column, int components) {
+  column.rows /= components;
+  column.columns = components;
+  column.column_stride = column.row_stride;
+  column.row_stride *= components;
+  return column;
+}
+
+std::shared_ptr<const detail::Evaluator> entry_of(const Problem& problem, int row, int column) {
+  const auto& kernel = problem.kernel.evaluator;
+  return problem.is_tensor() ? kernel->tensor()->entry(row, column) : kernel;
 }
 
 void require_same(const Communicator& comm, std::int64_t value, const char* what) {
@@ -31,7 +51,8 @@ std::int64_t fingerprint(const Kernel& kernel, const Settings& settings) {
                          settings.seed, ' ', static_cast<int>(settings.precision), ' ',
                          settings.products.value_or(0), ' ', settings.smooth_level.value_or(-1));
   const KernelParameters& p = kernel.parameters();
-  all += text(std::hexfloat, p.nu, p.power, p.polynomial_scale, p.polynomial_offset);
+  all += text(std::hexfloat, p.nu, p.power, p.polynomial_scale, p.polynomial_offset, p.poisson,
+              kernel.block_shape().rows, kernel.block_shape().columns);
   for (const double scale : kernel.length_scales()) all += text(' ', std::hexfloat, scale);
   return static_cast<std::int64_t>(std::hash<std::string>()(all) >> 1);
 }
@@ -62,8 +83,11 @@ class Direction {
 
   void apply(const detail::Input& weights, const detail::Output& result, bool negated,
              const Monitor& monitor) {
-    require_rows("the weights have", weights.rows, problem_.sources.count, "points");
-    require_rows("the result has", result.rows, problem_.targets.count, "points");
+    const BlockShape shape = problem_.shape();
+    require_rows("the weights have", weights.rows,
+                 std::int64_t{problem_.sources.count} * shape.columns, rows_name(problem_));
+    require_rows("the result has", result.rows, std::int64_t{problem_.targets.count} * shape.rows,
+                 rows_name(problem_));
     if (weights.columns != result.columns) {
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     }
@@ -76,16 +100,18 @@ class Direction {
         const int bad = first_non_finite(block.column(c));
         if (bad < 0) continue;
         fail(Error::Kind::not_finite, "weight ",
-             problem_.sources.offsets[problem_.comm.rank()] + bad,
+             problem_.sources.offsets[problem_.comm.rank()] * shape.columns + bad,
              weights.columns > 1 ? text(" of column ", first + c) : "", " is NaN or infinite");
       }
       const detail::Output sums = result_stage_.output(result.column(first, width));
-      plan_.product->reserve(width);
+      plan_.product->reserve(width * std::max(shape.rows, shape.columns));
       require_same(problem_.comm, weights.columns, "number of columns");  // also the checkpoint
-      plan_.product->apply(Space(), block, sums, monitor);
+      problem_.is_tensor() ? plan_.product->apply(Space(), by_component(block, shape.columns),
+                                                  by_component(sums, shape.rows), monitor)
+                           : plan_.product->apply(Space(), block, sums, monitor);
       int bad = -1;
       for (int c = 0; c < width && bad < 0; ++c) bad = first_non_finite(sums.column(c));
-      explain_non_finite_row(problem_, bad);
+      explain_non_finite_row(problem_, bad < 0 ? -1 : bad / shape.rows);
       for (int c = 0; c < width && negated; ++c) negate(sums.column(c));
       result_stage_.flush(result.column(first, width));
     }
@@ -195,31 +221,41 @@ void Operator::diagonal(const detail::Output& result) const {
   problem.comm.collectively([&] {
     const std::int64_t first = problem.targets.offsets[problem.comm.rank()];
     const Slice own{first, std::clamp(problem.sources.total(), first, first + target_count())};
-    require_rows("the result has", result.rows, own.size(), "entries");
+    const BlockShape shape = problem.shape();
+    if (shape.rows != shape.columns) {
+      fail(Error::Kind::unsupported, "a diagonal needs square blocks, not ", shape.rows, " by ",
+           shape.columns);
+    }
+    require_rows("the result has", result.rows, own.size() * shape.rows, "entries");
     if (result.columns != 1) reject("the diagonal is one column, not ", result.columns);
     const PointSet sources = problem.one_set ? PointSet(problem.sources)
                                              : fetch_points(problem.comm, problem.sources, own);
-    deliver_entries(problem,
-                    exact_diagonal(*problem.kernel.evaluator, problem.targets, sources).data(),
-                    result);
+    for (int a = 0; a < shape.rows; ++a) {
+      deliver_entries(problem,
+                      exact_diagonal(*entry_of(problem, a, a), problem.targets, sources).data(),
+                      by_component(result, shape.rows).column(a));
+    }
   });
 }
 
 void Operator::columns(std::int64_t first, const detail::Output& result) const {
   const Problem& problem = state().forward.problem();
   problem.comm.collectively([&] {
-    require_rows("the result has", result.rows, target_count(), "targets");
+    const BlockShape shape = problem.shape();
+    require_rows("the result has", result.rows, target_count() * shape.rows,
+                 problem.is_tensor() ? "components of targets" : "targets");
     require_same(problem.comm, result.columns, "number of columns");
-    if (first < 0 || first + result.columns > problem.sources.total()) {
-      reject("there are no ", result.columns, " columns from ", first, " on, of ",
-             problem.sources.total());
-    }
-    const auto transposed = problem.kernel.evaluator->transposed();
+    const std::int64_t total = problem.sources.total() * shape.columns;
+    if (first < 0 || first + result.columns > total)
+      reject("there are no ", result.columns, " columns from ", first, " on, of ", total);
     for (std::int64_t c = 0; c < result.columns; ++c) {
-      const PointSet source =
-          fetch_points(problem.comm, problem.sources, {first + c, first + c + 1});
-      deliver_entries(problem, exact_block(*transposed, source, problem.targets).data(),
-                      result.column(c));
+      const std::int64_t point = (first + c) / shape.columns;
+      const PointSet source = fetch_points(problem.comm, problem.sources, {point, point + 1});
+      for (int a = 0; a < shape.rows; ++a) {
+        const auto entry = entry_of(problem, a, static_cast<int>((first + c) % shape.columns));
+        deliver_entries(problem, exact_block(*entry->transposed(), source, problem.targets).data(),
+                        by_component(result.column(c), shape.rows).column(a));
+      }
     }
   });
 }

@@ -2,8 +2,8 @@ find_package(Catch2 2 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 set(FARFIELD_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "The reference data sets")
 
-add_library(test_support STATIC support/catch_main.cpp support/kriging.cpp support/ranks.cpp
-  support/reference.cpp support/spectra.cpp)
+add_library(test_support STATIC support/catch_main.cpp support/dislocations.cpp support/kriging.cpp
+  support/ranks.cpp support/reference.cpp support/spectra.cpp support/tensors.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX MPI::MPI_CXX)
 set_source_files_properties(support/catch_main.cpp PROPERTIES COMPILE_OPTIONS -O0)
@@ -31,27 +31,29 @@ endfunction()
 
 add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
   core/blocks.cpp core/dimensions.cpp core/gradients.cpp core/kernels.cpp core/points.cpp core/schemes.cpp core/sweep.cpp
-  core/user_kernels.cpp core/views.cpp io/distances.cpp io/tables.cpp)
+  core/dislocations.cpp core/tensors.cpp core/user_kernels.cpp core/views.cpp io/distances.cpp io/tables.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 # With a header that was precompiled for -Og, GCC would inline nothing into the functors.
-set_source_files_properties(core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
-add_tagged_tests(core_tests accuracy blocks dimensions errors gradients io kernels points random ranks schemes user views)
+set_source_files_properties(core/tensors.cpp core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
+add_tagged_tests(core_tests accuracy blocks dimensions dislocations errors gradients io kernels points random
+  ranks schemes tensors user views)
 foreach(ranks 2 3 5)
   add_test_on_ranks(core ${ranks} core_tests "[ranks],[blocks],[errors],[views]")
   add_test_on_ranks(numerics ${ranks} core_tests
-    "[accuracy],[dimensions],[gradients],[kernels],[points],[random],[schemes],[user]" CONFIGURATIONS full)
+    "[accuracy],[dimensions],[dislocations],[gradients],[kernels],[points],[random],[schemes],[tensors],[user]" CONFIGURATIONS full)
 endforeach()
 
 add_test_on_ranks(dimensions 3 core_tests [dimensions])
+add_test_on_ranks(tensors 3 core_tests [tensors],[dislocations])
 add_test(NAME sweep CONFIGURATIONS full COMMAND core_tests [sweep])
 
 if(FARFIELD_WITH_PETSC)
   add_catch_program(petsc_tests petsc/main.cpp petsc/fields.cpp petsc/fixture.cpp
     petsc/lowrank.cpp petsc/scaling.cpp petsc/operations.cpp
     petsc/options.cpp petsc/preconditioner.cpp petsc/ranks.cpp petsc/regression.cpp
-    petsc/regression_fixture.cpp petsc/selection.cpp petsc/solvers.cpp)
+    petsc/regression_fixture.cpp petsc/selection.cpp petsc/solvers.cpp petsc/tensors.cpp)
   target_link_libraries(petsc_tests PRIVATE farfield_petsc)
   target_include_directories(petsc_tests PRIVATE ${PROJECT_SOURCE_DIR}/petsc_bindings)
   target_precompile_headers(petsc_tests PRIVATE petsc/fixture.hpp)
@@ -80,7 +82,7 @@ if(FARFIELD_WITH_PETSC)
     PROPERTIES FAIL_REGULAR_EXPRESSION ".")
 
   find_package(nlohmann_json 3 REQUIRED)
-  add_catch_program(cli_tests cli/main.cpp cli/apply.cpp cli/fit.cpp cli/mds.cpp cli/spectra.cpp)
+  add_catch_program(cli_tests cli/main.cpp cli/apply.cpp cli/dislocations.cpp cli/fit.cpp cli/mds.cpp cli/spectra.cpp)
   target_link_libraries(cli_tests PRIVATE nlohmann_json::nlohmann_json PkgConfig::HDF5)
   target_compile_definitions(cli_tests PRIVATE
     FARFIELD_COMMAND="'$<TARGET_FILE:farfield>'"
@@ -104,7 +106,7 @@ if(FARFIELD_EXAMPLES)
     add_test(NAME example.ksp_solve COMMAND ksp_solve)
     add_test(NAME example.ksp_solve.on_2_ranks
       COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:ksp_solve>)
-    foreach(example regression eigenmodes low_rank random_field map)
+    foreach(example regression eigenmodes low_rank random_field map stokes dislocation_loop)
       add_test(NAME example.${example} COMMAND ${example})
     endforeach()
     add_test(NAME example.user_kernel COMMAND user_kernel)

@@ -1,7 +1,7 @@
 // Users' kernels as functors: inlined, vectorised on the host and compiled for the device.
 #pragma once
 
-#include "farfield/detail/adapters.hpp"
+#include "farfield/detail/blocks.hpp"
 #include "farfield/kernel.hpp"
 #include "farfield/math.hpp"
 
@@ -34,6 +34,23 @@ Kernel functor_kernel(Functor functor, const KernelTraits& traits = {}) {
             bound.differentiate = detail::differentiate<Real>(functor, length_scales);
             return bound;
           }};
+}
+
+/// A kernel that gives a matrix for each pair. The block is zero at first.
+///
+///     template <class Real>
+///     KOKKOS_FUNCTION void operator()(Point<Real> x, Point<Real> y,
+///                                     Real (&block)[Rows][Columns]) const;
+template <int Rows, int Columns, class Functor, class Real = detail::Pack>
+Kernel tensor_kernel(Functor functor, const KernelTraits& traits = {}) {
+  static_assert(Rows <= BlockShape::largest && Columns <= BlockShape::largest);
+  return {"tensor functor",
+          traits.symmetric,
+          [functor, traits](const std::vector<double>& /*length_scales*/) {
+            return detail::bind_blocks<Real, Rows, Columns>(functor, traits);
+          },
+          {},
+          {Rows, Columns}};
 }
 
 }  // namespace farfield

@@ -10,6 +10,7 @@
 namespace farfield {
 
 /// What a user's kernel declares. Nothing is required, and set-up spot-checks what is declared.
+/// For a tensor kernel, the two symmetries are those of the whole matrix: k(y, x) = ±k(x, y)ᵀ.
 struct KernelTraits {
   bool symmetric = false;              ///< k(y, x) = k(x, y)
   bool antisymmetric = false;          ///< k(y, x) = -k(x, y)
@@ -19,6 +20,18 @@ struct KernelTraits {
   bool singular = false;               ///< NaN where x = y stands for 0, as infinity always does
   bool thread_safe = false;            ///< a callback may be called from several threads at once
   int dimension = 0;                   ///< the one dimension that it takes, or 0 for any
+  bool symmetric_blocks = false;       ///< each block of a tensor kernel is a symmetric matrix
+};
+
+/// What a kernel gives for each pair of points: a row for each component of the result, and a
+/// column for each of the weights.
+struct BlockShape {
+  static constexpr int largest = 16;
+
+  int rows = 1;
+  int columns = 1;
+
+  bool is_scalar() const { return rows == 1 && columns == 1; }
 };
 
 /// The parameters of the built-in kernels. Each kernel reads only its own.
@@ -27,6 +40,7 @@ struct KernelParameters {
   double power = 2;              ///< p of `inverse_power` and `polynomial`
   double polynomial_scale = 1;   ///< h of `polynomial`
   double polynomial_offset = 1;  ///< c of `polynomial`
+  double poisson = 0.3;          ///< ν of `kelvin`: above -1, and at most 0.5
 };
 
 /// Sets block[i * n + j] = k(target i, source j) for m targets and n sources, whose coordinates
@@ -61,6 +75,11 @@ struct BoundKernel {
   double saved_operations = 0;
   /// Null if it has none, as on a device.
   std::shared_ptr<const TileProfile> profile = nullptr;
+  /// The scalar transfers that one of its own takes.
+  int transfers = 1;
+  /// Unless it is negative, the kernel is odd along the axes whose bits are set, and even along the
+  /// others.
+  int odd_axes = -1;
 };
 
 using KernelBinder = std::function<BoundKernel(const std::vector<double>& length_scales)>;
@@ -68,15 +87,16 @@ using KernelBinder = std::function<BoundKernel(const std::vector<double>& length
 }  // namespace detail
 
 /// A kernel with its length scales. Cheap to copy. It comes from `builtin_kernel`,
-/// `callback_kernel`, `radial_kernel` or `functor_kernel`.
+/// `callback_kernel`, `tensor_callback_kernel`, or one of the functions in functor.hpp.
 class Kernel {
  public:
   Kernel(std::string name, bool symmetric, detail::KernelBinder binder,
-         const KernelParameters& parameters = {})
+         const KernelParameters& parameters = {}, BlockShape shape = {})
       : name_(std::move(name)),
         symmetric_(symmetric),
         binder_(std::move(binder)),
-        parameters_(parameters) {}
+        parameters_(parameters),
+        shape_(shape) {}
 
   /// The kernel of coordinates divided by `scale`, in place of any earlier scale.
   Kernel with_length_scale(double scale) const { return with_length_scales({scale}); }
@@ -85,12 +105,13 @@ class Kernel {
 
   /// ∂k/∂x in one dimension, where x is the target. A product with it is that component of the
   /// sums' gradient, and keeps the tolerance relative to the whole gradient. Coincident points give
-  /// 0 where the kernel has no derivative. Callbacks have none at all.
+  /// 0 where the kernel has no derivative. Callbacks and tensor kernels have none at all.
   Kernel derivative(int axis) const;
 
   const std::string& name() const { return name_; }
   bool symmetric() const { return symmetric_; }
   const KernelParameters& parameters() const { return parameters_; }
+  BlockShape block_shape() const { return shape_; }
   /// Empty if none was given, which stands for 1.
   const std::vector<double>& length_scales() const { return length_scales_; }
 
@@ -101,14 +122,21 @@ class Kernel {
   bool symmetric_;
   detail::KernelBinder binder_;
   KernelParameters parameters_;
+  BlockShape shape_;
   std::vector<double> length_scales_;
 };
 
 /// `gaussian`, `exponential`, `matern`, `laplace`, `inverse_power`, `multiquadric`,
-/// `inverse_multiquadric`, `cauchy`, `thin_plate`, `spherical` or `polynomial`.
+/// `inverse_multiquadric`, `cauchy`, `thin_plate`, `spherical` or `polynomial`; or, with
+/// blocks of 3 by 3, `stokeslet` or `kelvin`.
 Kernel builtin_kernel(const std::string& name, const KernelParameters& parameters = {});
 
 /// A kernel whose entries come from a function on the host.
 Kernel callback_kernel(KernelCallback callback, const KernelTraits& traits = {});
+
+/// The same for a tensor kernel. The callback sets entry (a, b) of target i and source j at
+/// block[((i * n + j) * shape.rows + a) * shape.columns + b], and may leave out zeros.
+Kernel tensor_callback_kernel(KernelCallback callback, BlockShape shape,
+                              const KernelTraits& traits = {});
 
 }  // namespace farfield

@@ -25,6 +25,9 @@ void initialize(MPI_Comm comm = MPI_COMM_SELF);
 /// layout, and global indices count them rank after rank. Constructors, products and entries are
 /// collective, and an error on one rank is thrown on all.
 ///
+/// With a tensor kernel, weights and results have a row for each component of each point, point
+/// after point, and the indices of `diagonal` and `columns` count those.
+///
 /// Copies of an Operator share one plan and its work space, so use them from one thread at a time.
 class Operator {
  public:
@@ -34,7 +37,7 @@ class Operator {
   Operator(MPI_Comm comm, const detail::Input& targets, const detail::Input& sources,
            const Kernel& kernel, const Settings& settings = {});
 
-  /// On this rank.
+  /// The points on this rank.
   std::int64_t target_count() const;
   std::int64_t source_count() const;
   /// What set-up chose and measured. A first transposed product may raise the error in it.
@@ -45,7 +48,8 @@ class Operator {
   /// result = Kᵀ weights. Unless K is symmetric or antisymmetric, the first call builds a plan.
   void apply_transpose(const detail::Input& weights, const detail::Output& result) const;
 
-  /// The exact K(i, i), for those of this rank's targets i for which there is a source i.
+  /// The exact K(i, i), for those of this rank's targets i for which there is a source i. Blocks
+  /// must be square.
   void diagonal(const detail::Output& result) const;
   /// The exact columns of K from the global index `first` on, as many as `result` has.
   void columns(std::int64_t first, const detail::Output& result) const;

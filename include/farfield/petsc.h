@@ -36,7 +36,11 @@ PETSC_EXTERN PetscErrorCode MatFMMGetPoints(Mat K, PetscInt* dim, const PetscRea
 PETSC_EXTERN PetscErrorCode MatFMMSetPointsFile(Mat K, const char table[]);
 PETSC_EXTERN PetscErrorCode MatFMMGetPointsFile(Mat K, const char* table[]);
 
-/* -mat_fmm_kernel: a built-in kernel by name; "gaussian" at first. */
+/* -mat_fmm_kernel: a built-in kernel by name; "gaussian" at first.
+
+   A tensor kernel, such as "stokeslet" or "kelvin", gives a block for each pair of points. The
+   matrix then takes its block sizes, and vectors have the components of one point after another.
+   So set such a kernel before the first assembly, and before you create vectors. */
 PETSC_EXTERN PetscErrorCode MatFMMSetKernel(Mat K, const char name[]);
 PETSC_EXTERN PetscErrorCode MatFMMGetKernel(Mat K, const char* name[]);
 
@@ -61,6 +65,10 @@ PETSC_EXTERN PetscErrorCode MatFMMGetPolynomialScale(Mat K, PetscReal* h);
 PETSC_EXTERN PetscErrorCode MatFMMSetPolynomialOffset(Mat K, PetscReal c);
 PETSC_EXTERN PetscErrorCode MatFMMGetPolynomialOffset(Mat K, PetscReal* c);
 
+/* -mat_fmm_poisson: Poisson's ratio of "kelvin". */
+PETSC_EXTERN PetscErrorCode MatFMMSetPoisson(Mat K, PetscReal ratio);
+PETSC_EXTERN PetscErrorCode MatFMMGetPoisson(Mat K, PetscReal* ratio);
+
 /* Sets block[i * n + j] to the kernel of target i and source j. The coordinates come point after
    point, divided by the length scales. */
 typedef PetscErrorCode (*MatFMMKernelCallback)(PetscInt dim, PetscInt m, const PetscReal targets[],
@@ -72,10 +80,11 @@ enum {
   MAT_FMM_KERNEL_SYMMETRIC = 1,
   MAT_FMM_KERNEL_ANTISYMMETRIC = 2,
   MAT_FMM_KERNEL_TRANSLATION_INVARIANT = 4,
-  MAT_FMM_KERNEL_HOMOGENEOUS = 8, /* k(s x, s y) = s^degree k(x, y) */
-  MAT_FMM_KERNEL_SMOOTH = 16,     /* smooth where x = y */
-  MAT_FMM_KERNEL_SINGULAR = 32,   /* NaN where x = y stands for 0, as infinity does */
-  MAT_FMM_KERNEL_THREAD_SAFE = 64 /* may be called from several threads at once */
+  MAT_FMM_KERNEL_HOMOGENEOUS = 8,       /* k(s x, s y) = s^degree k(x, y) */
+  MAT_FMM_KERNEL_SMOOTH = 16,           /* smooth where x = y */
+  MAT_FMM_KERNEL_SINGULAR = 32,         /* NaN where x = y stands for 0, as infinity does */
+  MAT_FMM_KERNEL_THREAD_SAFE = 64,      /* may be called from several threads at once */
+  MAT_FMM_KERNEL_SYMMETRIC_BLOCKS = 128 /* each block of a tensor kernel is a symmetric matrix */
 };
 
 /* A user's kernel. `degree` counts only with MAT_FMM_KERNEL_HOMOGENEOUS. The context must outlive
@@ -83,6 +92,12 @@ enum {
 PETSC_EXTERN PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback callback,
                                                     void* context, PetscInt traits,
                                                     PetscReal degree);
+/* The same for blocks of up to 16 rows and columns. The callback sets entry (a, b) of target i and
+   source j at block[((i * n + j) * rows + a) * columns + b], and may leave out zeros. */
+PETSC_EXTERN PetscErrorCode MatFMMSetTensorKernelCallback(Mat K, PetscInt rows, PetscInt columns,
+                                                          MatFMMKernelCallback callback,
+                                                          void* context, PetscInt traits,
+                                                          PetscReal degree);
 
 /* -mat_fmm_tol: the relative error of a product, from 1e-12 to 1e-2; 1e-6 at first. */
 PETSC_EXTERN PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol);

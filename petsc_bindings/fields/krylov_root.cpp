@@ -48,7 +48,7 @@ class KrylovRoot : public Sampler {
     petsc::create_vector(shape().petsc_comm, nuggets_, in_);
     call(VecDuplicate(in_, out_.out()));
     if (petsc::is_fmm(given) && Mat(given)->symmetric == PETSC_BOOL3_TRUE &&
-        !petsc::context_of(given).added_term) {
+        !petsc::context_of(given).added_term && petsc::context_of(given).shape.is_scalar()) {
       set_up_vecchia();
     }
     count_iterations();

@@ -146,7 +146,8 @@ bool has_kink(const Operand& matrix) {
   const petsc::Context& context = petsc::context_of(matrix.matrix());
   const Kernel kernel = petsc::kernel_of(matrix.matrix());
   const auto dimension = static_cast<int>(context.dimension);
-  if (!Problem::bind(kernel, std::vector<double>(dimension, 1)).traits.translation_invariant)
+  if (!context.shape.is_scalar() ||
+      !Problem::bind(kernel, std::vector<double>(dimension, 1)).traits.translation_invariant)
     return false;
   Dense points(dimension, 3);
   points(0, 1) = 1e-3;

@@ -44,30 +44,65 @@ Context& context_of(Mat matrix) {
 void adopt_sizes(Mat matrix) {
   const Context& context = context_of(matrix);
   if (!context.sources) return;
-  const auto check = [&](PetscLayout layout, std::int64_t count, const char* what) {
-    const std::int64_t total = context.comm.reduced(count, MPI_SUM);
-    if (total > std::numeric_limits<PetscInt>::max()) {
-      reject(total, " ", what, " need a PETSc with 64-bit indices");
+  const auto check = [&](PetscLayout layout, std::int64_t points, int block, const char* what) {
+    const std::int64_t total = context.comm.reduced(points, MPI_SUM);
+    if (total * block > std::numeric_limits<PetscInt>::max()) {
+      reject(total * block, " ", what, " need a PETSc with 64-bit indices");
     }
-    if (layout->N >= 0 && layout->N != total) {
-      reject("the matrix has ", layout->N, " ", what, ", and there are ", total,
-             " points for them");
+    const std::string each = block > 1 ? text(", with ", block, " each") : "";
+    if (layout->N >= 0 && layout->N != total * block) {
+      reject("the matrix has ", layout->N, " ", what, ", and there are ", total, " points for them",
+             each);
     }
-    if (layout->n >= 0 && layout->n != count) {
-      reject("the matrix has ", layout->n, " local ", what, ", and there are ", count,
-             " points for them");
+    if (layout->n >= 0 && layout->n != points * block) {
+      reject("the matrix has ", layout->n, " local ", what, ", and there are ", points,
+             " points for them", each);
     }
   };
+  const BlockShape shape = context.shape;
   context.comm.collectively([&] {
-    check(matrix->rmap, context.target_count(), "rows");
-    check(matrix->cmap, context.source_count(), "columns");
+    check(matrix->rmap, context.target_count(), shape.rows, "rows");
+    check(matrix->cmap, context.source_count(), shape.columns, "columns");
     context.comm.checkpoint();
   });
-  matrix->rmap->n = context.target_count();
-  matrix->cmap->n = context.source_count();
+  matrix->rmap->n = context.target_count() * shape.rows;
+  matrix->cmap->n = context.source_count() * shape.columns;
+  if (!shape.is_scalar()) {
+    call(PetscLayoutSetBlockSize(matrix->rmap, shape.rows));
+    call(PetscLayoutSetBlockSize(matrix->cmap, shape.columns));
+  }
   call(PetscLayoutSetUp(matrix->rmap));
   call(PetscLayoutSetUp(matrix->cmap));
   matrix->preallocated = PETSC_TRUE;
+}
+
+void adopt_shape(Mat matrix, BlockShape shape) {
+  Context& context = context_of(matrix);
+  const BlockShape old = context.shape;
+  context.comm.collectively([&] {
+    const Extremes all =
+        context.comm.checkpoint(shape.rows * (BlockShape::largest + 1) + shape.columns);
+    if (all.least != all.greatest) reject("the ranks differ in the blocks of their kernel");
+  });
+  if (shape.rows == old.rows && shape.columns == old.columns) return;
+  if (context.shape_is_fixed) {
+    fail(Error::Kind::unsupported, "the blocks cannot change from ", old.rows, " by ", old.columns,
+         " to ", shape.rows, " by ", shape.columns, " after an assembly; create a new matrix");
+  }
+  if (context.sources && matrix->rmap->setupcalled) {
+    const std::int64_t most =
+        std::max<std::int64_t>(std::int64_t{matrix->rmap->N} / old.rows * shape.rows,
+                               std::int64_t{matrix->cmap->N} / old.columns * shape.columns);
+    if (most > std::numeric_limits<PetscInt>::max())
+      reject(most, " rows or columns need a PETSc with 64-bit indices");
+    context.shape = shape;
+    for (PetscLayout* layout : {&matrix->rmap, &matrix->cmap}) {
+      call(PetscLayoutDestroy(layout));
+      call(PetscLayoutCreate(PetscObjectComm(object(matrix)), layout));
+    }
+    adopt_sizes(matrix);
+  }
+  context.shape = shape;
 }
 
 Kernel kernel_of(Mat matrix) {
@@ -96,6 +131,7 @@ Operator plan_kernel(Mat matrix, const Kernel& kernel) {
 const Operator& operator_of(Mat matrix) {
   Context& context = context_of(matrix);
   if (!context.planned) context.planned = plan_kernel(matrix, kernel_of(matrix));
+  context.shape_is_fixed = true;
   return *context.planned;
 }
 

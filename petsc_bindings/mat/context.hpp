@@ -29,6 +29,9 @@ struct Context {
   std::optional<Kernel> user_kernel;
   KernelParameters parameters;
   std::vector<double> length_scales{1.0};
+  BlockShape shape;
+  /// Once it has been planned, the shell has vectors of its sizes.
+  bool shape_is_fixed = false;
 
   // How they are multiplied.
   Settings settings;
@@ -69,6 +72,9 @@ const Operator& operator_of(Mat matrix);
 
 /// Takes the sizes from the points, or checks them against those. Collective.
 void adopt_sizes(Mat matrix);
+
+/// For a kernel with such blocks. Collective.
+void adopt_shape(Mat matrix, BlockShape shape);
 
 void plan_changed(Mat matrix);
 /// Also drops the shifts and scalings.

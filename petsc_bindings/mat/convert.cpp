@@ -50,6 +50,8 @@ PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result) {
     OwnedMat dense;
     call(MatCreateDense(PetscObjectComm(object(matrix)), rows->n, columns->n, rows->N, columns->N,
                         nullptr, dense.out()));
+    call(PetscLayoutSetBlockSize(Mat(dense)->rmap, std::abs(rows->bs)));
+    call(PetscLayoutSetBlockSize(Mat(dense)->cmap, std::abs(columns->bs)));
     fill_dense(matrix, dense);
     if (reuse == MAT_REUSE_MATRIX) {
       call(MatCopy(dense, *result, DIFFERENT_NONZERO_PATTERN));

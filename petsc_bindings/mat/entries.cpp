@@ -32,18 +32,24 @@ void replace_points(Mat matrix, PetscInt dimension, PointArray targets, PointArr
 io::RowChoice rows_for(Mat matrix) {
   const Communicator& comm = context_of(matrix).comm;
   if (comm.size() == 1 || comm.any(matrix->rmap->n < 0)) return io::even_rows(comm);
-  const auto offsets = comm.offsets(matrix->rmap->n);
-  return [offsets, rank = comm.rank()](std::int64_t rows) {
-    if (rows != offsets.back())
-      reject("the matrix has ", offsets.back(), " rows, and there are ", rows, " points for them");
-    return Slice{offsets[rank], offsets[rank + 1]};
-  };
+  const int each = context_of(matrix).shape.rows;
+  if (matrix->rmap->n % each != 0)
+    reject("a rank has ", matrix->rmap->n, " rows, which is no multiple of the block size ", each);
+  const auto offsets = comm.offsets(matrix->rmap->n / each);
+  return
+      [offsets, rank = comm.rank(), all = comm.offsets(matrix->rmap->n).back()](std::int64_t rows) {
+        if (rows != offsets.back())
+          reject("the matrix has ", all, " rows, and there are ", rows, " points for them");
+        return Slice{offsets[rank], offsets[rank + 1]};
+      };
 }
 
-void replace_kernel(Mat matrix, const std::string& name, std::optional<Kernel> user_kernel) {
+void replace_kernel(Mat matrix, const Kernel& kernel, bool is_users) {
   Context& context = context_of(matrix);
-  context.kernel_name = name;
-  context.user_kernel = std::move(user_kernel);
+  adopt_shape(matrix, kernel.block_shape());
+  context.kernel_name = kernel.name();
+  context.user_kernel = is_users ? std::optional(kernel) : std::nullopt;
+  if (!kernel.length_scales().empty()) context.length_scales = kernel.length_scales();
   entries_changed(matrix);
 }
 
@@ -58,7 +64,8 @@ void replace_parameter(Mat matrix, double KernelParameters::*field, double value
 }
 
 KernelTraits traits_of(PetscInt flags, PetscReal degree) {
-  if (flags < 0 || flags >= 2 * MAT_FMM_KERNEL_THREAD_SAFE) reject("unknown kernel traits ", flags);
+  if (flags < 0 || flags >= 2 * MAT_FMM_KERNEL_SYMMETRIC_BLOCKS)
+    reject("unknown kernel traits ", flags);
   KernelTraits traits;
   traits.symmetric = (flags & MAT_FMM_KERNEL_SYMMETRIC) != 0;
   traits.antisymmetric = (flags & MAT_FMM_KERNEL_ANTISYMMETRIC) != 0;
@@ -67,7 +74,17 @@ KernelTraits traits_of(PetscInt flags, PetscReal degree) {
   traits.smooth = (flags & MAT_FMM_KERNEL_SMOOTH) != 0;
   traits.singular = (flags & MAT_FMM_KERNEL_SINGULAR) != 0;
   traits.thread_safe = (flags & MAT_FMM_KERNEL_THREAD_SAFE) != 0;
+  traits.symmetric_blocks = (flags & MAT_FMM_KERNEL_SYMMETRIC_BLOCKS) != 0;
   return traits;
+}
+
+KernelCallback throwing(MatFMMKernelCallback callback, void* context) {
+  if (callback == nullptr) reject("the kernel callback is NULL");
+  return [callback, context](int dimension, int m, const double* targets, int n,
+                             const double* sources, double* block) {
+    if (const PetscErrorCode code = callback(dimension, m, targets, n, sources, block, context))
+      fail(Error::Kind::kernel_failed, "the kernel callback returned the error ", int{code});
+  };
 }
 
 }  // namespace
@@ -116,16 +133,13 @@ PetscErrorCode MatFMMSetKernel(Mat K, const char name[]) {
   return set(K, [&](const Context& context) {
     const Kernel kernel = builtin_kernel(name == nullptr ? "" : name);
     if (context.comm.any(context.user_kernel || context.kernel_name != kernel.name())) {
-      replace_kernel(K, kernel.name(), std::nullopt);
+      replace_kernel(K, kernel, false);
     }
   });
 }
 
 PetscErrorCode MatFMMSetKernel(Mat K, const Kernel& kernel) {
-  return set(K, [&](Context& context) {
-    if (!kernel.length_scales().empty()) context.length_scales = kernel.length_scales();
-    replace_kernel(K, kernel.name(), kernel);
-  });
+  return set(K, [&](Context&) { replace_kernel(K, kernel, true); });
 }
 
 PetscErrorCode MatFMMGetKernel(Mat K, const char* name[]) {
@@ -134,17 +148,24 @@ PetscErrorCode MatFMMGetKernel(Mat K, const char* name[]) {
 
 PetscErrorCode MatFMMSetKernelCallback(Mat K, MatFMMKernelCallback callback, void* context,
                                        PetscInt traits, PetscReal degree) {
-  return set(K, [&](const Context& own) {
-    if (callback == nullptr) reject("the kernel callback is NULL");
-    const auto checked = [callback, context](int dimension, int m, const double* targets, int n,
-                                             const double* sources, double* block) {
-      if (const PetscErrorCode code = callback(dimension, m, targets, n, sources, block, context)) {
-        fail(Error::Kind::kernel_failed, "the kernel callback returned the error ", int{code});
-      }
+  return set(K, [&](Context&) {
+    replace_kernel(K, callback_kernel(throwing(callback, context), traits_of(traits, degree)),
+                   true);
+  });
+}
+
+PetscErrorCode MatFMMSetTensorKernelCallback(Mat K, PetscInt rows, PetscInt columns,
+                                             MatFMMKernelCallback callback, void* context,
+                                             PetscInt traits, PetscReal degree) {
+  return set(K, [&](Context&) {
+    const auto narrowed = [](std::int64_t size) {
+      return static_cast<int>(std::clamp<std::int64_t>(size, INT_MIN, INT_MAX));
     };
-    const Kernel kernel = callback_kernel(checked, traits_of(traits, degree));
-    own.comm.checkpoint();
-    replace_kernel(K, kernel.name(), kernel);
+    replace_kernel(
+        K,
+        tensor_callback_kernel(throwing(callback, context), {narrowed(rows), narrowed(columns)},
+                               traits_of(traits, degree)),
+        true);
   });
 }
 
@@ -209,4 +230,12 @@ PetscErrorCode MatFMMSetPolynomialOffset(Mat K, PetscReal c) {
 
 PetscErrorCode MatFMMGetPolynomialOffset(Mat K, PetscReal* c) {
   return get(K, [&](const Context& context) { give(c, context.parameters.polynomial_offset); });
+}
+
+PetscErrorCode MatFMMSetPoisson(Mat K, PetscReal ratio) {
+  return set(K, [&](Context&) { replace_parameter(K, &KernelParameters::poisson, ratio); });
+}
+
+PetscErrorCode MatFMMGetPoisson(Mat K, PetscReal* ratio) {
+  return get(K, [&](const Context& context) { give(ratio, context.parameters.poisson); });
 }

@@ -89,6 +89,8 @@ std::vector<Option> options() {
              MatFMMSetPolynomialScale, MatFMMGetPolynomialScale),
       number("-mat_fmm_polynomial_offset", "MatFMMSetPolynomialOffset", "c in (x.y / h + c)^p",
              MatFMMSetPolynomialOffset, MatFMMGetPolynomialOffset),
+      number("-mat_fmm_poisson", "MatFMMSetPoisson", "Poisson's ratio of kelvin", MatFMMSetPoisson,
+             MatFMMGetPoisson),
       number("-mat_fmm_tol", "MatFMMSetTolerance", "Relative error of a product, 1e-12 to 1e-2",
              MatFMMSetTolerance, MatFMMGetTolerance),
       word("-mat_fmm_method", "MatFMMSetMethod", "Method: " + joined(method_names()),

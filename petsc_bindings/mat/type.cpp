@@ -50,6 +50,7 @@ PetscErrorCode copy(Mat from, Mat to, MatStructure structure) {
     call(
         context_of(to).shell.assemblyend(to, MAT_FINAL_ASSEMBLY));  // or its zeroed rows would stay
     context_of(to) = context_of(from);
+    if (!context_of(to).shape.is_scalar()) adopt_sizes(to);
     call(context_of(from).shell.copy(from, to, structure));
     to->symmetry_eternal = PETSC_TRUE;
     call(MatPropagateSymmetryOptions(from, to));
@@ -61,6 +62,7 @@ PetscErrorCode duplicate(Mat matrix, MatDuplicateOption option, Mat* result) {
     OwnedMat twin;
     call(MatCreate(PetscObjectComm(object(matrix)), twin.out()));
     call(MatSetSizes(twin, matrix->rmap->n, matrix->cmap->n, matrix->rmap->N, matrix->cmap->N));
+    call(MatSetBlockSizesFromMats(twin, matrix, matrix));
     call(MatSetType(twin, MATFMM));
     call(MatSetUp(twin));
     call(copy(matrix, twin, SAME_NONZERO_PATTERN));

@@ -10,8 +10,9 @@ std::string describe_points(Mat matrix, const Context& context) {
   if (!context.sources) return "no points yet";
   const std::string space =
       text(" in ", context.dimension, context.dimension == 1 ? " dimension" : " dimensions");
-  if (context.targets == context.sources) return text(matrix->cmap->N, " points", space);
-  return text(matrix->rmap->N, " targets and ", matrix->cmap->N, " sources", space);
+  const PetscInt sources = matrix->cmap->N / context.shape.columns;
+  if (context.targets == context.sources) return text(sources, " points", space);
+  return text(matrix->rmap->N / context.shape.rows, " targets and ", sources, " sources", space);
 }
 
 std::string describe_kernel(const Context& context) {
@@ -23,6 +24,9 @@ std::string describe_kernel(const Context& context) {
   if (name == "polynomial") {
     line += text(", scale ", p.polynomial_scale, ", offset ", p.polynomial_offset);
   }
+  if (name == "kelvin") line += text(", Poisson's ratio ", p.poisson);
+  if (!context.shape.is_scalar())
+    line += text(", blocks of ", context.shape.rows, " by ", context.shape.columns);
   return line + ", length scale " + format_scales(context.length_scales);
 }
 

@@ -17,6 +17,7 @@ void check_matrix(Mat matrix) {
   if (!is_fmm(matrix)) refuse("a MATFMM, not a matrix of type ", object(matrix)->type_name);
   const Context& context = context_of(matrix);
   if (context.targets != context.sources) refuse("a matrix on one point set");
+  if (!context.shape.is_scalar()) refuse("a scalar kernel");
   if (!kernel_of(matrix).symmetric()) refuse("a kernel that is declared symmetric");
   if (context.added_term) refuse("a matrix without a term from MatAXPY");
 }

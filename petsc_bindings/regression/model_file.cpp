@@ -89,6 +89,7 @@ Model read_model(const Communicator& comm, const io::Hdf5Reader& file) {
   Model model{builtin_kernel(file.text_of("kernel"), parameters)
                   .with_length_scales(by_dimension("length_scales", true)),
               {}};
+  kernels::require_scalar(model.kernel, "a regression");
   for (const auto& [name, field] : model_fields) {
     model.*field = file.number(name);
     if (model.*field < 0 || std::isinf(model.*field)) reject("its '", name, "' is ", model.*field);

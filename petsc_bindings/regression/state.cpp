@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "kernels/builtin.hpp"
 #include "mat/context.hpp"
 #include "support/fail.hpp"
 
@@ -22,6 +23,7 @@ KRRState::KRRState(Mat prototype)
 
 Products KRRState::products() const {
   Products result = Products::of(matrix);
+  kernels::require_scalar(result.kernel, "a regression");
   if (!result.kernel.symmetric())
     fail(Error::Kind::unsupported, "a regression needs a kernel that is declared symmetric");
   return result;

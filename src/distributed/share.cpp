@@ -63,6 +63,18 @@ Share share_evenly(const Communicator& comm, const SpreadPoints& points) {
   return share_points(comm, points, std::move(sent));
 }
 
+PointSet gather_points(const Communicator& comm, const PointSet& points,
+                       const std::vector<int>& own) {
+  const int width = points.dimension();
+  std::vector<double> values;
+  for (const int i : own) {
+    for (int k = 0; k < width; ++k) values.push_back(points.host(k, i));
+  }
+  values = comm.all_gather(values);
+  return make_point_set(width, static_cast<int>(values.size() / width),
+                        [&](int k, std::size_t i) { return values[i * width + k]; });
+}
+
 PointSet fetch_points(const Communicator& comm, const SpreadPoints& points, Slice wanted) {
   ByRank<int> sent;
   for (const Slice slice : comm.all_gather(std::vector{wanted})) {

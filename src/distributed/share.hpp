@@ -26,6 +26,10 @@ Share share_points(const Communicator& comm, const PointSet& points, ByRank<int>
 /// The same number to every rank, in their order.
 Share share_evenly(const Communicator& comm, const SpreadPoints& points);
 
+/// On every rank, the points that each lists of its own, rank after rank.
+PointSet gather_points(const Communicator& comm, const PointSet& points,
+                       const std::vector<int>& own);
+
 /// Copies of the points of a global slice, which may differ from rank to rank.
 PointSet fetch_points(const Communicator& comm, const SpreadPoints& points, Slice wanted);
 

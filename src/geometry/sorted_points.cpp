@@ -70,7 +70,8 @@ bool may_hold_piles(const Tree& tree, const Box& leaf) {
 
 /// `find(leaf, inside)` lists the points in a leaf.
 template <class Find>
-SortedPoints sort_leaves(const Tree& tree, const PointSet& points, const Find& find) {
+SortedPoints sort_leaves(const Tree& tree, const PointSet& points, Copies copies,
+                         const Find& find) {
   SortedPoints result;
   result.slots.resize(tree.boxes.size());
   result.occupied.resize(tree.boxes.size());
@@ -81,7 +82,8 @@ SortedPoints sort_leaves(const Tree& tree, const PointSet& points, const Find& f
     inside.clear();
     find(leaf, inside);
     if (inside.empty()) continue;
-    result.slots[leaf] = layout.add_leaf(inside, may_hold_piles(tree, tree.boxes[leaf]));
+    result.slots[leaf] =
+        layout.add_leaf(inside, copies == Copies::merged && may_hold_piles(tree, tree.boxes[leaf]));
     for (int b = leaf; b >= 0 && !result.occupied[b]; b = tree.boxes[b].parent) {
       result.occupied[b] = true;
     }
@@ -96,8 +98,9 @@ SortedPoints sort_leaves(const Tree& tree, const PointSet& points, const Find& f
 
 }  // namespace
 
-SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member) {
-  return sort_leaves(tree, points, [&](int leaf, std::vector<int>& inside) {
+SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member,
+                         Copies copies) {
+  return sort_leaves(tree, points, copies, [&](int leaf, std::vector<int>& inside) {
     const Range members = tree.boxes[leaf].members;
     for (int m = members.begin; m < members.end; ++m) {
       const int point = tree.members[m] - first_member;
@@ -109,9 +112,24 @@ SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_mem
 SortedPoints sort_by_position(const Tree& tree, const PointSet& points) {
   std::map<int, std::vector<int>> by_leaf;
   for (int i = 0; i < points.count; ++i) by_leaf[tree.leaf_at(position_of(points, i))].push_back(i);
-  return sort_leaves(tree, points, [&](int leaf, std::vector<int>& inside) {
+  return sort_leaves(tree, points, Copies::merged, [&](int leaf, std::vector<int>& inside) {
     if (const auto found = by_leaf.find(leaf); found != by_leaf.end()) inside = found->second;
   });
+}
+
+SortedPoints in_slot_order(SortedPoints points) {
+  const auto identity =
+      uninitialized<int>("farfield::sorted::identity", points.coordinates.extent(1));
+  Kokkos::parallel_for(
+      "farfield::sorted::identity", Kokkos::RangePolicy<Space>(0, identity.size()),
+      KOKKOS_LAMBDA(int slot) { identity(slot) = slot; });
+  return {points.coordinates,
+          std::move(points.slots),
+          std::move(points.occupied),
+          identity,
+          identity,
+          {},
+          {}};
 }
 
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,

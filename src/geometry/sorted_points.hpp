@@ -33,11 +33,18 @@ struct SortedPoints {
   int slot_count() const { return count_of(point_of_slot); }
 };
 
+/// Whether points that coincide may share a slot.
+enum class Copies { merged, apart };
+
 /// All of `points`, whose point i is the tree's member `first_member + i`.
-SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member);
+SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member,
+                         Copies copies = Copies::merged);
 
 /// The same for other points, each of which lies in a leaf of this rank's.
 SortedPoints sort_by_position(const Tree& tree, const PointSet& points);
+
+/// The same slots, for values that come in their order.
+SortedPoints in_slot_order(SortedPoints points);
 
 /// Sorts one value a point into the slots.
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,

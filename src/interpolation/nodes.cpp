@@ -25,9 +25,11 @@ long double product_but(const std::vector<double>& nodes, int j, long double x) 
 
 }  // namespace
 
-std::vector<double> equispaced_nodes(int order) {
+std::vector<double> equispaced_nodes(int order) { return extended_nodes(order, 1); }
+
+std::vector<double> extended_nodes(int order, double factor) {
   if (order == 1) return {0.0};
-  const double half_step = std::round(1024 * span(order) / (order - 1)) / 1024;
+  const double half_step = std::round(1024 * factor * span(order) / (order - 1)) / 1024;
   std::vector<double> nodes(order);
   for (int j = 0; j < order; ++j) nodes[j] = (2 * j + 1 - order) * half_step;
   return nodes;

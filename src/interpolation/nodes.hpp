@@ -12,6 +12,8 @@ constexpr int max_order = 20;
 constexpr int max_top_order = 64;
 
 std::vector<double> equispaced_nodes(int order);
+/// For a box that is wider by a factor.
+std::vector<double> extended_nodes(int order, double factor);
 std::vector<double> chebyshev_nodes(int order);
 
 /// The Lagrange polynomial of node j at x. In extended precision, since high orders magnify the

@@ -24,6 +24,8 @@ std::vector<std::pair<std::string, KernelBinder>> binders(const KernelParameters
       {"thin_plate", kernels::thin_plate},
       {"spherical", kernels::spherical},
       {"polynomial", [p](const Scales& scales) { return kernels::polynomial(p, scales); }},
+      {"stokeslet", [](const Scales& /*scales*/) { return kernels::point_force(1); }},
+      {"kelvin", [p](const Scales& /*scales*/) { return kernels::point_force(3 - 4 * p.poisson); }},
   };
 }
 
@@ -49,6 +51,8 @@ void kernels::check_parameters(const KernelParameters& p) {
   if (!std::isfinite(p.polynomial_offset)) {
     reject("the polynomial's offset must be finite, not ", p.polynomial_offset);
   }
+  if (!(p.poisson > -1 && p.poisson <= 0.5))
+    reject("Poisson's ratio must be above -1 and at most 0.5, not ", p.poisson);
 }
 
 Kernel builtin_kernel(const std::string& name, const KernelParameters& parameters) {
@@ -56,10 +60,18 @@ Kernel builtin_kernel(const std::string& name, const KernelParameters& parameter
   if (name == "polynomial" && parameters.power != std::floor(parameters.power)) {
     reject("the polynomial's power must be a whole number, not ", parameters.power);
   }
+  const int size = name == "stokeslet" || name == "kelvin" ? 3 : 1;
   for (auto& [candidate, binder] : binders(parameters)) {
-    if (candidate == name) return {name, true, std::move(binder), parameters};
+    if (candidate == name) return {name, true, std::move(binder), parameters, {size, size}};
   }
   reject_unknown("kernel", name, kernels::names());
+}
+
+void kernels::require_scalar(const Kernel& kernel, const std::string& user) {
+  if (const BlockShape shape = kernel.block_shape(); !shape.is_scalar()) {
+    fail(Error::Kind::unsupported, user, " needs a scalar kernel, and ", kernel.name(),
+         " has blocks of ", shape.rows, " by ", shape.columns);
+  }
 }
 
 void kernels::check_length_scales(const Scales& scales) {

@@ -1,84 +1,39 @@
-// Kernels whose entries come from a user's function. They run on the host in every build.
+#include "kernels/callback.hpp"
+
 #include <algorithm>
 #include <mutex>
-#include <numeric>
 
 #include "farfield/detail/adapters.hpp"
-#include "farfield/kernel.hpp"
 #include "support/fail.hpp"
-#include "support/views.hpp"
+#include "support/host_access.hpp"
 
 namespace farfield {
 namespace {
 
 using detail::Points;
 
-constexpr int rows_per_call = 16;
-constexpr int columns_per_call = 128;
-
-/// An array of Space as the host sees it: the array itself, or else a copy.
-template <class Value>
-class HostAccess {
- public:
-  HostAccess(Value* data, std::size_t size) : original_(data, data ? size : 0) {
-    host_ = to_host(original_);
-  }
-  Value* data() const { return host_.data(); }
-  void write_back() const { Kokkos::deep_copy(original_, host_); }
-
- private:
-  Borrowed<Value> original_;
-  Kokkos::View<Value*, Kokkos::HostSpace> host_;
-};
-
-class HostPoints {
- public:
-  HostPoints(const Points& points, std::ptrdiff_t count)
-      : host_(points.coordinates, (points.dimension - 1) * points.stride + count),
-        points_{host_.data(), points.stride, points.dimension} {}
-
-  operator const Points&() const { return points_; }  // implicit: it stands for the points
-
- private:
-  HostAccess<const double> host_;
-  Points points_;
-};
-
-/// The coordinates of a range, point after point.
-void interleave(const Points& points, Range range, std::vector<double>& result) {
-  result.resize(static_cast<std::size_t>(range.size()) * points.dimension);
-  for (int d = 0; d < points.dimension; ++d) {
-    const double* from = points.coordinates + d * points.stride + range.begin;
-    for (int i = 0; i < range.size(); ++i) result[i * points.dimension + d] = from[i];
-  }
-}
-
 class CallbackEvaluator : public detail::Evaluator {
  public:
-  CallbackEvaluator(KernelCallback callback, const KernelTraits& traits, bool exchanged)
-      : callback_(std::move(callback)), traits_(traits), exchanged_(exchanged) {}
+  CallbackEvaluator(KernelCallback callback, bool singular, bool exchanged)
+      : callback_(std::move(callback)), singular_(singular), exchanged_(exchanged) {}
 
-  bool add_sums(const Space& space, const detail::PairSums& job) const override {
+  bool add_sums(const Space& space, const detail::PairSums& sums) const override {
     if (runs_on_host) return false;
     space.fence();
-    const HostPoints rows(job.rows.points, job.rows.points.stride);
-    const HostPoints columns(job.columns.points, job.columns.points.stride);
-    const HostAccess<const detail::Task> tasks(job.tasks, job.task_count);
-    const HostAccess<const Range> ranges(job.ranges, job.range_count);
-    const HostAccess<const double> weights(job.columns.weights, job.columns.points.stride);
-    const HostAccess<double> sums(job.rows.sums, job.rows.points.stride);
+    const HostPairSums copy(sums, 1, 1);
+    const detail::PairSums& job = copy.job();
     guarded_for("farfield::near::callback", job.task_count, [&](int index) {
-      const detail::Task task = tasks.data()[index];
+      const detail::Task task = job.tasks[index];
       for (int k = task.columns.begin; k < task.columns.end; ++k) {
-        const Range range = ranges.data()[k];
-        visit_rows(rows, task.rows, columns, {range.begin, padded(range.end)},
+        visit_rows(job.rows.points, task.rows, job.columns.points,
+                   {job.ranges[k].begin, padded(job.ranges[k].end)},
                    [&](int i, Range part, const double* values) {
-                     sums.data()[i] += std::inner_product(values, values + part.size(),
-                                                          weights.data() + part.begin, 0.0);
+                     job.rows.sums[i] += std::inner_product(values, values + part.size(),
+                                                            job.columns.weights + part.begin, 0.0);
                    });
       }
     });
-    sums.write_back();
+    copy.write_back();
     return true;
   }
 
@@ -111,7 +66,7 @@ class CallbackEvaluator : public detail::Evaluator {
   }
 
   std::shared_ptr<const Evaluator> transposed() const override {
-    return std::make_shared<CallbackEvaluator>(callback_, traits_, !exchanged_);
+    return std::make_shared<CallbackEvaluator>(callback_, singular_, !exchanged_);
   }
 
  private:
@@ -148,32 +103,45 @@ class CallbackEvaluator : public detail::Evaluator {
       for (int k = first; k < first + pack_width; ++k) {
         const double* target = x + k / n * dimension;
         if (std::equal(target, target + dimension, y + k % n * dimension)) {
-          values[k] = detail::without_singularity(values[k], traits_.singular);
+          values[k] = detail::without_singularity(values[k], singular_);
         }
       }
     }
   }
 
   KernelCallback callback_;
-  KernelTraits traits_;
+  bool singular_;
   bool exchanged_;
 };
 
-KernelCallback one_at_a_time(KernelCallback callback) {
+}  // namespace
+
+void interleave(const Points& points, Range range, std::vector<double>& result) {
+  result.resize(static_cast<std::size_t>(range.size()) * points.dimension);
+  for (int d = 0; d < points.dimension; ++d) {
+    const double* from = points.coordinates + d * points.stride + range.begin;
+    for (int i = 0; i < range.size(); ++i) result[i * points.dimension + d] = from[i];
+  }
+}
+
+KernelCallback made_safe(KernelCallback callback, const KernelTraits& traits) {
+  if (!callback) reject("the kernel callback is empty");
+  if (traits.thread_safe) return callback;
   return [callback = std::move(callback), mutex = std::make_shared<std::mutex>()](auto... all) {
     const std::lock_guard lock(*mutex);
     callback(all...);
   };
 }
 
-}  // namespace
+std::shared_ptr<const detail::Evaluator> callback_evaluator(KernelCallback callback,
+                                                            bool singular) {
+  return std::make_shared<CallbackEvaluator>(std::move(callback), singular, false);
+}
 
 Kernel callback_kernel(KernelCallback callback, const KernelTraits& traits) {
-  if (!callback) reject("the kernel callback is empty");
-  if (!traits.thread_safe) callback = one_at_a_time(std::move(callback));
-  constexpr double scalar_operations = 400;  // what SIMD does in the time of one scalar value
-  detail::BoundKernel bound{std::make_shared<CallbackEvaluator>(std::move(callback), traits, false),
-                            traits, scalar_operations};
+  detail::BoundKernel bound{
+      callback_evaluator(made_safe(std::move(callback), traits), traits.singular), traits,
+      callback_operations};
   return {"callback", traits.symmetric,
           [kept = std::move(bound)](const std::vector<double>& /*length_scales*/) {
             return detail::BoundKernel(kept);

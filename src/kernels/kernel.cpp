@@ -11,7 +11,7 @@ detail::BoundKernel component_of(const detail::BoundKernel& kernel, int axis, in
     reject("there is no derivative along axis ", axis, " in ", dimension, " dimensions");
   if (!kernel.differentiate) {
     fail(Error::Kind::unsupported,
-         "only built-in kernels and functors have a derivative; for a callback, "
+         "only scalar kernels that are built in or functors have a derivative; for any other, "
          "or for a second derivative, write it as a kernel of its own");
   }
   detail::BoundKernel result{kernel.differentiate(axis), kernel.traits, 1.6 * kernel.operations};

@@ -5,6 +5,7 @@
 #include "plan/cost.hpp"
 #include "plan/probes.hpp"
 #include "plan/recipes.hpp"
+#include "tensor/transfer.hpp"
 
 namespace farfield {
 namespace {
@@ -151,6 +152,9 @@ void CandidateBuilder::prepare(Candidate& candidate, const Candidate& other) con
   const auto transfers = [&] {
     switch (recipe.transfer) {
       case TransferKind::fourier:
+        if (problem_.is_tensor())
+          return tensor_scheme(terms_of(problem_.kernel), problem_.kernel.traits.homogeneity,
+                               recipe.single_orders);
         return fourier_scheme(recipe.single_orders);
       case TransferKind::compressed:  // a little below the error of the interpolation
         return compressed_scheme(

@@ -45,7 +45,7 @@ class ClusterSearch {
     if (!check_)
       check_.emplace(problem_,
                      draw_sample(problem_.comm, problem_.targets, problem_.aspect,
-                                 problem_.sources.total(), settings_.seed),
+                                 sample_size_for(problem_.sources.total()), settings_.seed),
                      settings_.seed);
     Attempt best = tighten(
         *(method == Method::f3m ? f3m::make_method(goal) : skeleton::make_method(goal)), method);

@@ -49,7 +49,7 @@ double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
   const double nodes = nodes_of(dimension, order);
   switch (recipe.transfer) {
     case TransferKind::fourier:
-      return hadamard_weight * 8 * lanes *
+      return hadamard_weight * 8 * lanes * problem.kernel.transfers *
              (order <= recipe.single_orders ? shape.passes<float>() : shape.passes<double>())
                  .back()
                  .bundles.end;
@@ -66,19 +66,26 @@ double transfer_cost(const Problem& problem, const Recipe& recipe, int order) {
   return pair_cost(problem, recipe.accuracy) * block_pairs(nodes, nodes);
 }
 
+/// The mean of the weights' and the sums'.
+double components_of(const Problem& problem) {
+  return (problem.shape().rows + problem.shape().columns) / 2.0;
+}
+
 /// For one expansion: its shift, any transform, and its share of the overheads.
-double expansion_cost(int dimension, const Recipe& recipe, int order, int order_above) {
+double expansion_cost(const Problem& problem, const Recipe& recipe, int order, int order_above) {
+  const int dimension = problem.dimension();
   const fourier::Shape shape(dimension, order);
   const double shift =
-      dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 6000;
+      components_of(problem) *
+      (dense_weight * shift_flops(dimension, order, order_above) * padded(order) / order + 6000);
   if (recipe.transfer != TransferKind::fourier) return shift;
-  return shift + dense_weight * fourier::Transform::flops(shape) +
-         memory_cost * 2 * shape.frequencies();
+  return shift + problem.kernel.transfers * (dense_weight * fourier::Transform::flops(shape) +
+                                             memory_cost * 2 * shape.frequencies());
 }
 
 /// For one point in one pass.
-double point_cost(int dimension, int order) {
-  return dense_weight * 2 * size_of(dimension, order) + 200;
+double point_cost(const Problem& problem, int order) {
+  return components_of(problem) * (dense_weight * 2 * size_of(problem.dimension(), order) + 200);
 }
 
 /// Copies of one point share a slot.
@@ -120,8 +127,8 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
   std::vector<std::array<double, 3>> prices(tree.levels() + 1);
   for (int level = 0; level < count_of(prices); ++level) {
     const int order = order_at(level);
-    prices[level] = {expansion_cost(dimension, recipe, order, order_at(level - 1)),
-                     transfer_cost(problem, recipe, order), point_cost(dimension, order)};
+    prices[level] = {expansion_cost(problem, recipe, order, order_at(level - 1)),
+                     transfer_cost(problem, recipe, order), point_cost(problem, order)};
   }
   for (const auto [a, b] : lists.leaf_pairs) {
     add_block(a, b, targets(a), sources(b));
@@ -171,10 +178,9 @@ std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
 
 double level_cost(const Problem& problem, const Recipe& recipe, const LevelCounts& counts,
                   int order) {
-  const int dimension = problem.dimension();
   return counts.transfers * transfer_cost(problem, recipe, order) +
-         counts.expansions * expansion_cost(dimension, recipe, order, order) +
-         counts.leaf_points * point_cost(dimension, order);
+         counts.expansions * expansion_cost(problem, recipe, order, order) +
+         counts.leaf_points * point_cost(problem, order);
 }
 
 double operator_cost(const Problem& problem, const Recipe& recipe, int levels) {
@@ -185,7 +191,7 @@ double operator_cost(const Problem& problem, const Recipe& recipe, int levels) {
   const double rank = typical_rank(dimension, recipe.order);
   double operators = 0;
   if (recipe.transfer == TransferKind::fourier) {
-    operators = nodes_of(dimension, 2 * recipe.order) *
+    operators = problem.kernel.transfers * nodes_of(dimension, 2 * recipe.order) *
                 (offsets * (operations + 1500) + 100 * std::pow(7, dimension));
   } else if (recipe.transfer == TransferKind::compressed) {
     operators = offsets / 2 * rank *
@@ -207,7 +213,7 @@ double far_cost(const Problem& problem, const Recipe& recipe) {
   const int dimension = problem.dimension();
   return (power_of(3, dimension) - 1) * power_of(2, dimension) *
              transfer_cost(problem, recipe, recipe.order) +
-         2 * expansion_cost(dimension, recipe, recipe.order, recipe.order);
+         2 * expansion_cost(problem, recipe, recipe.order, recipe.order);
 }
 
 int balanced_leaf_size(const Problem& problem, const Recipe& recipe) {
@@ -216,7 +222,7 @@ int balanced_leaf_size(const Problem& problem, const Recipe& recipe) {
   // With factored transfers a split costs shifts, to an order about half as high again.
   const double box_cost =
       recipe.transfer == TransferKind::factored
-          ? 30 * expansion_cost(dimension, recipe, recipe.order, 3 * recipe.order / 2)
+          ? 30 * expansion_cost(problem, recipe, recipe.order, 3 * recipe.order / 2)
           : far_cost(problem, recipe) + leaf_overhead;
   const double saving =
       power_of(3, dimension) * pair_cost(problem, recipe.accuracy) * (1 - 1 / children);

@@ -6,6 +6,7 @@
 
 #include "near/entries.hpp"
 #include "support/fail.hpp"
+#include "tensor/evaluator.hpp"
 
 namespace farfield {
 namespace {
@@ -39,7 +40,8 @@ void try_pairs(const detail::BoundKernel& kernel, int dimension, double toleranc
       if (std::abs(others[i] / factor - values[i]) >
           std::max(tolerance, 1e-11) * largest + 1e-250) {
         reject(std::setprecision(12), "the kernel is declared ", trait,
-               ", but k(x, y) = ", values[i], " where ", name, " = ", others[i]);
+               ", but k(x, y) = ", values[i], " where ", name, " = ", others[i],
+               kernel.evaluator->tensor() != nullptr ? ", for a weighted sum of the entries" : "");
       }
     }
   };
@@ -49,8 +51,16 @@ void try_pairs(const detail::BoundKernel& kernel, int dimension, double toleranc
             "k(2x, 2y)");
   }
   if (kernel.scales_itself) return;
-  if (traits.symmetric) require(1, values_at(y, x), "symmetric", "k(y, x)");
-  if (traits.antisymmetric) require(-1, values_at(y, x), "antisymmetric", "k(y, x)");
+  if (traits.symmetric || traits.antisymmetric) {
+    require(traits.symmetric ? 1 : -1,
+            paired_values(*kernel.evaluator->transposed(), dimension, x, y),
+            traits.symmetric ? "symmetric" : "antisymmetric", "k(y, x)");
+  }
+  if (const auto* tensor = kernel.evaluator->tensor();
+      tensor != nullptr && traits.symmetric_blocks) {
+    require(1, paired_values(*tensor->flipped_mixture(), dimension, x, y),
+            "to have symmetric blocks", "its transpose");
+  }
   if (traits.translation_invariant) {
     const auto origin = [](int /*d*/, int /*i*/) { return 0.0; };
     const auto difference = [&](int d, int i) { return y(d, i) - x(d, i); };

@@ -21,11 +21,15 @@ ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain,
                        const std::vector<int>& neighbours, std::uint64_t seed)
     : problem_(problem),
       rows_(problem, draw_sample(problem.comm, domain, neighbours, seed), seed),
-      weights_(
-          uninitialized_points("farfield::check::weights", check_vectors, problem.sources.count)) {
+      weights_(uninitialized_points("farfield::check::weights",
+                                    check_vectors * problem.shape().columns,
+                                    problem.sources.count)) {
   const auto host = Kokkos::create_mirror_view(weights_);
-  for (int v = 0; v < check_vectors; ++v)
-    rows_.fill_weights(v, 0, problem.sources.count, host.data() + v * host.stride(0));
+  const int components = problem.shape().columns;
+  for (int k = 0; k < check_vectors * components; ++k) {
+    rows_.fill_weights(k / components, 0, problem.sources.count, host.data() + k * host.stride(0),
+                       k % components);
+  }
   Kokkos::deep_copy(weights_, host);
 }
 
@@ -52,18 +56,22 @@ std::vector<double> ErrorCheck::approximate(const Domain& domain, const Interact
   const SortedPoints targets = sort_by_position(
       tree,
       make_point_set(tree.dimension, count_of(places), [&](int d, int k) { return places[k][d]; }));
-  const Pipeline pipeline(
-      {problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy}, &scheme,
-      {nullptr, domain.sources.route.get()});
-  const Vector<double> result("farfield::check::result", places.size());
-  std::vector<double> sums(std::size_t{check_vectors} * rows.count);
+  Pipeline pipeline({problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy},
+                    &scheme, {nullptr, domain.sources.route.get()});
+  const BlockShape shape = problem_.shape();
+  pipeline.reserve(std::max(shape.rows, shape.columns));
+  const Vector<double> result("farfield::check::result", places.size() * shape.rows);
+  std::vector<double> sums(std::size_t{check_vectors} * shape.rows * rows.count);
   for (int v = 0; v < check_vectors; ++v) {
-    const Borrowed<const double> weights(weights_.data() + v * weights_.stride(0),
-                                         weights_.extent(1));
+    const double* weights = weights_.data() + v * shape.columns * weights_.stride(0);
     problem_.comm.checkpoint();
-    pipeline.apply(Space(), weights, result, {});
+    pipeline.apply(Space(), columns_at(weights, problem_.sources.count, shape.columns),
+                   columns_at(result.data(), count_of(places), shape.rows), {});
     const auto host = to_host(result);
-    for (std::size_t k = 0; k < own.size(); ++k) sums[v * rows.count + own[k]] = host(k);
+    for (int a = 0; a < shape.rows; ++a) {
+      for (std::size_t k = 0; k < own.size(); ++k)
+        sums[(v * shape.rows + a) * rows.count + own[k]] = host(a * places.size() + k);
+    }
   }
   problem_.comm.reduce(sums, MPI_SUM);
   return sums;

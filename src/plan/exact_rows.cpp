@@ -1,6 +1,7 @@
 #include "plan/exact_rows.hpp"
 
 #include "near/gram.hpp"
+#include "tensor/evaluator.hpp"
 
 namespace farfield {
 namespace {
@@ -97,11 +98,51 @@ Coordinates sum_on_device(const detail::Evaluator& kernel, const PointSet& rows,
   return sums;
 }
 
+std::vector<double> sum_blocks(const detail::TensorEvaluator& kernel, const PointSet& rows,
+                               const detail::Points& columns, int column_count,
+                               const Coordinates& weights) {
+  const BlockShape shape = kernel.shape();
+  // The sums take points and their weights with one stride.
+  const Coordinates sources = uninitialized_points("farfield::check::sources", columns.dimension,
+                                                   static_cast<int>(weights.extent(1)));
+  for (int d = 0; d < columns.dimension; ++d) {
+    Kokkos::deep_copy(
+        Borrowed<double>(sources.data() + d * sources.stride(0), padded(column_count)),
+        Borrowed<const double>(columns.coordinates + d * columns.stride, padded(column_count)));
+  }
+  std::vector<Range> cells;
+  std::vector<Pair> pairs;
+  for (int first = 0; first < rows.count; first += 4 * lanes) {
+    pairs.push_back({count_of(cells), 0});
+    cells.push_back({first, std::min(rows.count, first + 4 * lanes)});
+  }
+  const Coordinates sums("farfield::check::exact", sums_per_row * shape.rows, padded(rows.count));
+  constexpr int part = runs_on_host ? 2048 : 1 << 20;  // which stays in the cache
+  for (int first = 0; first < column_count; first += part) {
+    const PairList list =
+        schedule(pairs, cells, {{first, std::min(column_count, first + part)}}, 0);
+    for (int v = 0; v < check_vectors; ++v) {
+      for (const Range round : list.rounds) {
+        kernel.add_block_sums(
+            Space(), list, round,
+            {points_of(rows.device), nullptr, sums.data() + v * shape.rows * sums.stride(0)},
+            {points_of(sources), weights.data() + v * shape.columns * weights.stride(0), nullptr});
+      }
+    }
+  }
+  const auto host = to_host(sums);
+  std::vector<double> result(host.extent(0) * rows.count);
+  for (std::size_t k = 0; k < result.size(); ++k) result[k] = host(k / rows.count, k % rows.count);
+  return result;
+}
+
 }  // namespace
 
 std::vector<double> sum_rows_exactly(const detail::Evaluator& kernel, const PointSet& rows,
                                      const detail::Points& columns, int column_count,
                                      const Coordinates& weights) {
+  if (const detail::TensorEvaluator* tensor = kernel.tensor())
+    return sum_blocks(*tensor, rows, columns, column_count, weights);
   const auto parts = to_host((pack_width > 1 ? sum_by_tiles : sum_on_device)(
       kernel, rows, columns, column_count, weights));
   std::vector<double> sums(std::size_t{sums_per_row} * rows.count);

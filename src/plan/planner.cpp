@@ -28,6 +28,9 @@ void check_method(const Problem& problem, const Settings& settings) {
          "; use auto");
   };
   if (settings.method == Method::automatic || settings.method == Method::direct) return;
+  if (problem.is_tensor() &&
+      (settings.method == Method::skeleton || settings.method == Method::f3m))
+    refuse("needs a scalar kernel");
   if (settings.method == Method::skeleton) {
     if (settings.order) refuse("has ranks that follow from the tolerance, and no order");
     return;
@@ -59,7 +62,7 @@ Plan complete(const Problem& problem, const Settings& settings, std::unique_ptr<
     const double bytes = std::min(1e6 * settings.storage_megabytes, memory_for_each_rank() / 2);
     report.stored_bytes = comm.reduced(product->store_near_field(std::llround(bytes)), MPI_MAX);
   }
-  const int block_width = comm.reduced(product->block_width(), MPI_MIN);
+  const int block_width = problem.is_tensor() ? 1 : comm.reduced(product->block_width(), MPI_MIN);
   return {std::move(product), report, block_width};
 }
 
@@ -120,6 +123,7 @@ Plan make_plan(const Problem& problem, const Settings& settings) {
     return direct_plan(problem, settings);
   const auto by_clusters = [&](const std::vector<Method>& methods,
                                double rival_cost) -> std::optional<Plan> {
+    if (problem.is_tensor()) return std::nullopt;
     Attempt best = search_clusters(problem, settings, methods, rival_cost);
     if (!best.product) return std::nullopt;
     return complete(problem, settings, std::move(best.product), best.report);

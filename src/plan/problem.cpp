@@ -8,6 +8,7 @@
 #include "support/fail.hpp"
 #include "support/machine.hpp"
 #include "support/staging.hpp"
+#include "tensor/evaluator.hpp"
 
 namespace farfield {
 namespace {
@@ -90,6 +91,10 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
   check_point_count(source_points.rows + (one_set ? 0 : target_points.rows), dimension);
   aspect = scales_by_dimension(user_kernel, dimension);
   kernel = bind(user_kernel, aspect);
+  if (is_tensor()) {
+    check_point_count(source_points.rows * shape().columns, 1);
+    check_point_count(target_points.rows * shape().rows, 1);
+  }
 
   const auto source_offsets = comm.offsets(source_points.rows);
   const auto target_offsets = comm.offsets(target_points.rows);
@@ -121,6 +126,8 @@ Problem Problem::transposed() const {
   result.exchanged = !exchanged;
   return result;
 }
+
+BlockShape Problem::shape() const { return shape_of(*kernel.evaluator); }
 
 double Problem::mirror() const {
   if (!one_set) return 0;

@@ -23,6 +23,8 @@ class Problem {
   Problem transposed() const;
 
   int dimension() const { return sources.dimension(); }
+  bool is_tensor() const { return kernel.evaluator->tensor() != nullptr; }
+  BlockShape shape() const;
   /// The s in Kᵀ = s K, or 0 if there is none.
   double mirror() const;
 

@@ -33,7 +33,8 @@ class Guesses {
   void add_uniform() { add({Method::uniform, TransferKind::fourier, equispaced_order(goal_)}); }
 
   void add_chebyshev() {
-    add({Method::chebyshev, invariant() ? TransferKind::compressed : TransferKind::plain,
+    const bool compresses = invariant() && !problem_.is_tensor();
+    add({Method::chebyshev, compresses ? TransferKind::compressed : TransferKind::plain,
          chebyshev_order(goal_)});
   }
 
@@ -159,7 +160,9 @@ std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settin
     if (!settings.smooth_level)
       guesses.add_near_only(method == Method::automatic ? Method::uniform : method);
   }
-  if (method == Method::chebyshev || (allows(Method::chebyshev) && may_leave_points(traits))) {
+  const bool is_outdone = problem.is_tensor() && traits.translation_invariant;
+  if (method == Method::chebyshev ||
+      (allows(Method::chebyshev) && may_leave_points(traits) && !is_outdone)) {
     guesses.add_chebyshev();
   }
   if (traits.smooth && allows(Method::smooth)) {

@@ -27,17 +27,18 @@ class Norm {
 
 /// `sizes` are laid out as the exact sums are.
 ProductNorms estimate_norms(const Sample& sample, const std::vector<double>& sizes) {
-  const int count = sample.points.count;
+  const int count = count_of(sizes) / (vectors + 1);
   Norm norms[2];
   Norm expected;
   for (int i = 0; i < count; ++i) {
-    const double multiplicity = sample.multiplicities[i];
+    const double multiplicity = sample.multiplicities[i % sample.points.count];
     for (int v = 0; v < vectors; ++v)
       norms[v < normal_vectors].add(sizes[v * count + i], multiplicity);
     expected.add(std::sqrt(sizes[vectors * count + i]), multiplicity);
   }
   // For a smooth kernel, ‖Kw‖ swings widely from one normal w to the next. Its mean square is the
-  // sum of the squared entries, which serves unless those left the range of a double.
+  // sum of the squared entries, which serves unless those left the range of a double, or
+  // are a tensor kernel's.
   const bool known = expected.value() > 1e-140 && expected.value() < HUGE_VAL;
   return {known ? expected.value() : norms[1].value() / std::sqrt(normal_vectors),
           norms[0].value()};
@@ -58,9 +59,10 @@ RowCheck::RowCheck(const Problem& problem, Sample sample, std::uint64_t seed)
   }
   for (int k = 0; k < count_of(sizes); ++k)
     sizes[k] /= k < vectors * rows.count ? std::sqrt(parts) : parts;
-  for (int i = 0; i < rows.count; ++i) {
-    if (std::isfinite(exact_[normal_vectors * rows.count + i])) continue;
-    const auto coordinate = [&](int d, int /*only*/) { return rows.host(d, i); };
+  const int count = rows.count * problem.shape().rows;
+  for (int k = 0; k < count; ++k) {
+    if (std::isfinite(exact_[normal_vectors * count + k])) continue;
+    const auto coordinate = [&](int d, int /*only*/) { return rows.host(d, k % rows.count); };
     explain_non_finite_row(problem, make_point_set(rows.dimension(), 1, coordinate), -1);
   }
   // Sums over ranks may differ in their last bits, and decisions must not.
@@ -68,12 +70,13 @@ RowCheck::RowCheck(const Problem& problem, Sample sample, std::uint64_t seed)
   norms_ = {problem.comm.reduced(own.normal, MPI_MAX), problem.comm.reduced(own.constant, MPI_MAX)};
 }
 
-void RowCheck::fill_weights(int vector, int first, int count, double* weights) const {
+void RowCheck::fill_weights(int vector, int first, int count, double* weights,
+                            int component) const {
   if (vector == normal_vectors) {
     std::fill_n(weights, count, 1.0);
   } else {
-    fill_signs(seed_, vector, problem_.sources.offsets[problem_.comm.rank()] + first, weights,
-               count);
+    fill_signs(seed_, vector + vectors * component,
+               problem_.sources.offsets[problem_.comm.rank()] + first, weights, count);
   }
 }
 
@@ -81,15 +84,16 @@ void RowCheck::fill_weights(int vector, int first, int count, double* weights) c
 std::vector<double> RowCheck::exact_sums(const detail::Evaluator& kernel) const {
   constexpr int part = 1 << 20;
   const PointSet& sources = problem_.sources;
-  const Coordinates weights = uninitialized_points("farfield::check::weights", vectors,
-                                                   padded(std::min(part, sources.count)));
+  const BlockShape shape = problem_.shape();
+  const Coordinates weights = uninitialized_points(
+      "farfield::check::weights", vectors * shape.columns, padded(std::min(part, sources.count)));
   const auto host = Kokkos::create_mirror_view(weights);
-  std::vector<double> sums(std::size_t{vectors + 1} * sample_.points.count);
+  std::vector<double> sums(std::size_t{vectors + 1} * shape.rows * sample_.points.count);
   for (int first = 0; first < sources.count; first += part) {
     const int count = std::min(part, sources.count - first);
-    for (int v = 0; v < vectors; ++v) {
-      fill_weights(v, first, count, &host(v, 0));
-      std::fill(&host(v, 0) + count, &host(v, 0) + padded(count), 0.0);
+    for (int k = 0; k < vectors * shape.columns; ++k) {
+      fill_weights(k / shape.columns, first, count, &host(k, 0), k % shape.columns);
+      std::fill(&host(k, 0) + count, &host(k, 0) + padded(count), 0.0);
     }
     Kokkos::deep_copy(weights, host);
     const std::vector<double> more =
@@ -101,10 +105,11 @@ std::vector<double> RowCheck::exact_sums(const detail::Evaluator& kernel) const 
 }
 
 double RowCheck::error_of(const std::vector<double>& sums) const {
-  const int count = sample_.points.count;
+  const int count = sample_.points.count * problem_.shape().rows;
   Norm errors[2];
   for (int k = 0; k < vectors * count; ++k)
-    errors[k / count < normal_vectors].add(sums[k] - exact_[k], sample_.multiplicities[k % count]);
+    errors[k / count < normal_vectors].add(sums[k] - exact_[k],
+                                           sample_.multiplicities[k % sample_.points.count]);
   const double constant = errors[0].over(norms_.constant);
   const double normal = errors[1].over(std::sqrt(normal_vectors) * norms_.normal);
   return problem_.comm.reduced(

@@ -27,9 +27,9 @@ class RowCheck {
   const ProductNorms& norms() const { return norms_; }
 
   /// Those of a vector, for `count` of this rank's sources from `first` on.
-  void fill_weights(int vector, int first, int count, double* weights) const;
+  void fill_weights(int vector, int first, int count, double* weights, int component = 0) const;
   /// The larger of the relative errors for normal and for constant weights, the same on all ranks.
-  /// `sums` are those of the sample, vector after vector.
+  /// `sums` are those of the sample, vector after vector, and in each component after component.
   double error_of(const std::vector<double>& sums) const;
 
  private:

@@ -62,29 +62,54 @@ int sample_size_for(std::int64_t sources) {
 
 // Systematic sampling in the caller's order. Sizes are whole numbers, so that the draw does not
 // depend on the ranks.
+Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
+                    const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed) {
+  const std::int64_t total = targets.total();
+  const std::int64_t first = targets.offsets[comm.rank()];
+  const auto all_sizes = static_cast<double>(
+      comm.reduced(std::accumulate(sizes.begin(), sizes.end(), std::int64_t{0}), MPI_SUM));
+  const double alike = total <= wanted ? 1 : 0.6 * wanted / static_cast<double>(total);
+  const double by_size = 0.4 * wanted / all_sizes;
+  const auto chance_of = [&](int i) {
+    return static_cast<std::int64_t>(std::min(1.0, alike + by_size * sizes[i]) * certain);
+  };
+  std::int64_t credit = 0;
+  for (int i = 0; i < targets.count; ++i) credit += chance_of(i);
+  credit = (comm.offsets(credit)[comm.rank()] +
+            std::llround(random_uniform(seed, stream, 0) * certain)) %
+           certain;
+  Sample sample;
+  std::vector<int> own;
+  for (int i = 0; i < targets.count; ++i) {
+    credit += chance_of(i);
+    if (credit < certain) continue;
+    credit -= certain;
+    own.push_back(i);
+    sample.rows.push_back(first + i);
+    sample.multiplicities.push_back(certain / static_cast<double>(chance_of(i)));
+  }
+  return {gather_points(comm, targets, own), comm.all_gather(sample.multiplicities),
+          comm.all_gather(sample.rows)};
+}
+
 Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
-                   const std::vector<double>& aspect, std::int64_t sources, std::uint64_t seed) {
+                   const std::vector<double>& aspect, int wanted, std::uint64_t seed) {
   const int dimension = targets.dimension();
   const std::int64_t total = targets.total();
   const std::int64_t first = targets.offsets[comm.rank()];
-  const auto fetch = [&](const std::vector<int>& own) {
-    std::vector<double> coordinates;
-    for (const int i : own) {
-      for (int d = 0; d < dimension; ++d) coordinates.push_back(targets.host(d, i));
-    }
-    return comm.all_gather(coordinates);
-  };
   std::vector<int> own;
   for (std::int64_t k = 0; k < 64; ++k) {
     if (const std::int64_t i = total * k / 64 - first; i >= 0 && i < targets.count)
       own.push_back(static_cast<int>(i));
   }
-  const std::vector<double> some = fetch(own);
+  const PointSet some = gather_points(comm, targets, own);
   std::vector<double> mean(dimension);
-  for (int k = 0; k < count_of(some); ++k) mean[k % dimension] += some[k] / 64;
   double typical = 1e-300;
-  for (int k = 0; k < count_of(some); ++k)
-    typical += std::pow((some[k] - mean[k % dimension]) / aspect[k % dimension], 2) / 64;
+  for (int d = 0; d < dimension; ++d) {
+    for (int k = 0; k < some.count; ++k) mean[d] += some.host(d, k) / 64;
+    for (int k = 0; k < some.count; ++k)
+      typical += std::pow((some.host(d, k) - mean[d]) / aspect[d], 2) / 64;
+  }
 
   std::vector<std::uint32_t> sizes(targets.count);
   constexpr int run = 1024;
@@ -101,33 +126,7 @@ Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
       sizes[item * run + i] =
           static_cast<std::uint32_t>(std::min(1e9, 1 + 16 * squares[i] * squares[i]));
   });
-  const auto all_sizes = static_cast<double>(
-      comm.reduced(std::accumulate(sizes.begin(), sizes.end(), std::int64_t{0}), MPI_SUM));
-  const int wanted = sample_size_for(sources);
-  const double alike = total <= wanted ? 1 : 0.6 * wanted / static_cast<double>(total);
-  const double by_size = 0.4 * wanted / all_sizes;
-  const auto chance_of = [&](int i) {
-    return static_cast<std::int64_t>(std::min(1.0, alike + by_size * sizes[i]) * certain);
-  };
-  std::int64_t credit = 0;
-  for (int i = 0; i < targets.count; ++i) credit += chance_of(i);
-  credit = (comm.offsets(credit)[comm.rank()] +
-            std::llround(random_uniform(seed, stream, 0) * certain)) %
-           certain;
-  Sample sample;
-  own.clear();
-  for (int i = 0; i < targets.count; ++i) {
-    credit += chance_of(i);
-    if (credit < certain) continue;
-    credit -= certain;
-    own.push_back(i);
-    sample.rows.push_back(first + i);
-    sample.multiplicities.push_back(certain / static_cast<double>(chance_of(i)));
-  }
-  const std::vector<double> coordinates = fetch(own);
-  return {make_point_set(dimension, count_of(coordinates) / dimension,
-                         [&](int d, int i) { return coordinates[i * dimension + d]; }),
-          comm.all_gather(sample.multiplicities), comm.all_gather(sample.rows)};
+  return draw_by_size(comm, targets, sizes, wanted, seed);
 }
 
 // Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.

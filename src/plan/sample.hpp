@@ -16,9 +16,13 @@ struct Sample {
 /// The rows to draw, for that many sources.
 int sample_size_for(std::int64_t sources);
 
-/// Without a tree, it favours the targets far from their mean.
+/// About `wanted`, of which 40% go by the sizes of this rank's targets. Not all of those are 0.
+Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
+                    const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed);
+
+/// Without a tree, it draws about `wanted`, and favours the targets far from their mean.
 Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
-                   const std::vector<double>& aspect, std::int64_t sources, std::uint64_t seed);
+                   const std::vector<double>& aspect, int wanted, std::uint64_t seed);
 
 Sample draw_sample(const Communicator& comm, const Domain& domain,
                    const std::vector<int>& neighbours, std::uint64_t seed);

@@ -139,19 +139,19 @@ void FarField::upward(Run& run) const {
 
 void FarField::transfer(Run& run) const {
   const Phase phase(run.monitor, "transfer", transfer_flops(run.columns));
-  locals_.values.clear(run.space, run.columns);
+  locals_.values.clear(run.space, run.sum_columns);
   transfer_->apply(run, multipoles_, locals_);
-  nodes_.read(run.space, multipoles_, run.columns);
+  nodes_.read(run.space, multipoles_, run.most_columns());
   run.add_sums(mutual_, run.targets, nodes_.operand());
   run.add_sums(nodes_to_points_, run.targets, nodes_.operand());
   run.add_sums(points_to_nodes_, nodes_.operand(), run.sources);
   run.add_sums(ghosts_to_nodes_, nodes_.operand(), run.ghosts);
-  nodes_.add_to(run.space, locals_, run.columns);
+  nodes_.add_to(run.space, locals_, run.sum_columns);
 }
 
 void FarField::downward(Run& run) const {
-  const Phase phase(run.monitor, "downward", locals_.flops * run.columns);
-  downward_pass(run.space, grids_, locals_, run.targets, run.columns);
+  const Phase phase(run.monitor, "downward", locals_.flops * run.sum_columns);
+  downward_pass(run.space, grids_, locals_, run.targets, run.sum_columns);
 }
 
 }  // namespace farfield

@@ -8,7 +8,7 @@ NearField::NearField(const Layout& layout, const Ghosts& ghosts)
   const std::vector<Pair>& pairs = layout.lists.leaf_pairs;
   const std::vector<Range>& targets = layout.targets.slots;
   std::vector<Pair> listed = pairs;
-  for (int box = 0; box < count_of(targets); ++box) {
+  for (int box = 0; box < count_of(targets) && layout.lists.has_own_pairs; ++box) {
     if (layout.lists.rule.has_near_field(layout.tree.boxes[box])) listed.push_back({box, box});
   }
   const auto directed = [&] {

@@ -66,14 +66,17 @@ void Pipeline::reserve(int columns) {
 }
 
 std::int64_t Pipeline::store_near_field(std::int64_t bytes) {
-  return runs_on_host ? near_->store(start_run(Space(), {}, 1), bytes) : 0;
+  if (!runs_on_host || kernel_->tensor() != nullptr) return 0;
+  return near_->store(start_run(Space(), {}, 1, 1), bytes);
 }
 
 // Only mutual sums use the targets' weights and the sources' sums, and there the two are one.
-Run Pipeline::start_run(const Space& space, const Monitor& monitor, int columns) const {
+Run Pipeline::start_run(const Space& space, const Monitor& monitor, int columns,
+                        int sum_columns) const {
   return {space,
           monitor,
           columns,
+          sum_columns,
           {*kernel_, accuracy_, columns},
           {points_of(targets_.coordinates), weights_.data(), sums_.data()},
           {points_of(sources_.coordinates), weights_.data(), sums_.data()},
@@ -83,23 +86,25 @@ Run Pipeline::start_run(const Space& space, const Monitor& monitor, int columns)
 void Pipeline::apply(const Space& space, const detail::Input& weights, const detail::Output& result,
                      const Monitor& monitor) const {
   const int columns = static_cast<int>(weights.columns);
-  Run run = start_run(space, monitor, columns);
+  const int sum_columns = static_cast<int>(result.columns);
+  const bool in_floats = accuracy_ == detail::Accuracy::single && kernel_->in_single() != nullptr;
+  Run run = start_run(space, monitor, columns, sum_columns);
   {
     const Phase phase(monitor, "gather");
     from_caller_.start(space, weights);
     from_caller_.finish(space, unsorted_.out(columns));
     const detail::Input own = moves_weights_ ? unsorted_.in(columns) : weights;
     for (int c = 0; c < columns; ++c) gather(space, sources_, own.column(c), weights_.data(c));
-    for (int c = 0; c < columns && accuracy_ == detail::Accuracy::single; ++c)
+    for (int c = 0; c < columns && in_floats; ++c)
       run.summation.scales[c] = unit_scale(space, weights_.data(c), weights_.rows());
-    sums_.clear(space, columns);
+    sums_.clear(space, sum_columns);
   }
   comm_.size() > 1 && far_ ? compute_on_ranks(run) : compute(run);
   {
     const Phase phase(monitor, "scatter");
-    const detail::Output own = moves_sums_ ? unsorted_.out(columns) : result;
-    for (int c = 0; c < columns; ++c) scatter(space, targets_, sums_.data(c), own.column(c));
-    to_caller_.start(space, unsorted_.in(columns));
+    const detail::Output own = moves_sums_ ? unsorted_.out(sum_columns) : result;
+    for (int c = 0; c < sum_columns; ++c) scatter(space, targets_, sums_.data(c), own.column(c));
+    to_caller_.start(space, unsorted_.in(sum_columns));
     to_caller_.finish(space, result);
     from_caller_.settle();
     to_caller_.settle();
@@ -125,20 +130,20 @@ void Pipeline::compute_on_ranks(Run& run) const {
   const auto poll = [&all] {
     for (const Exchange* exchange : all) exchange->poll();
   };
-  const auto overlap = [&](const Exchange& exchange, const Columns& values, Store mode, double from,
-                           double to) {
-    exchange.start(run.space, values.in(run.columns));
+  const auto overlap = [&](const Exchange& exchange, const Columns& values, int columns, Store mode,
+                           double from, double to) {
+    exchange.start(run.space, values.in(columns));
     near_->add_sums(run, from, to, std::ref(poll));
     const Phase phase(run.monitor, "exchange");
-    exchange.finish(run.space, values.out(run.columns), mode);
+    exchange.finish(run.space, values.out(columns), mode);
   };
   ghosts.start(run.space, weights_.in(run.columns));
   far_->upward(run);
-  overlap(far_->to_owners(), far_->multipoles(), Store::add, 0, 0.15);
-  overlap(far_->to_users(), far_->multipoles(), Store::set, 0.15, 0.3);
+  overlap(far_->to_owners(), far_->multipoles(), run.columns, Store::add, 0, 0.15);
+  overlap(far_->to_users(), far_->multipoles(), run.columns, Store::set, 0.15, 0.3);
   ghosts.finish(run.space, ghosts_->weights().out(run.columns));
   far_->transfer(run);
-  overlap(far_->from_owners(), far_->locals(), Store::set, 0.3, 1);
+  overlap(far_->from_owners(), far_->locals(), run.sum_columns, Store::set, 0.3, 1);
   far_->downward(run);
   const Phase phase(run.monitor, "exchange");
   for (const Exchange* exchange : all) exchange->settle();

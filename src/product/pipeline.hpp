@@ -33,7 +33,7 @@ class Pipeline : public Product {
   Traffic layout_traffic() const override { return from_caller_.traffic() + to_caller_.traffic(); }
 
  private:
-  Run start_run(const Space& space, const Monitor& monitor, int columns) const;
+  Run start_run(const Space& space, const Monitor& monitor, int columns, int sum_columns) const;
   void compute(Run& run) const;
   void compute_on_ranks(Run& run) const;
 

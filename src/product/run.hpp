@@ -36,13 +36,17 @@ struct Layout {
 struct Run {
   const Space& space;
   const Monitor& monitor;
+  /// Of the weights, and of the sums. They differ only for a tensor kernel.
   int columns;
+  int sum_columns;
   Summation summation;
   detail::Operand targets;
   detail::Operand sources;
   detail::Operand ghosts;
   /// A kernel's exception waits here for the end, since other ranks wait for our messages.
   std::exception_ptr failure = nullptr;
+
+  int most_columns() const { return std::max(columns, sum_columns); }
 
   void add_sums(const PairList& list, Range round, const detail::Operand& to,
                 const detail::Operand& from) {

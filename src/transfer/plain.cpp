@@ -37,10 +37,10 @@ class PlainTransfer : public Transfer {
   void reserve(int columns) override { nodes_.reserve(columns); }
 
   void apply(Run& run, const Expansions& multipoles, const Expansions& locals) const override {
-    nodes_.read(run.space, multipoles, run.columns);
+    nodes_.read(run.space, multipoles, run.most_columns());
     run.add_sums(mutual_, nodes_.operand(), nodes_.operand());
     run.add_sums(one_way_, nodes_.operand(), nodes_.operand());
-    nodes_.add_to(run.space, locals, run.columns);
+    nodes_.add_to(run.space, locals, run.sum_columns);
   }
 
   double flops(int columns) const override {

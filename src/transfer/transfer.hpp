@@ -1,6 +1,7 @@
 // Transfers: from the multipole expansion of one box to the local expansion of another (M2L).
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "interpolation/expansions.hpp"
@@ -63,6 +64,10 @@ class Transfer {
   virtual double flops(int columns) const = 0;
 };
 
+/// Work space by its size, for transfers that run one after another.
+using SharedSpace =
+    std::tuple<std::map<std::size_t, Vector<float>>, std::map<std::size_t, Vector<double>>>;
+
 /// What a Transfer is built from.
 struct TransferInput {
   const Layout& layout;
@@ -70,6 +75,7 @@ struct TransferInput {
   const Grids& grids;
   const Expansions& multipoles;
   const Expansions& locals;
+  SharedSpace* shared = nullptr;
 };
 
 /// A way to transfer. It keeps its operators, which the error check and the product share.

@@ -9,8 +9,10 @@ auto view_of(const Cloud& cloud, Part part) {
       cloud.coordinates.data() + part.first * cloud.dimension, part.size(), cloud.dimension);
 }
 
-Settings counting(Settings settings, const std::shared_ptr<double>& flops) {
-  settings.monitor = [flops](const farfield::Event& event) { *flops += event.flops; };
+Settings counting(Settings settings, const std::shared_ptr<Flops>& flops) {
+  settings.monitor = [flops](const farfield::Event& event) {
+    for (const char* phase : {"", event.phase}) (*flops)[phase] += event.flops;
+  };
   return settings;
 }
 
@@ -38,6 +40,7 @@ Matrix::Matrix(const Cloud& targets, const Cloud& sources, const farfield::Kerne
                Settings settings)
     : targets_(targets),
       sources_(sources),
+      shape_(kernel.block_shape()),
       operator_(world(), view_of(targets, rows_), view_of(sources, columns_), kernel,
                 counting(std::move(settings), flops_)) {}
 
@@ -48,15 +51,19 @@ Matrix::Matrix(const Cloud& targets, const Cloud& sources, const Formula& formul
 }
 
 Values Matrix::multiply(const Values& weights, bool transpose) const {
-  const std::size_t in = (transpose ? targets_ : sources_).size();
-  const std::size_t out = (transpose ? sources_ : targets_).size();
+  const int inputs = transpose ? shape_.rows : shape_.columns;
+  const int outputs = transpose ? shape_.columns : shape_.rows;
+  const std::size_t in = (transpose ? targets_ : sources_).size() * std::size_t(inputs);
+  const std::size_t out = (transpose ? sources_ : targets_).size() * std::size_t(outputs);
   const std::size_t columns = in == 0 ? 1 : weights.size() / in;
   Values result(out * columns);
-  const auto rows = [](Part part) { return std::pair(part.first, part.last); };
+  const auto rows = [](Part part, int each) {
+    return std::pair(each * part.first, each * part.last);
+  };
   const auto x = Kokkos::subview(HostView<const double**>(weights.data(), in, columns),
-                                 rows(transpose ? rows_ : columns_), Kokkos::ALL);
+                                 rows(transpose ? rows_ : columns_, inputs), Kokkos::ALL);
   const auto y = Kokkos::subview(HostView<double**>(result.data(), out, columns),
-                                 rows(transpose ? columns_ : rows_), Kokkos::ALL);
+                                 rows(transpose ? columns_ : rows_, outputs), Kokkos::ALL);
   for (std::size_t k = 0; k < y.extent(0) * columns; ++k) y(k / columns, k % columns) = NAN;
   transpose ? operator_.apply_transpose(x, y) : operator_.apply(x, y);
   sum_over_ranks(result);
@@ -74,10 +81,10 @@ double Matrix::transposed_error(const Entry& entry) const {
                         targets_);
 }
 
-double Matrix::flops(int columns) const {
-  *flops_ = 0;
-  multiply(Values(std::size_t(columns) * sources_.size(), 1.0), false);
-  Values total{*flops_};
+double Matrix::flops(int columns, const std::string& phase) const {
+  flops_->clear();
+  multiply(Values(std::size_t(columns) * sources_.size() * shape_.columns, 1.0), false);
+  Values total{(*flops_)[phase]};
   sum_over_ranks(total);
   return total[0];
 }

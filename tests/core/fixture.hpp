@@ -20,6 +20,8 @@ Settings in_double(Settings settings);
 
 farfield::Kernel kernel_of(const Formula& formula);
 
+using Flops = std::map<std::string, double>;
+
 /// Takes and gives whole clouds and vectors on every rank, and hands the library each rank's part.
 class Matrix {
  public:
@@ -39,7 +41,7 @@ class Matrix {
   double transposed_error(const Entry& entry) const;
 
   /// Of one product, on all ranks. Tests of cost count these, and never time.
-  double flops(int columns = 1) const;
+  double flops(int columns = 1, const std::string& phase = "") const;
 
   const farfield::Operator* operator->() const { return &operator_; }
 
@@ -49,9 +51,11 @@ class Matrix {
   Cloud targets_;
   Cloud sources_;
   Entry entry_;
+  farfield::BlockShape shape_;
   Part rows_ = own_part(targets_.size());
   Part columns_ = own_part(sources_.size());
-  std::shared_ptr<double> flops_ = std::make_shared<double>();
+  /// By phase, and for all under no name.
+  std::shared_ptr<Flops> flops_ = std::make_shared<Flops>();
   farfield::Operator operator_;
 };
 

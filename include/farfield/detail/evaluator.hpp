@@ -94,6 +94,8 @@ struct TileProfile {
   bool of_distance = true;
 };
 
+class TensorEvaluator;
+
 /// A kernel, ready to run on points of one dimension.
 class Evaluator : public std::enable_shared_from_this<Evaluator> {
  public:
@@ -109,7 +111,9 @@ class Evaluator : public std::enable_shared_from_this<Evaluator> {
   virtual const SingleEvaluator* in_single() const { return nullptr; }
   /// Null unless values are to come from inner products.
   virtual const TileProfile* profile() const { return nullptr; }
-  /// The kernel with its two arguments exchanged.
+  /// Null for a scalar kernel.
+  virtual const TensorEvaluator* tensor() const { return nullptr; }
+  /// The kernel of the transposed matrix.
   virtual std::shared_ptr<const Evaluator> transposed() const = 0;
 };
 

@@ -4,6 +4,7 @@
 
 #include <complex>
 #include <mutex>
+#include <set>
 
 #include "support/fail.hpp"
 #include "support/machine.hpp"
@@ -45,16 +46,41 @@ class RealTransform {
   fftw_plan plan_;
 };
 
-/// A radial kernel needs only those without negative steps.
-std::vector<Offset> offsets_of(const Shape& shape, Admissibility rule, int level, bool radial) {
+/// Turning the axes whose bits are set multiplies the kernel by the sign.
+struct Reflection {
+  int axes;
+  double sign;
+
+  Offset operator()(Offset offset) const {
+    for (int d = 0; d < max_tree_dimension; ++d) offset[d] *= (axes >> d & 1) != 0 ? -1 : 1;
+    return offset;
+  }
+};
+
+std::vector<Reflection> reflections_of(const detail::BoundKernel& kernel, int dimension) {
+  const int all = (1 << dimension) - 1;
+  const int odd = kernel.radial ? 0 : kernel.odd_axes;
+  std::vector<Reflection> reflections{{0, 1}};
+  for (int axes = 1; axes <= all && odd >= 0; ++axes)
+    reflections.push_back({axes, __builtin_parity(axes & odd) != 0 ? -1.0 : 1.0});
+  if (odd < 0 && (kernel.traits.symmetric || kernel.traits.antisymmetric))
+    reflections.push_back({all, kernel.traits.symmetric ? 1.0 : -1.0});
+  return reflections;
+}
+
+/// One of each set of images.
+std::vector<Offset> offsets_of(const Shape& shape, Admissibility rule, int level,
+                               const std::vector<Reflection>& reflections) {
   std::vector<Offset> offsets;
   for (int index = 0; index < shape.offset_count(); ++index) {
     Offset offset{};
     for (int d = 0, rest = index; d < shape.dimension; ++d, rest /= offsets_per_dimension) {
       offset[d] = rest % offsets_per_dimension - 3;
     }
-    const bool negative = *std::min_element(offset.begin(), offset.end()) < 0;
-    if (rule.transfers(level, touches(offset)) && !(radial && negative)) offsets.push_back(offset);
+    const bool is_last =
+        std::all_of(reflections.begin(), reflections.end(),
+                    [&](const Reflection& turn) { return turn(offset) <= offset; });
+    if (rule.transfers(level, touches(offset)) && is_last) offsets.push_back(offset);
   }
   return offsets;
 }
@@ -66,16 +92,16 @@ struct Lookup {
   double imaginary = 0;
 };
 
-/// In FFTW's order, dimension 0 runs fastest and has no negative frequencies. Bit d of `mirrored`
-/// reflects the samples in dimension d, which negates that frequency. The factor is the inverse
+/// In FFTW's order, dimension 0 runs fastest and has no negative frequencies. To reflect the
+/// samples in a dimension negates that frequency. The factor is the inverse
 /// transform's, doubled where a conjugate frequency is left out.
-Lookup look_up(const Shape& shape, std::array<int, 3> frequency, int mirrored) {
-  const double factor = (frequency[0] == 0 && frequency[1] == 0 ? 1.0 : 2.0) /
+Lookup look_up(const Shape& shape, std::array<int, 3> frequency, Reflection turn) {
+  const double factor = turn.sign * (frequency[0] == 0 && frequency[1] == 0 ? 1.0 : 2.0) /
                         power_of(shape.period, shape.dimension);
   int* by_dimension = frequency.data() + 3 - shape.dimension;
   for (int d = 0; d < shape.dimension; ++d) {
     if (by_dimension[d] >= shape.order) by_dimension[d] -= shape.period;
-    if ((mirrored >> d & 1) != 0) by_dimension[d] *= -1;
+    if ((turn.axes >> d & 1) != 0) by_dimension[d] *= -1;
   }
   const int sign = by_dimension[0] < 0 ? -1 : 1;  // negating all of them conjugates
   int place = 0;
@@ -86,12 +112,12 @@ Lookup look_up(const Shape& shape, std::array<int, 3> frequency, int mirrored) {
 
 /// For all the frequencies of all bundles, their padding too.
 template <class Real>
-std::vector<Lookup> lookups_of(const Shape& shape, int mirrored) {
+std::vector<Lookup> lookups_of(const Shape& shape, Reflection turn) {
   std::vector<Lookup> lookups;
   for (const Pass& pass : shape.passes<Real>()) {
     for (int slab = pass.slabs.begin; slab < pass.slabs.end; ++slab) {
       for (int k = 0; k < shape.rows_in(slab) * shape.period; ++k)
-        lookups.push_back(look_up(shape, {slab, k / shape.period, k % shape.period}, mirrored));
+        lookups.push_back(look_up(shape, {slab, k / shape.period, k % shape.period}, turn));
     }
     lookups.resize(pass.bundles.end * bundle_length<Real>);
   }
@@ -143,21 +169,26 @@ std::vector<double> Operators<Real>::sample(int level, const Offset& offset) con
   const int dimension = shape_.dimension;
   const int period = shape_.period;
   const int count = power_of(period, dimension);
-  const HostCoordinates places("farfield::transfer::places", dimension, padded(count));
+  const auto places =
+      allocate<HostCoordinates>("farfield::transfer::places", dimension, padded(count));
   for (int d = 0, run = 1; d < dimension; ++d, run *= period) {
     const double half_width = std::ldexp(root_half_width_[d], -level);
-    for (int first = 0, k = 0; first < padded(count); first += run, k = (k + 1) % period) {
+    double* row = &places(d, 0);
+    for (int k = 0; k < period; ++k) {
       const int steps = 2 * k < period ? k : k - period;
-      std::fill_n(&places(d, first), std::min(run, padded(count) - first),
-                  (2 * offset[d] - steps * node_step_) * half_width);
+      std::fill_n(row + k * run, run, (2 * offset[d] - steps * node_step_) * half_width);
     }
+    // The rest repeats that.
+    for (int done = run * period; done < padded(count); done *= 2)
+      std::copy_n(row, std::min(done, padded(count) - done), row + done);
   }
   return sample_kernel(*kernel_.evaluator, PointSet(places, count));
 }
 
 template <class Real>
 typename Operators<Real>::Level Operators<Real>::compute(int level) const {
-  const std::vector<Offset> offsets = offsets_of(shape_, rule_, level, kernel_.radial);
+  const std::vector<Reflection> reflections = reflections_of(kernel_, shape_.dimension);
+  const std::vector<Offset> offsets = offsets_of(shape_, rule_, level, reflections);
   constexpr int bundle_size = 2 * bundle_length<Real>;
   const std::size_t size = static_cast<std::size_t>(shape_.passes<Real>().back().bundles.end) *
                            shape_.offset_count() * bundle_size;
@@ -172,8 +203,8 @@ typename Operators<Real>::Level Operators<Real>::compute(int level) const {
   if (largest == 0) return {};
   const double factor = std::ldexp(1.0, std::ilogb(largest));
 
-  std::vector<std::vector<Lookup>> lookups(kernel_.radial ? 1 << shape_.dimension : 1);
-  for (int k = 0; k < count_of(lookups); ++k) lookups[k] = lookups_of<Real>(shape_, k);
+  std::vector<std::vector<Lookup>> lookups(reflections.size());
+  for (int k = 0; k < count_of(lookups); ++k) lookups[k] = lookups_of<Real>(shape_, reflections[k]);
   const auto spectra = zeros<Real>("farfield::transfer::operators", size);
   const auto host = Kokkos::create_mirror_view(spectra);
   const RealTransform transform(shape_);
@@ -181,16 +212,11 @@ typename Operators<Real>::Level Operators<Real>::compute(int level) const {
     std::vector<std::complex<double>> spectrum(samples[k].size());
     for (double& value : samples[k]) value /= factor;
     transform(samples[k].data(), spectrum.data());
-    for (int mirrored = 0; mirrored < count_of(lookups); ++mirrored) {
-      Offset image = offsets[k];
-      bool is_new = true;
-      for (int d = 0; d < shape_.dimension; ++d) {
-        if ((mirrored >> d & 1) == 0) continue;
-        is_new = is_new && image[d] != 0;
-        image[d] = -image[d];
-      }
-      if (is_new)
-        lay_out(shape_, lookups[mirrored], spectrum.data(),
+    std::set<Offset> images;
+    for (std::size_t turn = 0; turn < reflections.size(); ++turn) {
+      const Offset image = reflections[turn](offsets[k]);
+      if (images.insert(image).second)
+        lay_out(shape_, lookups[turn], spectrum.data(),
                 &host(shape_.index_of(image) * bundle_size));
     }
   });

@@ -111,7 +111,7 @@ class OrderTransfer {
 template <class Real>
 class SpectralTransfer : public OrderTransfer {
  public:
-  SpectralTransfer(const Lists<Real>& lists, const Shape& shape)
+  SpectralTransfer(const Lists<Real>& lists, const Shape& shape, SharedSpace* shared)
       : shape_(shape),
         passes_(shape.passes<Real>()),
         transform_(shape),
@@ -130,8 +130,12 @@ class SpectralTransfer : public OrderTransfer {
         std::min(bundles, std::max(bundles / 16, static_cast<int>(least_pairs / (pairs + 1))) + 1);
     // An odd count keeps a box's bundles out of each other's cache sets.
     const std::size_t slots = padded(std::max(count_of(sources_), count_of(targets_))) + 1;
-    memory_ = zeros<Real>("farfield::transfer::spectra",
-                          slots * 2 * bundle_length<Real> * (bundles + wave_));
+    const std::size_t size = slots * 2 * bundle_length<Real> * (bundles + wave_);
+    SharedSpace own;
+    Vector<Real>& memory =
+        std::get<std::map<std::size_t, Vector<Real>>>(shared != nullptr ? *shared : own)[size];
+    if (memory.size() == 0) memory = zeros<Real>("farfield::transfer::spectra", size);
+    memory_ = memory;
     spectra_ = {memory_.data(), slots * 2 * bundle_length<Real>};
     flops = 8 * pairs * shape.frequencies() +
             Transform::flops(shape) * (count_of(sources_) + count_of(targets_));
@@ -216,7 +220,8 @@ class FourierScheme : public TransferScheme {
             .first->second;
     const Lists<Real> lists(input, operators);
     if (!lists.groups.empty())
-      transfer.parts.push_back(std::make_unique<SpectralTransfer<Real>>(lists, operators.shape()));
+      transfer.parts.push_back(
+          std::make_unique<SpectralTransfer<Real>>(lists, operators.shape(), input.shared));
   }
 
   int single_orders_;

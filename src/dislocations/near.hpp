@@ -1,0 +1,24 @@
+// Sums over pairs of segments: in closed form along the source, and by quadrature along the target.
+#pragma once
+
+#include "dislocations/quadrature.hpp"
+#include "dislocations/task.hpp"
+#include "near/pair_list.hpp"
+#include "support/phase.hpp"
+
+namespace farfield::dislocations {
+
+/// For one point of a target and one source.
+constexpr double pair_operations = 150;
+
+/// Adds the sums of a list that has no mirror. The sources' padding has no length.
+void add_pair_sums(const Task& task, const Quadrature& quadrature, const PairList& list,
+                   const detail::Operand& targets, const detail::Operand& sources,
+                   const Monitor& monitor);
+
+/// Of all these sources at all these targets, on this rank alone. Row after row.
+std::vector<double> sum_all_pairs(const Task& task, const Quadrature& quadrature,
+                                  const PointSet& targets, const PointSet& sources,
+                                  const Monitor& monitor = {});
+
+}  // namespace farfield::dislocations
