@@ -36,6 +36,10 @@ endforeach()
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${FARFIELD_WERROR}>:-Werror>)
+if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC then takes each source file for a header.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
+endif()
 # GCC 12 takes the deliberately undefined vectors of its own AVX-512 header for mistakes.
 add_compile_options(-Wno-init-self)
 

@@ -9,7 +9,7 @@ namespace farfield::regression {
 /// Fits one data set with one kernel, for any ridges. They all share the matrix. Collective.
 class Fitter {
  public:
-  Fitter(const Solver& solver, const Products& products, const Training& data, double least_ridge);
+  Fitter(const Solver& solver, const Products& given, const Training& data, double least_ridge);
 
   Expansion fit(double ridge, Outcome& outcome);
 

@@ -25,8 +25,8 @@ struct Box {
 /// its points stay where they are.
 class BoxTree {
  public:
-  /// The root alone. A box with no more points than `leaf_size` is not split. Collective.
-  BoxTree(const Problem& problem, int leaf_size);
+  /// The root alone. A box with no more than `most_points` is not split. Collective.
+  BoxTree(const Problem& problem, int most_points);
 
   /// False if no box is left to split. Collective.
   bool add_level();

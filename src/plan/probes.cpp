@@ -12,8 +12,8 @@ namespace {
 
 /// Points on a line through the middle of the root, or through the origin if that makes no
 /// difference.
-PointSet line_of(const Problem& problem, const Root& root, int axis, int level,
-                 const std::vector<double>& places, double shift) {
+PointSet points_on_line(const Problem& problem, const Root& root, int axis, int level,
+                        const std::vector<double>& places, double shift) {
   const bool invariant = problem.kernel.traits.translation_invariant;
   return make_point_set(problem.dimension(), count_of(places), [&](int d, int i) {
     const double along =
@@ -35,8 +35,8 @@ void compare_on_line(const Problem& problem, const Root& root, int axis, int lev
     for (int j = 0; j < order; ++j) basis.push_back(lagrange(nodes, j, places[i]));
   }
   const auto block = [&](const std::vector<double>& at) {
-    return exact_block(*problem.kernel.evaluator, line_of(problem, root, axis, level, at, 0),
-                       line_of(problem, root, axis, level, at, shift));
+    return exact_block(*problem.kernel.evaluator, points_on_line(problem, root, axis, level, at, 0),
+                       points_on_line(problem, root, axis, level, at, shift));
   };
   const HostBlock exact = block(places);
   const HostBlock at_nodes = block(nodes);

@@ -87,8 +87,8 @@ class PivotedQr {
     for (int j = rank_; j < count_; ++j)
       times.emplace_back(random_uniform(seed_, rank_, j) / squares_[j], j);
     std::nth_element(times.begin(), times.begin() + (end - rank_), times.end());
-    std::vector<int> winners;
-    for (int k = 0; k < end - rank_; ++k) winners.push_back(times[k].second);
+    std::vector<int> winners(end - rank_);
+    for (int k = 0; k < end - rank_; ++k) winners[k] = times[k].second;
     std::sort(winners.begin(), winners.end());
     for (int k = 0; k < end - rank_; ++k) exchange(rank_ + k, winners[k]);
   }

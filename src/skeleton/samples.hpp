@@ -52,7 +52,7 @@ class FarField {
   /// All of it, if it has not many more than `count`. Else a weighted sample that favours the
   /// nearest.
   std::vector<Row> draw(int count, std::uint64_t seed) const;
-  bool is_drawn_whole(int count) const { return size_ <= 1.3 * count; }
+  bool is_drawn_whole(int count) const { return 10 * size_ <= std::int64_t{13} * count; }
   /// Adds up to `count` of the candidates' neighbours that lie in it and have that role.
   void add_neighbours(const Proxy* first, const Proxy* last, Role role, int count,
                       std::vector<Row>& rows) const;

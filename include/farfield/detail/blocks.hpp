@@ -113,8 +113,8 @@ class BlockRow {
   }
 
  private:
-  static constexpr int outputs = Transposed ? Columns : Rows;
-  static constexpr int inputs = Transposed ? Rows : Columns;
+  static constexpr int outputs = Rows + (Transposed ? Columns - Rows : 0);
+  static constexpr int inputs = Rows + Columns - outputs;
 
   /// False, with nothing added, if the sums must be finite and would not be.
   template <bool Mutual>
