@@ -22,6 +22,8 @@ constexpr double pair_overhead = 4000;
 /// dimensions.
 constexpr double smooth_share = 0.03;
 constexpr double separate_share = 0.05;
+/// A finer grid errs by rounding, in a few rows that the check's sample can miss.
+constexpr double least_threshold = 2e-15;
 
 /// The terms that a grid leaves out add up, and they are the more, the more axes the kernel varies
 /// along. Measured on Gaussians, each such axis past the third costs this factor.
@@ -116,7 +118,8 @@ class F3m : public ClusterMethod {
     Choice choice{known->decay, entry_error_ * std::sqrt(pair_count_ / covered) *
                                     (smooth_ ? smooth_share : separate_share) *
                                     axis_share(known->decay) / known->scale};
-    choice.threshold = std::clamp(choice.threshold, 1e-17, 0.3);
+    if (choice.threshold < least_threshold && !goal_.settings.order) return {};
+    choice.threshold = std::min(choice.threshold, 0.3);
     if (goal_.settings.order) {  // as a total degree
       for (auto& terms : choice.decay) {
         for (int k = 0; k < max_order; ++k) terms[k] = terms[1] > 0 || k == 0 ? std::exp2(-k) : 0;
