@@ -3,7 +3,7 @@
 #include "errors.hpp"
 #include "farfield/petsc.hpp"
 #include "io/files.hpp"
-#include "io/table.hpp"
+#include "io/output.hpp"
 #include "kernels/builtin.hpp"
 #include "mat/context.hpp"
 #include "matrix.hpp"
@@ -57,9 +57,7 @@ Table multiply_gradients(Mat matrix, const Table& weights, std::int64_t target_c
     Report own;
     call(MatFMMCreateDerivative(matrix, axis, derivative.out()));
     call(MatFMMGetReport(derivative, &own));
-    report.setup_seconds += own.setup_seconds;
-    report.estimated_error = std::max(report.estimated_error, own.estimated_error);
-    report.tolerance_met = report.tolerance_met && own.tolerance_met;
+    merge_report(report, own);
     const Stopwatch watch;
     const Table component = multiply(derivative, weights, target_count);
     seconds += watch.seconds();
@@ -100,7 +98,6 @@ struct Files {
   std::string points = required_value("-points");
   std::string weights = required_value("-weights");
   std::string output = required_value("-o");
-  std::optional<std::string> targets = optional_value("-targets");
   std::optional<std::string> gradients = optional_value("-gradients");
   std::optional<std::string> report = optional_value("-report");
 };
@@ -113,19 +110,20 @@ Table read_input(const Communicator& comm, const Files& files, Mat matrix) {
     if (files.report) io::check_writable(*files.report);
     require_different_files({"-o", "-gradients", "-report"}, 3);
   });
-  const Points points(comm, files.points, files.targets, matrix);
-  Table weights;
+  Tables tables(comm, {"-points", "-weights"});
+  const Table& points = tables.numbers("-points");
+  set_points(comm, matrix, points, read_share(comm, "-targets"));
+  Table weights = std::move(tables.numbers("-weights"));
   comm.collectively([&] {
-    weights = read_share(comm, files.weights);
-    require_same_rows(files.weights, weights, files.points, points.sources);
     if (const int each = petsc::context_of(matrix).shape.columns; weights.columns % each != 0) {
       reject(files.weights, " has ", weights.columns, " columns, and this kernel takes ", each,
              " for each right-hand side");
     }
     if (files.gradients) kernels::require_scalar(petsc::kernel_of(matrix), "-gradients");
     require_memory_on_each_rank(
-        (48.0 + (files.gradients ? 40.0 * static_cast<double>(points.sources.columns) : 0)) *
-            static_cast<double>(points.targets().rows) * static_cast<double>(weights.columns),
+        (48.0 + (files.gradients ? 40.0 * static_cast<double>(points.columns) : 0)) *
+            static_cast<double>(petsc::context_of(matrix).target_count()) *
+            static_cast<double>(weights.columns),
         "the result");
   });
   return weights;

@@ -1,22 +1,23 @@
 #include "arguments.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "errors.hpp"
 #include "io/numbers.hpp"
 #include "mat/option_names.hpp"
 #include "support/fail.hpp"
 #include "support/spelling.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::cli {
 namespace {
 
 using petsc::call;
-using Names = std::vector<std::string>;
 
 const Names short_options{"-kernel",  "-length_scale", "-nu",     "-power",
                           "-poisson", "-tol",          "-method", "-seed"};
+
+const Names table_options{"-encoding", "-drop_gaps"};
 
 /// PETSc reads these at assembly or at its end.
 const Names late_options{"-mat_view",        "-log_view",     "-memory_view",  "-malloc_view",
@@ -138,7 +139,8 @@ std::optional<std::int64_t> optional_integer(const std::string& option) {
 
 void reject_unknown_options(const Names& own, const Names& others) {
   Names known = own;
-  for (const Names& more : {others, short_options, petsc::mat_option_names(), late_options}) {
+  for (const Names& more :
+       {others, short_options, table_options, petsc::mat_option_names(), late_options}) {
     known.insert(known.end(), more.begin(), more.end());
   }
   for (const std::string& name : unread_options()) {
@@ -157,7 +159,7 @@ void reject_unknown_options(const Names& own, const Names& others) {
 
 void warn_of_unused_options() {
   for (const std::string& name : unread_options()) {
-    std::fprintf(stderr, "farfield: warning: %s had no effect\n", name.c_str());
+    warn(name + " had no effect");
   }
 }
 

@@ -8,6 +8,8 @@
 
 namespace farfield::cli {
 
+using Names = std::vector<std::string>;
+
 /// Throws on a word that is neither an option nor its value, which PETSc would pass over.
 void check_words(int argc, char** argv);
 

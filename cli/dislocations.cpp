@@ -5,6 +5,7 @@
 #include "dislocations/state.hpp"
 #include "io/files.hpp"
 #include "io/numbers.hpp"
+#include "io/output.hpp"
 #include "io/vtk.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
@@ -36,12 +37,10 @@ void read_network_options(DNET net) {
   call(DNETSetFromOptions(net));
 }
 
-io::Table read_columns(const Communicator& comm, const std::string& name, int columns,
+io::Table read_columns(const Communicator& comm, const std::string& option, int columns,
                        const char* meaning) {
-  io::Table table = read_share(comm, name);
-  if (table.columns != columns)
-    reject(name, " has ", table.columns, " columns, and needs ", columns, ": ", meaning);
-  return table;
+  return std::move(
+      Tables(comm, {option}).numbers(option, columns, text("needs ", columns, ": ", meaning)));
 }
 
 void check_field_output(const std::optional<std::string>& path) {
@@ -113,9 +112,9 @@ Status dislocations() {
     check_field_output(stress_path);
     if (report_path) io::check_writable(*report_path);
     require_different_files(files, 3);
-    if (stress_path) points = read_columns(net->comm, required_value("-targets"), 3, "x,y,z");
-    const io::Table table =
-        read_columns(net->comm, name, dislocations::segment_width, "x1,y1,z1,x2,y2,z2,bx,by,bz");
+    if (stress_path) points = read_columns(net->comm, "-targets", 3, "x,y,z");
+    const io::Table table = read_columns(net->comm, "-segments", dislocations::segment_width,
+                                         "x1,y1,z1,x2,y2,z2,bx,by,bz");
     net->set_network({net->comm, list_of(table.values, dislocations::segment_width),
                       name + ": the segment in row"});
   });
@@ -131,10 +130,7 @@ Status dislocations() {
     progress.show("");
     Report last = *net->report;
     seconds += watch.seconds() - last.setup_seconds;
-    if (!report) return void(report = last);
-    report->setup_seconds += last.setup_seconds;
-    report->estimated_error = std::max(report->estimated_error, last.estimated_error);
-    report->tolerance_met = report->tolerance_met && last.tolerance_met;
+    report ? merge_report(*report, last) : void(report = last);
   };
   if (forces_path) {
     io::Table forces{segments.count, 6, std::vector<double>(std::size_t{6} * segments.count)};

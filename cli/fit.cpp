@@ -4,7 +4,6 @@
 #include "commands.hpp"
 #include "farfield/petsc.hpp"
 #include "io/files.hpp"
-#include "io/labels.hpp"
 #include "io/numbers.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
@@ -59,42 +58,27 @@ void check_request(const FitRequest& request, const KRRState& state) {
         "-ridge is missing; give it, or let -cross_validate 5 or -maximize_likelihood choose it");
   if (request.log_determinant && state.centres > 0)
     reject("a fit with -centers has no log-determinant");
-  require_different_files({"-o", "-report", "-points", "-values", "-labels", "-point_ridges"}, 2);
+  require_different_files({"-o", "-report", "-points", "-values", "-labels", "-point_ridges"}, 2,
+                          {"-o"});
   io::check_writable(request.output);
   if (request.report) io::check_writable(*request.report);
 }
 
 void read_data(const Communicator& comm, const FitRequest& request, KRR krr) {
-  io::Table points;
-  io::Table values;
-  io::Table ridges;
-  std::vector<std::string> labels;
-  comm.collectively([&] {
-    check_request(request, *krr);
-    points = read_share(comm, request.points);
-    if (request.values) {
-      values = read_share(comm, *request.values);
-      require_same_rows(*request.values, values, request.points, points);
-    } else {
-      labels = io::read_labels(*request.labels, points.total_rows,
-                               even_slice(points.total_rows, comm.rank(), comm.size()));
-    }
-    if (!request.point_ridges) return;
-    ridges = read_share(comm, *request.point_ridges);
-    require_same_rows(*request.point_ridges, ridges, request.points, points);
-    if (ridges.columns != 1)
-      reject(*request.point_ridges, " has ", ridges.columns, " columns, and the ridges are one");
-  });
-  const auto count = static_cast<PetscInt>(points.rows);
-  call(MatFMMSetPoints(krr->matrix, count, count, static_cast<PetscInt>(points.columns),
-                       points.values.data(), points.values.data()));
-  std::vector<const char*> names(labels.size());
-  std::transform(labels.begin(), labels.end(), names.begin(),
-                 [](const auto& s) { return s.c_str(); });
-  call(request.values
-           ? KRRSetValues(krr, static_cast<PetscInt>(values.columns), values.values.data())
-           : KRRSetLabels(krr, names.data()));
-  if (request.point_ridges) call(KRRSetRidgeFactors(krr, ridges.values.data()));
+  comm.collectively([&] { check_request(request, *krr); });
+  Tables tables(comm, {"-points", "-values", "-point_ridges"}, {"-labels"});
+  set_points(comm, krr->matrix, tables.numbers("-points"));
+  if (const Labels labels = tables.labels("-labels")) {
+    std::vector<const char*> names;
+    for (const std::string& label : *labels) names.push_back(label.c_str());
+    call(KRRSetLabels(krr, names.data()));
+  } else {
+    const io::Table& values = tables.numbers("-values");
+    call(KRRSetValues(krr, static_cast<PetscInt>(values.columns), values.values.data()));
+  }
+  if (request.point_ridges)
+    call(KRRSetRidgeFactors(
+        krr, tables.numbers("-point_ridges", 1, "the ridges are one").values.data()));
 }
 
 std::vector<double> length_scales_of(KRR krr) { return krr->products().kernel.length_scales(); }

@@ -17,6 +17,13 @@ namespace {
 
 using petsc::call;
 
+/// No row can be dropped beside a table of distances.
+io::ReadOptions without_advice(const Communicator& comm) {
+  io::ReadOptions options = read_options(comm);
+  options.gap_advice = "";
+  return options;
+}
+
 /// Other names may be the same ones in another spelling, but not the same names in another order.
 void require_same_order(const std::vector<std::string>& names,
                         const std::vector<std::string>& items) {
@@ -36,32 +43,32 @@ Items::Items(const Communicator& comm, Mat kernel)
     : comm_(comm), has_points_(!is_given("-distances")) {
   if (!has_points_) {
     read_distances(required_value("-distances"), nullptr);
+    if (is_given("-row_labels")) labels = read_labels("-row_labels");
+    classes = read_labels("-labels");
     return;
   }
-  const std::string name = required_value("-points");
-  total = Points(comm, name, std::nullopt, kernel).sources.total_rows;
+  Tables tables(comm, {"-points"}, {"-row_labels", "-labels"}, !is_given("-row_labels"));
+  set_points(comm, kernel, tables.numbers("-points"));
   petsc::hold(kernel, matrix);
-  comm.collectively([&] { labels = io::read_row_labels(name, total, own()); });
+  total = tables.numbers("-points").total_rows;
+  labels = is_given("-row_labels") ? tables.labels("-row_labels") : tables.row_labels;
+  classes = tables.labels("-labels");
 }
 
-Items::Items(const Communicator& comm, const Items& old, const std::string& name)
+Items::Items(const Communicator& comm, const Items& old)
     : comm_(comm), has_points_(old.has_points_) {
   if (!has_points_) {
-    read_distances(name, &old);
+    read_distances(required_value("-targets"), &old);
     return;
   }
   PetscInt dimension = 0;
   const double* sources = nullptr;
   call(MatFMMGetPoints(old.matrix, &dimension, nullptr, &sources));
-  io::Table targets;
-  comm.collectively([&] {
-    targets = read_share(comm, name);
-    if (targets.columns != dimension)
-      reject(name, " has ", targets.columns, " columns, and ", required_value("-points"), " has ",
-             dimension);
-    total = targets.total_rows;
-    labels = io::read_row_labels(name, total, own());
-  });
+  Tables tables(comm, {"-targets"}, {}, true);
+  const io::Table& targets =
+      tables.numbers("-targets", dimension, text(required_value("-points"), " has ", dimension));
+  total = targets.total_rows;
+  labels = tables.row_labels;
   call(MatCreateFMM(PETSC_COMM_WORLD, static_cast<PetscInt>(targets.rows),
                     static_cast<PetscInt>(old.own().size()), dimension, targets.values.data(),
                     sources, matrix.out()));
@@ -71,8 +78,8 @@ Items::Items(const Communicator& comm, const Items& old, const std::string& name
 void Items::read_distances(const std::string& name, const Items* old) {
   io::DistanceFile file;
   comm_.collectively([&] {
-    file =
-        io::read_distances(name, comm_, old != nullptr ? std::optional(old->total) : std::nullopt);
+    file = io::read_distances(io::TableFile(name, without_advice(comm_)), comm_,
+                              old != nullptr ? std::optional(old->total) : std::nullopt);
   });
   total = file.total_rows;
   if (file.has_labels) labels = std::move(file.labels);
@@ -94,9 +101,13 @@ void Items::read_distances(const std::string& name, const Items* old) {
   }
 }
 
-std::vector<std::string> Items::read_labels(const std::string& name) const {
-  std::vector<std::string> result;
-  comm_.collectively([&] { result = io::read_labels(name, total, own()); });
+Labels Items::read_labels(const std::string& option) const {
+  Labels result;
+  comm_.collectively([&] {
+    if (const auto name = optional_value(option))
+      result =
+          io::LabelColumn(io::TableFile(*name, without_advice(comm_)), total).read({{}, own()});
+  });
   return result;
 }
 

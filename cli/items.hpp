@@ -5,31 +5,30 @@
 #include <optional>
 
 #include "errors.hpp"
-#include "io/table.hpp"
+#include "tables.hpp"
 
 namespace farfield::cli {
-
-using Labels = std::optional<std::vector<std::string>>;
 
 class Items {
  public:
   /// Reads -distances, or else -points into `kernel`, a MATFMM.
   Items(const Communicator& comm, Mat kernel);
-  /// Reads new items: their distances to the old, or their points.
-  Items(const Communicator& comm, const Items& old, const std::string& name);
+  /// Reads the new items of -targets: their distances to the old, or their points.
+  Items(const Communicator& comm, const Items& old);
 
   /// This rank's rows among all.
   Slice own() const { return even_slice(total, comm_.rank(), comm_.size()); }
-  /// Reads a label for each.
-  std::vector<std::string> read_labels(const std::string& name) const;
 
   /// The squared distances, or the kernel's values.
   petsc::OwnedMat matrix;
   std::int64_t total = 0;
+  /// From the table or from -row_labels, and from -labels.
   Labels labels;
+  Labels classes;
 
  private:
   void read_distances(const std::string& name, const Items* old);
+  Labels read_labels(const std::string& option) const;
 
   Communicator comm_;
   bool has_points_;

@@ -1,7 +1,5 @@
 #include "matrix.hpp"
 
-#include <filesystem>
-
 #include "arguments.hpp"
 #include "farfield/petsc.h"
 #include "io/files.hpp"
@@ -30,31 +28,19 @@ void read_matrix_options(Mat matrix, Kernels allowed) {
     kernels::require_scalar(petsc::kernel_of(matrix), "this command");
 }
 
-io::Table read_share(const Communicator& comm, const std::string& name) {
-  io::Table table = io::read_table(name, io::even_rows(comm));
-  comm.checkpoint();  // so that the error is the same on any number of ranks
-  return table;
-}
-
-void require_same_rows(const std::string& name, const io::Table& table,
-                       const std::string& other_name, const io::Table& other) {
-  if (table.total_rows != other.total_rows)
-    reject(name, " has ", table.total_rows, " rows, and ", other_name, " has ", other.total_rows);
-}
-
-Points::Points(const Communicator& comm, const std::string& name,
-               const std::optional<std::string>& targets_name, Mat matrix) {
+void set_points(const Communicator& comm, Mat matrix, const io::Table& sources,
+                const std::optional<io::Table>& other_targets) {
+  const io::Table* targets = other_targets ? &*other_targets : &sources;
   comm.collectively([&] {
-    sources = read_share(comm, name);
-    if (targets_name) other = read_share(comm, *targets_name);
-    if (targets().columns != sources.columns)
-      reject(*targets_name, " has ", targets().columns, " columns, and ", name, " has ",
-             sources.columns);
-    check_point_count(std::max(targets().rows, sources.rows), sources.columns);
+    if (targets->columns != sources.columns) {
+      reject(required_value("-targets"), " has ", targets->columns, " columns, and ",
+             required_value("-points"), " has ", sources.columns);
+    }
+    check_point_count(std::max(targets->rows, sources.rows), sources.columns);
   });
-  call(MatFMMSetPoints(matrix, static_cast<PetscInt>(targets().rows),
+  call(MatFMMSetPoints(matrix, static_cast<PetscInt>(targets->rows),
                        static_cast<PetscInt>(sources.rows), static_cast<PetscInt>(sources.columns),
-                       targets().values.data(), sources.values.data()));
+                       targets->values.data(), sources.values.data()));
 }
 
 void reject_options_of_the_model() {
@@ -65,28 +51,16 @@ void reject_options_of_the_model() {
   }
 }
 
-io::Table read_targets(const Communicator& comm, const std::string& name,
-                       const std::string& model_name, const regression::Model& model) {
-  io::Table targets = read_share(comm, name);
-  if (targets.columns != model.expansion.points.width()) {
-    reject(name, " has ", targets.columns, " columns, and the points of ", model_name, " have ",
-           model.expansion.points.width());
-  }
-  return targets;
+io::Table read_targets(const Communicator& comm, const regression::Model& model) {
+  const int width = model.expansion.points.width();
+  const std::string meaning = text("the points of ", required_value("-model"), " have ", width);
+  return std::move(Tables(comm, {"-points"}).numbers("-points", width, meaning));
 }
 
-void require_different_files(const std::vector<std::string>& options, std::size_t outputs) {
-  const auto place = [](const std::string& path) {
-    return std::filesystem::absolute(path).lexically_normal();
-  };
-  for (std::size_t a = 0; a < outputs; ++a) {
-    for (std::size_t b = a + 1; b < options.size(); ++b) {
-      const auto first = optional_value(options[a]);
-      const auto second = optional_value(options[b]);
-      if (first && second && place(*first) == place(b < outputs ? *second : io::file_of(*second)))
-        reject(options[a], " and ", options[b], " both name ", *first);
-    }
-  }
+void merge_report(Report& first, const Report& further) {
+  first.setup_seconds += further.setup_seconds;
+  first.estimated_error = std::max(first.estimated_error, further.estimated_error);
+  first.tolerance_met = first.tolerance_met && further.tolerance_met;
 }
 
 nlohmann::ordered_json start_report(const Report& report, double apply_seconds) {

@@ -7,7 +7,7 @@
 #include "farfield/operator.hpp"
 #include "farfield/petsc.hpp"
 #include "handles.hpp"
-#include "io/labels.hpp"
+#include "io/output.hpp"
 #include "items.hpp"
 #include "matrix.hpp"
 #include "plot/pictures.hpp"
@@ -33,7 +33,6 @@ struct MapRequest {
   std::optional<std::string> eigenvalues = optional_value("-eigenvalues");
   std::optional<std::string> leverages = optional_value("-leverages");
   std::optional<std::string> labels = optional_value("-labels");
-  std::optional<std::string> row_labels = optional_value("-row_labels");
   std::vector<double> plot_axes = list_of_numbers("-plot_axes");
 
   void check(const std::vector<std::string>& files) const {
@@ -44,6 +43,8 @@ struct MapRequest {
       if (is_given("-distances") && is_given(text("-mat_fmm_", name)))
         reject("-", name, " is for -points, and a table has its distances");
     }
+    if (is_given("-distances") && flag_value("-drop_gaps"))
+      reject("-drop_gaps is for -points; a table of distances must have none");
     if (!output && !map) required_value("-o");
     if (map && is_given("-lra_rank")) reject("-map has its own rank");
     if (targets.has_value() != placed.has_value()) reject("-targets and -placed go together");
@@ -83,7 +84,7 @@ void read_map(const Communicator& comm, const std::string& name, const Items& it
               petsc::OwnedMat& map) {
   io::Table table;
   comm.collectively([&] {
-    table = read_share(comm, name);
+    table = io::read_table(io::TableFile(name, read_options(comm)), io::even_rows(comm));
     if (table.total_rows != items.total)
       reject(name, " has ", table.total_rows, " rows, for ", items.total, " items");
   });
@@ -94,7 +95,7 @@ void read_map(const Communicator& comm, const std::string& name, const Items& it
 }
 
 void plot_map(const Communicator& comm, const MapRequest& request, const scaling::Map& map,
-              const Items& items, const Labels& classes) {
+              const Items& items) {
   if (!is_given("-plot")) return;
   plot::MapPicture picture{};
   picture.axes = request.axes_for(map.coordinates.columns());
@@ -108,7 +109,7 @@ void plot_map(const Communicator& comm, const MapRequest& request, const scaling
   const std::vector<int> rows = all.draw(plot::most_rows, 0);
   const std::vector<double> coordinates = comm.all_gather(all.select(rows));
   picture.coordinates = list_of(coordinates, width);
-  if (classes) picture.classes = gather_labels(comm, *classes, rows);
+  if (items.classes) picture.classes = gather_labels(comm, *items.classes, rows);
   if (items.labels) picture.names = gather_labels(comm, *items.labels, rows);
   picture.title =
       text(items.total, " items on ", map.axes, map.axes == 1 ? " axis" : " axes",
@@ -175,10 +176,8 @@ Status mds() {
   initialize(PETSC_COMM_WORLD);
   const Stopwatch reading;
   Items items(comm, kernel);
-  if (request.row_labels) items.labels = items.read_labels(*request.row_labels);
-  const Labels classes = request.labels ? Labels(items.read_labels(*request.labels)) : std::nullopt;
   std::optional<Items> targets;
-  if (request.targets) targets.emplace(comm, items, *request.targets);
+  if (request.targets) targets.emplace(comm, items);
   petsc::OwnedMat known;
   if (request.map) read_map(comm, *request.map, items, known);
   const double reading_seconds = reading.seconds();
@@ -208,7 +207,7 @@ Status mds() {
   if (request.leverages)
     write_rows(*request.leverages, petsc::column_at(map.leverages.data(), map.coordinates.rows()),
                items.labels, "leverage", comm);
-  plot_map(comm, request, map, items, classes);
+  plot_map(comm, request, map, items);
   if (const auto path = optional_value("-report"))
     write_report(*path, report_of_map(result, reading_seconds, seconds), comm);
   if (comm.rank() == 0) warn_of_unused_options();

@@ -1,15 +1,14 @@
-#include <cstdio>
-
 #include "arguments.hpp"
 #include "commands.hpp"
 #include "io/files.hpp"
-#include "io/labels.hpp"
+#include "io/output.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
 #include "regression/state.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
 #include "support/stopwatch.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::cli {
 namespace {
@@ -37,7 +36,7 @@ io::Table read_checked_targets(const Communicator& comm, const PredictRequest& r
       if (path) io::check_table_output(*path);
     }
     if (request.report) io::check_writable(*request.report);
-    targets = read_targets(comm, request.points, request.model, model);
+    targets = read_targets(comm, model);
     const int columns =
         model.classes.empty() || request.scores ? model.expansion.weights.width() : 1;
     require_memory_on_each_rank(40.0 * static_cast<double>(targets.rows) * (columns + 1),
@@ -94,8 +93,7 @@ Status predict() {
   call(KSPSetFromOptions(krr->solver.ksp()));
   io::Table targets = read_checked_targets(comm, request, model);
   if (!model.outcome.converged && comm.rank() == 0) {
-    std::fprintf(stderr, "farfield: warning: the fit of this model stopped at a residual of %g\n",
-                 model.outcome.residual);
+    warn(text("the fit of this model stopped at a residual of ", model.outcome.residual));
   }
 
   progress.follow_solves(krr->solver.ksp(), "predicting");

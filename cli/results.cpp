@@ -2,7 +2,7 @@
 
 #include "arguments.hpp"
 #include "farfield/petsc.h"
-#include "io/formats.hpp"
+#include "io/output.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::cli {

@@ -33,11 +33,11 @@ class Source {
   /// The fields that each draw gives.
   int columns() const { return model_ ? KRR(krr_)->model->expansion.weights.width() : 1; }
 
-  io::Table read_points(const Communicator& comm, const std::string& name) const {
-    if (!model_) return Points(comm, name, std::nullopt, matrix_).sources;
-    io::Table targets;
-    comm.collectively([&] { targets = read_targets(comm, name, *model_, *KRR(krr_)->model); });
-    return targets;
+  io::Table read_points(const Communicator& comm) const {
+    if (model_) return read_targets(comm, *KRR(krr_)->model);
+    io::Table points = read_share(comm, "-points").value();
+    set_points(comm, matrix_, points);
+    return points;
   }
 
   void create(const io::Table& points, GRF* grf) const {
@@ -81,7 +81,7 @@ Status sample() {
   if (is_given("-help")) return Status::success;
   const std::optional<std::int64_t> draws = optional_integer("-count");
   reject_unknown_options(files, {"-count", "-accuracy", "-solver"});
-  const std::string points_name = required_value("-points");
+  required_value("-points");
   const std::string output = required_value("-o");
   const std::int64_t count = draws.value_or(1) * source.columns();
   if (count < 1 || count > 100'000'000) reject("-count must be from 1 to 100000000, not ", *draws);
@@ -91,7 +91,7 @@ Status sample() {
     require_different_files(files, 3);
     check_plot_and_report();
   });
-  const io::Table table = source.read_points(comm, points_name);
+  const io::Table table = source.read_points(comm);
   const PointList points = list_of(table.values, static_cast<int>(table.columns));
   comm.collectively([&] { io::check_column_output(output, table.columns); });
   io::ColumnStore store(output, points.count, count, comm);

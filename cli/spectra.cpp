@@ -4,6 +4,7 @@
 #include "farfield/petsc.hpp"
 #include "host_vector.hpp"
 #include "io/columns.hpp"
+#include "io/output.hpp"
 #include "lowrank/state.hpp"
 #include "matrix.hpp"
 #include "plot/pictures.hpp"
@@ -27,15 +28,7 @@ struct Command {
   PetscErrorCode (*compute)(LRA);
 };
 
-void set_weights(const Communicator& comm, const std::string& name, const io::Table& points,
-                 LRA lra) {
-  io::Table weights;
-  comm.collectively([&] {
-    weights = read_share(comm, name);
-    require_same_rows(name, weights, required_value("-points"), points);
-    if (weights.columns != 1)
-      reject(name, " has ", weights.columns, " columns, and the weights are one");
-  });
+void set_weights(const io::Table& weights, LRA lra) {
   petsc::OwnedVec vector;
   petsc::create_vector(PETSC_COMM_WORLD, weights.values, vector);
   call(LRASetWeights(lra, vector));
@@ -67,7 +60,7 @@ Status decompose(const Command& command) {
   const std::size_t outputs = files.size();
   files.insert(files.end(), {"-points", command.other_input});
   reject_unknown_options(files, command.short_options);
-  const std::string points_name = required_value("-points");
+  required_value("-points");
   const std::string output = required_value("-o");
   if (!lra->request.rank && !lra->request.accuracy)
     reject("-rank or -accuracy is missing; see farfield --help");
@@ -78,15 +71,17 @@ Status decompose(const Command& command) {
     io::check_table_output(output);
     check_plot_and_report();
   });
-  const Points points(comm, points_name, optional_value("-targets"), matrix);
+  Tables tables(comm, {"-points", "-weights"});
+  const io::Table& points = tables.numbers("-points");
+  const std::optional<io::Table> targets = read_share(comm, "-targets");
+  set_points(comm, matrix, points, targets);
   comm.collectively([&] {
     for (const auto& option : command.vector_options) {
       if (const auto path = optional_value(option.first))
-        io::check_column_output(*path, points.sources.columns);
+        io::check_column_output(*path, points.columns);
     }
   });
-  if (const auto weights = optional_value("-weights"))
-    set_weights(comm, *weights, points.sources, lra);
+  if (is_given("-weights")) set_weights(tables.numbers("-weights", 1, "the weights are one"), lra);
 
   call(MatFMMSetMonitor(matrix, [&](const Event& event) { progress.follow(event); }));
   const Stopwatch watch;
@@ -100,7 +95,7 @@ Status decompose(const Command& command) {
     const bool is_right = option == "-right";
     if (const auto path = optional_value(option))
       write_vectors(*path, name, is_right ? result.right : result.left,
-                    is_right ? points.sources : points.targets(), comm);
+                    is_right || !targets ? points : *targets, comm);
   }
   write_plot([&] { return plot::spectrum(result.values, command.values); }, comm);
   if (const auto path = optional_value("-report")) {

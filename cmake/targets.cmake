@@ -8,7 +8,10 @@ function(farfield_internal target)
 endfunction()
 
 function(farfield_library target)
-  set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  # A wheel would hold a copy for each link.
+  if(NOT SKBUILD)
+    set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  endif()
   if(CMAKE_SYSTEM_NAME STREQUAL Linux)
     # PetscFinalize unloads what -dll_append loaded, while Kokkos and its threads live until exit.
     target_link_options(${target} PRIVATE LINKER:-z,nodelete)

@@ -15,6 +15,7 @@ add_library(farfield_petsc SHARED
   handles.cpp
   shell.cpp
   dislocations/calls.cpp
+  dislocations/settings.cpp
   fields/calls.cpp
   fields/conditioned.cpp
   fields/krylov_root.cpp
@@ -61,7 +62,7 @@ add_library(farfield_petsc SHARED
 add_library(farfield::petsc ALIAS farfield_petsc)
 set_target_properties(farfield_petsc PROPERTIES EXPORT_NAME petsc OUTPUT_NAME farfield)
 
-target_link_libraries(farfield_petsc PUBLIC farfield_core PkgConfig::FARFIELD_PETSC MPI::MPI_C
+target_link_libraries(farfield_petsc PUBLIC farfield_core farfield::petsc_libraries MPI::MPI_C
   PRIVATE LAPACK::LAPACK)
 target_include_directories(farfield_petsc PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 farfield_internal(farfield_petsc)

@@ -6,6 +6,7 @@
 #include "io/numbers.hpp"
 #include "mat/context.hpp"
 #include "support/spelling.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::petsc {
 
@@ -32,7 +33,7 @@ void tell_of_miss(Mat matrix, const std::string& message) {
     fail(Error::Kind::tolerance_missed, message);
   int rank = 0;
   MPI_Comm_rank(PetscObjectComm(object(matrix)), &rank);
-  if (rank == 0) std::fprintf(stderr, "farfield: warning: %s\n", message.c_str());
+  if (rank == 0) warn(message);
 }
 
 void require_same_settings(const Communicator& comm, const std::string& settings) {

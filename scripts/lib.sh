@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=$root/build
+build=${FARFIELD_BUILD:-$root/build}
 # shellcheck disable=SC2034
 werror=${CI:-OFF}
 
@@ -47,5 +47,14 @@ need_dependencies() {
   need_packages g++ cmake ninja-build make pkg-config dpkg-dev libopenmpi-dev openmpi-bin \
     libpetsc-real-dev libslepc-real-dev libfftw3-dev liblapack-dev libxsimd-dev libboost-dev \
     libfast-float-dev librandom123-dev nlohmann-json3-dev catch2 libhdf5-openmpi-dev \
-    libnanoflann-dev libopenblas-openmp-dev
+    libnanoflann-dev libopenblas-openmp-dev zlib1g-dev python3-dev pybind11-dev
+}
+
+# Sets `kokkos` to the CMake option for the user's Kokkos_ROOT, or else for a Kokkos that it builds.
+# shellcheck disable=SC2034
+need_kokkos() {
+  kokkos=-DFARFIELD_BUNDLED_KOKKOS=
+  [[ -z ${Kokkos_ROOT:-} ]] || return 0
+  "$root/scripts/build-kokkos" openmp
+  kokkos+=$build/deps/kokkos-openmp
 }

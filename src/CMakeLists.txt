@@ -50,19 +50,31 @@ add_library(farfield_core SHARED
   f3m/side.cpp
   f3m/sparse_grid.cpp
   distances/survey.cpp
+  io/array.cpp
   io/cells.cpp
   io/columns.cpp
   io/distance_text.cpp
   io/distances.cpp
+  io/encoding.cpp
   io/files.cpp
+  io/gzip.cpp
   io/hdf5.cpp
+  io/hdf5_handles.cpp
+  io/hdf5_reading.cpp
+  io/hdf5_writing.cpp
   io/labels.cpp
+  io/names.cpp
   io/npy.cpp
   io/numbers.cpp
+  io/output.cpp
+  io/petsc_binary.cpp
+  io/python_literal.cpp
   io/records.cpp
   io/selection.cpp
   io/table.cpp
+  io/table_file.cpp
   io/text.cpp
+  io/text_layout.cpp
   io/vtk.cpp
   near/entries.cpp
   near/gram.cpp
@@ -108,6 +120,7 @@ add_library(farfield_core SHARED
   support/scaling.cpp
   support/spelling.cpp
   support/staging.cpp
+  support/supervisor.cpp
   tensor/evaluator.cpp
   tensor/transfer.cpp
   transfer/compressed/low_rank.cpp
@@ -132,7 +145,11 @@ target_include_directories(farfield_core SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR}
   PRIVATE ${RANDOM123_INCLUDE_DIR} ${NANOFLANN_INCLUDE_DIR})
 target_link_libraries(farfield_core
   PUBLIC Kokkos::kokkos MPI::MPI_CXX
-  PRIVATE PkgConfig::FFTW PkgConfig::HDF5 LAPACK::LAPACK Boost::headers FastFloat::fast_float)
+  PRIVATE PkgConfig::FFTW PkgConfig::HDF5 LAPACK::LAPACK Boost::headers FastFloat::fast_float
+          ZLIB::ZLIB)
+# Tables in PETSc's binary format get the integers that this build's PETSc reads.
+set_source_files_properties(io/petsc_binary.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_DEFINITIONS FARFIELD_PETSC_INDEX_BYTES=${farfield_index_bytes})
 # Calls within the library may then be inlined.
 target_compile_options(farfield_core PRIVATE -fno-semantic-interposition)
 target_compile_features(farfield_core PUBLIC cxx_std_17)

@@ -1,7 +1,6 @@
 #include "farfield/operator.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "near/entries.hpp"
 #include "plan/faults.hpp"
@@ -11,6 +10,7 @@
 #include "support/runtime.hpp"
 #include "support/staging.hpp"
 #include "support/stopwatch.hpp"
+#include "support/supervisor.hpp"
 #include "tensor/evaluator.hpp"
 
 namespace farfield {
@@ -138,8 +138,7 @@ Direction set_up(const Settings& settings, double& seconds, const Pose& pose) {
   if (!direction.report().tolerance_met && settings.on_miss != OnMiss::report) {
     const std::string message = describe_miss(settings, direction.report());
     if (settings.on_miss == OnMiss::error) throw Error(Error::Kind::tolerance_missed, message);
-    if (direction.problem().comm.rank() == 0)
-      std::fprintf(stderr, "farfield: warning: %s\n", message.c_str());
+    if (direction.problem().comm.rank() == 0) warn(message);
   }
   return direction;
 }
@@ -178,6 +177,7 @@ Operator::Operator(MPI_Comm comm, const detail::Input& targets, const detail::In
 
 Operator::State& Operator::state() const {
   if (!state_ || !*state_) reject("the operator was moved from, or Kokkos has been finalized");
+  admit_thread();
   return **state_;
 }
 

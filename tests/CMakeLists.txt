@@ -31,7 +31,8 @@ endfunction()
 
 add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
   core/blocks.cpp core/dimensions.cpp core/gradients.cpp core/kernels.cpp core/points.cpp core/schemes.cpp core/sweep.cpp
-  core/dislocations.cpp core/tensors.cpp core/user_kernels.cpp core/views.cpp io/distances.cpp io/tables.cpp)
+  core/dislocations.cpp core/tensors.cpp core/user_kernels.cpp core/views.cpp io/binary.cpp io/damage.cpp io/distances.cpp
+  io/labels.cpp io/tables.cpp fuzz/readers.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
@@ -69,7 +70,7 @@ if(FARFIELD_WITH_PETSC)
   endforeach()
 
   add_executable(plain_petsc programs/plain_petsc.c)
-  target_link_libraries(plain_petsc PRIVATE PkgConfig::FARFIELD_PETSC MPI::MPI_C)
+  target_link_libraries(plain_petsc PRIVATE farfield::petsc_libraries MPI::MPI_C)
   add_executable(lifetime programs/lifetime.cpp)
   target_link_libraries(lifetime PRIVATE farfield_petsc)
   target_include_directories(lifetime PRIVATE ${PROJECT_SOURCE_DIR}/petsc_bindings)
@@ -95,8 +96,18 @@ if(FARFIELD_WITH_PETSC)
   add_tagged_tests(cli_tests cli fit decompose mds shared)
   set_tests_properties(shared PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
 
-  add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_SOURCE_DIR}
-    ${PROJECT_BINARY_DIR} ${CMAKE_INSTALL_LIBDIR})
+  add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR}
+    ${CMAKE_INSTALL_LIBDIR})
+  foreach(way fetch_content pip)
+    add_test(NAME from_git.${way} CONFIGURATIONS full COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/from_git.sh
+      ${way} ${PROJECT_SOURCE_DIR} ${Kokkos_DIR})
+  endforeach()
+endif()
+
+if(FARFIELD_PYTHON)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT
+    "PYTHONPATH=${PROJECT_BINARY_DIR}/python;FARFIELD_COMMAND=$<TARGET_FILE:farfield>")
 endif()
 
 if(FARFIELD_EXAMPLES)
@@ -118,4 +129,5 @@ get_property(tests DIRECTORY PROPERTY TESTS)
 # would mix with the messages under test.
 set(open_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1)
-set_tests_properties(${tests} PROPERTIES TIMEOUT 1200 ENVIRONMENT "${open_mpi}")
+set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ${open_mpi})
+set_tests_properties(${tests} PROPERTIES TIMEOUT 2400)

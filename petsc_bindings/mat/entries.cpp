@@ -36,12 +36,11 @@ io::RowChoice rows_for(Mat matrix) {
   if (matrix->rmap->n % each != 0)
     reject("a rank has ", matrix->rmap->n, " rows, which is no multiple of the block size ", each);
   const auto offsets = comm.offsets(matrix->rmap->n / each);
-  return
-      [offsets, rank = comm.rank(), all = comm.offsets(matrix->rmap->n).back()](std::int64_t rows) {
-        if (rows != offsets.back())
-          reject("the matrix has ", all, " rows, and there are ", rows, " points for them");
-        return Slice{offsets[rank], offsets[rank + 1]};
-      };
+  return [offsets, rank = comm.rank(), all = offsets.back() * each](std::int64_t rows) {
+    if (rows != offsets.back())
+      reject("the matrix has ", all, " rows, and there are ", rows, " points for them");
+    return Slice{offsets[rank], offsets[rank + 1]};
+  };
 }
 
 void replace_kernel(Mat matrix, const Kernel& kernel, bool is_users) {
@@ -118,7 +117,7 @@ PetscErrorCode MatFMMGetPoints(Mat K, PetscInt* dim, const PetscReal* targets[],
 PetscErrorCode MatFMMSetPointsFile(Mat K, const char table[]) {
   return set(K, [&](const Context& context) {
     if (table == nullptr || *table == '\0') reject("the table of points has no name");
-    io::Table read = io::read_table(table, rows_for(K));
+    io::Table read = io::read_table(io::TableFile(table), rows_for(K));
     if (!context.comm.any(context.points_file != table || *context.sources != read.values)) return;
     const auto points = std::make_shared<const std::vector<double>>(std::move(read.values));
     replace_points(K, static_cast<PetscInt>(read.columns), points, points, table);

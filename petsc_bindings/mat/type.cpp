@@ -1,10 +1,9 @@
 // The life of a MATFMM: registration, creation, assembly, copies and destruction.
-#include <cstdio>
-
 #include "mat/logging.hpp"
 #include "mat/operations.hpp"
 #include "pc/vecchia.hpp"
 #include "support/fail.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -35,8 +34,7 @@ PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, 
            "MatShift or MatDiagonalSet to change its diagonal");
     }
     if (std::exchange(context.told_of_ignored_values, true) || context.comm.rank() != 0) return;
-    std::fprintf(stderr, "farfield: warning: MatSetValues is ignored; the entries come from %s\n",
-                 context.points_file.c_str());
+    warn("MatSetValues is ignored; the entries come from " + context.points_file);
   });
 }
 

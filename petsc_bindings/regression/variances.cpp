@@ -1,11 +1,11 @@
 #include "regression/variances.hpp"
 
 #include <cmath>
-#include <cstdio>
 
 #include "pc/covariance.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
+#include "support/supervisor.hpp"
 #include "support/views.hpp"
 
 namespace farfield::regression {
@@ -136,11 +136,8 @@ std::vector<double> Variances::at(PointList targets) {
     comm.collectively([&] { settle_densely(targets, pending, result); });
   } else {
     if (iterative_cost(left) > long_work && comm.rank() == 0) {
-      std::fprintf(
-          stderr,
-          "farfield: warning: the variances at %.0f targets depend on distant points, and each "
-          "takes a solve like the fit's\n",
-          left);
+      warn(text("the variances at ", offsets.back(),
+                " targets depend on distant points, and each takes a solve like the fit's"));
     }
     for (std::int64_t index = 0; index < offsets.back(); ++index) {
       const std::int64_t k = index - offsets[comm.rank()];

@@ -1,10 +1,9 @@
-#include <cstdio>
-
 #include "handles.hpp"
 #include "host_vector.hpp"
 #include "mat/properties.hpp"
 #include "scaling/squares.hpp"
 #include "scaling/state.hpp"
+#include "support/supervisor.hpp"
 
 using namespace farfield;
 using namespace farfield::scaling;
@@ -91,10 +90,8 @@ PetscErrorCode MDSSolve(MDS mds) {
     state.result->met = state.result->met && failure.empty();
     if (!failure.empty()) return petsc::tell_of_miss(settings.matrix, failure);
     if (const int axes = state.result->map.axes; axes < columns && settings.comm.rank() == 0) {
-      std::fprintf(stderr,
-                   "farfield: warning: only %d of the %d eigenvalues are positive, so the other "
-                   "columns of the map are zero\n",
-                   axes, columns);
+      warn(text("only ", axes, " of the ", columns,
+                " eigenvalues are positive, so the other columns of the map are zero"));
     }
   });
 }

@@ -21,7 +21,7 @@ constexpr const char* key = "farfield_distances";
 struct Table {
   Communicator comm;
   distances::Rows rows;
-  std::shared_ptr<void> memory;
+  std::shared_ptr<const void> memory;
   distances::Survey survey = {};
 
   // Every rank needs all of the block, which is small beside its rows of the table.
@@ -44,8 +44,8 @@ const Table* table_of(Mat matrix) {
 
 }  // namespace
 
-void create_squares(MPI_Comm comm, distances::Rows rows, int columns, std::shared_ptr<void> memory,
-                    petsc::OwnedMat& squares) {
+void create_squares(MPI_Comm comm, distances::Rows rows, int columns,
+                    std::shared_ptr<const void> memory, petsc::OwnedMat& squares) {
   initialize(comm);
   const auto table = std::make_shared<Table>(Table{Communicator(comm), rows, std::move(memory)});
   table->survey = distances::survey(table->comm, rows);

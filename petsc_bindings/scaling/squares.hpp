@@ -8,8 +8,8 @@ namespace farfield::scaling {
 
 /// This rank has `columns` of the columns' items. It keeps `memory`, which holds the rows or is
 /// null. Throws on an entry that is no distance.
-void create_squares(MPI_Comm comm, distances::Rows rows, int columns, std::shared_ptr<void> memory,
-                    petsc::OwnedMat& squares);
+void create_squares(MPI_Comm comm, distances::Rows rows, int columns,
+                    std::shared_ptr<const void> memory, petsc::OwnedMat& squares);
 /// From the entries of any matrix, which are copied.
 void create_squares(Mat distances, petsc::OwnedMat& squares);
 

@@ -161,9 +161,8 @@ void ClusterProduct::apply(const Space& space, const detail::Input& weights,
   }
   for (const int kind : {far, near}) {
     const PairList& list = lists_[kind];
-    const double computed = std::max(0.0, list.values - static_cast<double>(list.stored.size()));
     const Phase phase(monitor, kind == far ? "transfer" : "near_field",
-                      list.flops(0, columns) + computed * operations_);
+                      list.flops_left(operations_, columns));
     for (const Range round : list.rounds) {
       phase.progress(1.0 * round.begin / count_of(list.batches));
       add_direct_sums(space, {*kernel_, accuracy_, columns}, list, round,

@@ -59,7 +59,7 @@ std::optional<std::string> Network::conservation_warning() const {
     const double* row = rows[i];
     ends.push_back({{row[0], row[1], row[2]}, {row[6], row[7], row[8]}, {}});
     ends.push_back({{row[3], row[4], row[5]}, {-row[6], -row[7], -row[8]}, {}});
-    shortest = std::min(shortest, std::hypot(row[3] - row[0], row[4] - row[1], row[5] - row[2]));
+    shortest = std::min(shortest, length_of(row));
     strongest = std::max(strongest, std::hypot(row[6], row[7], row[8]));
   }
   shortest = comm_.reduced(shortest, MPI_MIN);

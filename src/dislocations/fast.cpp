@@ -100,10 +100,7 @@ class TreeSums {
     if (share.route)
       values = move_coordinates(task_.comm, Exchange(task_.comm, share.route->reversed(), 1),
                                 values, count);
-    const auto host = to_host(values);
-    std::vector<double> result(std::size_t(width) * count);
-    for (std::size_t k = 0; k < result.size(); ++k) result[k] = host(k % width, k / width);
-    return result;
+    return point_after_point(values, count);
   }
 
  private:

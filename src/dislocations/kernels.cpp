@@ -99,35 +99,29 @@ KernelTraits invariant_traits() {
   return traits;
 }
 
-std::vector<double> unit(int size, std::initializer_list<int> places, double value = 1) {
-  std::vector<double> result(size);
-  for (const int place : places) result[place] = value;
-  return result;
-}
-
 /// With N the shifted expansions, the stress is ∇²R N + κ (∇∇R - I ∇²R) tr N / 2. The expansions
 /// hold half of N's diagonal.
 std::vector<TensorTerm> stress_terms(const detail::TensorEvaluator& hessian, double kappa) {
-  std::vector<TensorTerm> terms{{hessian.combination(unit(6, {0, 1, 2})), {}, true, 0}};
+  std::vector<TensorTerm> terms{{hessian.combination(components(6, {0, 1, 2})), {}, true, 0}};
   for (int k = 0; k < 6; ++k) {
-    terms[0].routes.push_back({unit(6, {k}, k < 3 ? 2 : 1), unit(6, {k})});
-    terms.push_back(
-        {hessian.combination(k < 3 ? unit(6, {(k + 1) % 3, (k + 2) % 3}, -1) : unit(6, {k})),
-         {{unit(6, {0, 1, 2}, kappa), unit(6, {k})}},
-         true,
-         k < 3 ? 0 : 7 - (1 << (k - 3))});
+    terms[0].routes.push_back({components(6, {k}, k < 3 ? 2 : 1), components(6, {k})});
+    terms.push_back({hessian.combination(k < 3 ? components(6, {(k + 1) % 3, (k + 2) % 3}, -1)
+                                               : components(6, {k})),
+                     {{components(6, {0, 1, 2}, kappa), components(6, {k})}},
+                     true,
+                     k < 3 ? 0 : 7 - (1 << (k - 3))});
   }
   return terms;
 }
 
 /// ∇²R acts on all 9 components. ∇∇R acts on each column of them, as a symmetric block.
 std::vector<TensorTerm> energy_terms(const detail::TensorEvaluator& hessian, double kappa) {
-  std::vector<TensorTerm> terms{{hessian.combination(unit(6, {0, 1, 2})), {}, true, 0}};
+  std::vector<TensorTerm> terms{{hessian.combination(components(6, {0, 1, 2})), {}, true, 0}};
   for (int to = 0; to < 9; ++to) {
     std::vector<double> factors(9);
     for (int from = 0; from < 9; ++from)
       factors[from] = laplacian_factor(kappa, to / 3, to % 3, from);
-    terms[0].routes.push_back({factors, unit(9, {to})});
+    terms[0].routes.push_back({factors, components(9, {to})});
   }
   for (int i = 0; i < 3; ++i) {
     for (int j = 0; j <= i; ++j) {
@@ -138,7 +132,7 @@ std::vector<TensorTerm> energy_terms(const detail::TensorEvaluator& hessian, dou
           {hessian.combination(coefficients), {}, true, i == j ? -1 : (1 << i) + (1 << j)});
       for (int k = 0; k < 3; ++k) {
         terms.back().routes.push_back(
-            {unit(9, {3 * i + k, 3 * j + k}, -kappa), unit(9, {3 * i + k, 3 * j + k})});
+            {components(9, {3 * i + k, 3 * j + k}, -kappa), components(9, {3 * i + k, 3 * j + k})});
       }
     }
   }

@@ -247,10 +247,7 @@ std::vector<double> sum_all_pairs(const Task& task, const Quadrature& quadrature
                   schedule(pairs, cells, {{first, std::min(sources.count, first + part)}}, 0),
                   operand_of(targets.device, sums.data()), operand_of(fields), {});
   }
-  const auto host = to_host(sums);
-  std::vector<double> rows(std::size_t(width) * targets.count);
-  for (std::size_t k = 0; k < rows.size(); ++k) rows[k] = host(k % width, k / width);
-  return rows;
+  return point_after_point(sums, targets.count);
 }
 
 }  // namespace farfield::dislocations

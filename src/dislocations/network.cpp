@@ -4,6 +4,7 @@
 
 #include "dislocations/search.hpp"
 #include "geometry/roots.hpp"
+#include "kernels/builtin.hpp"
 #include "plan/settings.hpp"
 #include "support/fail.hpp"
 
@@ -25,10 +26,6 @@ void require_in_range(PointList rows, const std::string& noun, std::int64_t firs
              largest_value);
     }
   }
-}
-
-double length_of(const double* segment) {
-  return std::hypot(segment[3] - segment[0], segment[4] - segment[1], segment[5] - segment[2]);
 }
 
 /// The segments, counted from the middle of them all, so that their midpoints lose no digits.
@@ -90,8 +87,7 @@ void check_material(const Material& material) {
   };
   require_positive("the shear modulus", material.shear_modulus);
   require_positive("the core radius", material.core_radius);
-  if (!(material.poisson > -1 && material.poisson <= 0.5))
-    reject("Poisson's ratio must be above -1 and at most 0.5, not ", material.poisson);
+  kernels::check_poisson(material.poisson);
 }
 
 void check_applied_stress(const Stress& stress) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +16,11 @@ namespace farfield::dislocations {
 
 /// Its first end, its second, and its Burgers vector.
 constexpr int segment_width = 9;
+
+inline double length_of(const double* segment) {
+  return std::hypot(segment[3] - segment[0], segment[4] - segment[1], segment[5] - segment[2]);
+}
+
 /// xx, yy, zz, yz, xz, xy
 using Stress = std::array<double, 6>;
 

@@ -48,8 +48,7 @@ class Search {
     double error = settings_.tolerance;  // of the quadrature
     for (int order = settings_.order.value_or(first_order());;) {
       Recipe recipe{Method::uniform, TransferKind::fourier, order, settings_.leaf_size};
-      if (settings_.precision != Precision::full && error >= 2e-6)
-        recipe.single_orders = static_cast<int>(std::log(error / 6e-9) / std::log(3.0));
+      recipe.single_orders = single_orders_for(error);
       const Stopwatch watch;
       const PieceTree layout = build_piece_tree(task_, recipe, error);
       setup_seconds_ += watch.seconds();
@@ -93,7 +92,6 @@ class Search {
 
   Result sum_fast(const PieceTree& layout, const Recipe& recipe, double error) {
     const Communicator& comm = task_.comm;
-    const Tree& tree = layout.domain.tree;
     const double overhang = layout.overhang(comm);
     // From the middle of a piece to the nearest that does not act on it directly.
     const double room = 2 / overhang - 1;
@@ -104,10 +102,7 @@ class Search {
     report.method = Method::uniform;
     report.order = report.top_order = recipe.order;
     report.single_precision = recipe.order <= recipe.single_orders;
-    report.leaf_size = tree.leaf_size;
-    report.levels = comm.reduced(tree.levels(), MPI_MAX);
-    for (int box = 0; box < count_of(tree.boxes); ++box) report.boxes += int{tree.owns(box)};
-    report.boxes = comm.reduced(report.boxes, MPI_SUM);
+    describe_tree(comm, layout.domain.tree, report);
     return checked(sum_on_tree(task_, layout, Quadrature(room, error), far, settings_.monitor),
                    report);
   }

@@ -23,6 +23,15 @@ Share share_by_top(const Communicator& comm, const Tree& top, const PointSet& po
 
 }  // namespace
 
+void describe_tree(const Communicator& comm, const Tree& tree, Report& report) {
+  std::int64_t own = 0;
+  for (int box = 0; box < count_of(tree.boxes); ++box) own += int{tree.owns(box)};
+  report.leaf_size = tree.leaf_size;
+  report.levels = comm.reduced(tree.levels(), MPI_MAX);
+  report.boxes = comm.reduced(own, MPI_SUM);
+  report.most_boxes_held = comm.reduced(count_of(tree.boxes), MPI_MAX);
+}
+
 DomainBuilder::DomainBuilder(Communicator comm, SpreadPoints targets, SpreadPoints sources,
                              bool one_set)
     : comm_(std::move(comm)),

@@ -2,6 +2,7 @@
 
 #include "distributed/partition.hpp"
 #include "distributed/share.hpp"
+#include "farfield/settings.hpp"
 
 namespace farfield {
 
@@ -21,6 +22,9 @@ struct Domain {
   Share targets;
   Share sources;
 };
+
+/// Sets the leaf size, the levels and the counts of boxes. Collective.
+void describe_tree(const Communicator& comm, const Tree& tree, Report& report);
 
 /// Builds domains on fixed points, for any root, leaf size and partition.
 class DomainBuilder {

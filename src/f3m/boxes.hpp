@@ -1,14 +1,12 @@
 #pragma once
 
+#include "cluster/role.hpp"
 #include "f3m/sparse_grid.hpp"
 #include "plan/problem.hpp"
 
 namespace farfield::f3m {
 
 using Place = std::array<double, max_dimension>;
-
-/// An index for what is kept for each of the two.
-enum Role { source, target };
 
 struct Box {
   Place centre{};

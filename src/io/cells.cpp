@@ -11,8 +11,9 @@ namespace farfield::io {
 bool is_gap(std::string_view cell) {
   if (cell.size() > 4) return false;
   const std::string word = lower_case(cell);
-  return word.empty() || word == "na" || word == "n/a" || word == "nan" || word == "null" ||
-         word == "none" || word == "?";
+  const char* gaps[] = {"",     "na",   "n/a",  "#n/a", "<na>", "nan",
+                        "-nan", "null", "none", "?",    ".",    "-"};
+  return std::find(std::begin(gaps), std::end(gaps), word) != std::end(gaps);
 }
 
 bool is_name(std::string_view cell) {
@@ -37,7 +38,8 @@ std::string without_doubled_quotes(std::string_view cell) {
 }
 
 std::string quote(std::string_view cell) {
-  constexpr std::size_t longest = 40;
+  std::size_t longest = 40;
+  while (longest < cell.size() && longest < 44 && (cell[longest] & 0xC0) == 0x80) ++longest;
   std::string shown(cell.substr(0, longest));
   std::replace_if(
       shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
@@ -45,14 +47,16 @@ std::string quote(std::string_view cell) {
 }
 
 double NumberCells::read(std::string_view cell, const std::function<std::string()>& place,
-                         const char* advice) {
-  if (cell.empty()) reject(place(), ": the cell is empty");
+                         const char* advice, const char* gap_advice) {
+  if (cell.empty()) reject(place(), ": the cell is empty", gap_advice);
   const std::size_t comma = cell.find(',');
   const bool has_comma = comma != std::string_view::npos;
   const auto value = parse_real(cell, has_comma ? ',' : '.');
-  if (!value) reject(place(), ": ", quote(cell), " is not a number", advice);
+  if (!value)
+    reject(place(), ": ", quote(cell), " is not a number", is_gap(cell) ? gap_advice : advice);
   if (!std::isfinite(*value))
-    fail(Error::Kind::not_finite, place(), ": ", quote(cell), " is not finite");
+    fail(Error::Kind::not_finite, place(), ": ", quote(cell), " is not finite",
+         is_gap(cell) ? gap_advice : "");
   if (has_comma) {
     const bool like_thousands = cell.size() - comma == 4 && std::abs(*value) >= 1;
     sure_comma_ = sure_comma_ || !like_thousands || delimiter_ == ';';

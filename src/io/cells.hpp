@@ -30,10 +30,10 @@ class NumberCells {
  public:
   explicit NumberCells(char delimiter) : delimiter_(delimiter) {}
 
-  /// Throws unless it is a finite number. `place` names the cell then, and `advice` follows if it
-  /// is no number at all.
+  /// Throws unless it is a finite number. `place` names the cell then, and one of the pieces of
+  /// advice follows if it is text or a gap.
   double read(std::string_view cell, const std::function<std::string()>& place,
-              const char* advice = "");
+              const char* advice = "", const char* gap_advice = "");
   /// Throws if all the commas so far may as well separate thousands.
   void finish() const;
 

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "io/files.hpp"
-#include "io/formats.hpp"
+#include "io/output.hpp"
 #include "io/vtk.hpp"
 #include "support/fail.hpp"
 
@@ -42,9 +42,10 @@ ColumnStore::ColumnStore(std::string destination, int rows, std::int64_t columns
   is_large_ = most * columns > in_memory;
   if (!is_large_) return;
   comm.collectively([&] {
-    const std::filesystem::path folder = folder_for_scratch(destination_);
+    const std::string path = output_name(destination_).path;
+    const std::filesystem::path folder = folder_for_scratch(path);
     const double bytes =
-        total * static_cast<double>(columns) * (extension_of(destination_) == ".npy" ? 16 : 28);
+        total * static_cast<double>(columns) * (format_of(path) == Format::text ? 28 : 16);
     std::error_code unknown;
     const auto available = static_cast<double>(std::filesystem::space(folder, unknown).available);
     if (!unknown && bytes > available) {
@@ -100,15 +101,12 @@ Table ColumnStore::band(Slice rows) const {
 void ColumnStore::write_in_bands() const {
   const std::vector<std::int64_t> offsets = comm_.offsets(rows_);
   const std::int64_t height = std::max<std::int64_t>(1, in_memory / 2 / columns_);
-  OutputFile output(destination_, comm_);
-  output.append(comm_.rank() == 0 ? table_header(destination_, {0, columns_, {}}, offsets.back())
-                                  : "");
+  TableWriter output(destination_, offsets.back(), columns_, false, comm_);
   for (int turn = 0; turn < comm_.size(); ++turn) {
     const std::int64_t count = offsets[turn + 1] - offsets[turn];
     for (std::int64_t first = 0; first < count; first += height) {
-      output.append(turn == comm_.rank()
-                        ? table_bytes(destination_, band({first, std::min(count, first + height)}))
-                        : "");
+      output.append(turn == comm_.rank() ? band({first, std::min(count, first + height)})
+                                         : Table());
     }
   }
   output.commit();

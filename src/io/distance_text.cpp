@@ -3,6 +3,7 @@
 
 #include "io/cells.hpp"
 #include "io/distances.hpp"
+#include "io/labels.hpp"
 #include "io/numbers.hpp"
 #include "io/records.hpp"
 #include "support/fail.hpp"
@@ -26,8 +27,11 @@ bool counts_up(const Cells& cells) {
 
 class DistanceReader {
  public:
-  DistanceReader(Records records, std::optional<std::int64_t> items)
-      : first_(std::move(records)), items_(items), numbers_(first_.delimiter()) {
+  DistanceReader(const TableFile& file, std::optional<std::int64_t> items)
+      : first_(open_records(file.decoded->utf8())),
+        items_(items),
+        numbers_(first_.delimiter()),
+        labels_(file) {
     if (!first_.next()) reject("it has no rows");
     measure();
     skip_titles();
@@ -42,7 +46,7 @@ class DistanceReader {
     const std::int64_t columns = items_.value_or(rows);
     DistanceFile file = allocate_distances(distances::Storage::float64, rows, columns, comm);
     const Slice own = even_slice(rows, comm.rank(), comm.size());
-    auto* entries = static_cast<double*>(file.memory.get());
+    auto* entries = static_cast<double*>(const_cast<void*>(file.memory.get()));
     const auto put = [&](std::int64_t row, std::int64_t column, double entry) {
       if (own.begin <= row && row < own.end) entries[(row - own.begin) * columns + column] = entry;
     };
@@ -61,8 +65,9 @@ class DistanceReader {
         put(row, column, entry);
         if (is_triangle_) put(column, row, entry);
       }
-      if (has_labels_ && own.begin <= row && row < own.end)
-        file.labels.push_back(without_doubled_quotes(cells[0]));
+      if (!has_labels_) continue;
+      const std::string label = labels_.read(cells[0], records.line());
+      if (own.begin <= row && row < own.end) file.labels.push_back(label);
     }
     numbers_.finish();
     name_rows(file, own);
@@ -134,7 +139,7 @@ class DistanceReader {
         !items_ && (shapes_[0].starts_with_text ? width == count() && width > 2
                                                 : is_numbered && width == count() - 1);
     if (!is_named && !numbers_only) return;
-    for (const std::string_view cell : cells) header_.push_back(without_doubled_quotes(cell));
+    for (const std::string_view cell : cells) header_.push_back(labels_.read(cell, first_.line()));
     drop_first();
   }
 
@@ -208,6 +213,7 @@ class DistanceReader {
   Records first_;
   std::optional<std::int64_t> items_;
   NumberCells numbers_;
+  LabelCells labels_;
   std::vector<Shape> shapes_;
   std::vector<std::string> header_;
   bool has_labels_ = false;
@@ -217,10 +223,9 @@ class DistanceReader {
 
 }  // namespace
 
-DistanceFile parse_distance_text(std::string_view bytes, const Communicator& comm,
+DistanceFile parse_distance_text(const TableFile& file, const Communicator& comm,
                                  std::optional<std::int64_t> items) {
-  std::string converted;
-  return DistanceReader(open_records(bytes, converted), items).read(comm);
+  return DistanceReader(file, items).read(comm);
 }
 
 }  // namespace farfield::io

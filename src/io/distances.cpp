@@ -4,8 +4,6 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "io/files.hpp"
-#include "io/formats.hpp"
 #include "support/fail.hpp"
 #include "support/views.hpp"
 
@@ -19,16 +17,15 @@ std::size_t size_of(Storage storage) {
 }
 
 /// The least type that holds the array's values.
-Storage storage_for(const NpyArray& array) {
-  if (array.kind != 'f' &&
-      (array.size == 1 ? array.kind != 'i' : array.size == 2 && array.kind == 'u'))
+Storage storage_for(const NumberType& type) {
+  if (type.kind != 'f' && (type.size == 1 ? type.kind != 'i' : type.size == 2 && type.kind == 'u'))
     return Storage::uint16;
-  return array.size <= (array.kind == 'f' ? 4 : 2) ? Storage::float32 : Storage::float64;
+  return type.size <= (type.kind == 'f' ? 4 : 2) ? Storage::float32 : Storage::float64;
 }
 
 /// An array's rows as they lie in memory: its columns, if it is in Fortran's order.
 struct StoredRows {
-  const NpyArray& array;
+  const RawArray& array;
   const FileContents& file;
 
   std::int64_t length() const { return array.by_column ? array.rows : array.columns; }
@@ -37,7 +34,8 @@ struct StoredRows {
   }
   /// Lets the system drop them from memory.
   void release(std::int64_t first, std::int64_t count) const {
-    file.release(array.data.substr(first * length() * array.size, count * length() * array.size));
+    file.release(
+        array.data.substr(first * length() * array.type.size, count * length() * array.type.size));
   }
 };
 
@@ -59,7 +57,7 @@ enum class Fill { plain, transposed, from_below, from_above };
 template <class Value>
 void copy_entries(const StoredRows& stored, Fill fill, Slice own, Value* rows) {
   constexpr int band = 128;
-  const NpyArray& array = stored.array;
+  const RawArray& array = stored.array;
   const std::int64_t stored_count = array.by_column ? array.columns : array.rows;
   const std::int64_t length = stored.length();
   const auto is_own = [&](std::int64_t row) { return own.begin <= row && row < own.end; };
@@ -86,13 +84,40 @@ void copy_entries(const StoredRows& stored, Fill fill, Slice own, Value* rows) {
   }
 }
 
-DistanceFile parse_distance_npy(const std::shared_ptr<FileContents>& file, const Communicator& comm,
-                                bool mutual) {
-  const NpyArray array = describe_npy(file->bytes());
-  if (array.flat && mutual)
+/// An array that does not lie in one piece, as floats or as doubles.
+template <class Value>
+RawArray gather_array(const Array& array, std::shared_ptr<const FileContents>& holder) {
+  require_memory_on_each_rank(
+      2.0 * sizeof(Value) * static_cast<double>(array.rows) * static_cast<double>(array.columns),
+      "the distances");
+  const RowList columns = Selection().resolve(array.columns, {});
+  std::string bytes(array.rows * array.columns * sizeof(Value), '\0');
+  const std::int64_t height = std::max<std::int64_t>(1, (1 << 24) / array.columns);
+  std::vector<double> band(std::min(height, array.rows) * array.columns);
+  for (std::int64_t first = 0; first < array.rows; first += height) {
+    const Slice rows{first, std::min(array.rows, first + height)};
+    array.read(rows, columns, band.data());
+    for (std::int64_t k = 0; k < rows.size() * array.columns; ++k) {
+      const auto value = static_cast<Value>(band[k]);
+      std::memcpy(&bytes[(first * array.columns + k) * sizeof value], &value, sizeof value);
+    }
+  }
+  holder = std::make_shared<const FileContents>(FileContents::InMemory{std::move(bytes)});
+  return {array.rows, array.columns, false, NumberType::of('f', sizeof(Value), false).value(),
+          holder->bytes()};
+}
+
+DistanceFile parse_distance_array(const TableFile& table, const Communicator& comm, bool mutual) {
+  const Array& given = *table.array;
+  if (given.rows == 0) reject("it has no rows");
+  if (given.flat && mutual)
     reject("it has one axis; make a condensed table square, as scipy's squareform does");
-  NpyArray shaped = array;
-  if (array.flat) std::swap(shaped.rows, shaped.columns);
+  std::shared_ptr<const FileContents> file = table.contents;
+  const RawArray array =
+      given.raw ? *given.raw
+                : (given.fits_floats ? gather_array<float> : gather_array<double>)(given, file);
+  RawArray shaped = array;
+  if (given.flat) std::swap(shaped.rows, shaped.columns);
   const StoredRows stored{shaped, *file};
   const bool square = mutual && shaped.rows == shaped.columns;
   Fill fill = shaped.by_column && !square ? Fill::transposed : Fill::plain;
@@ -101,16 +126,17 @@ DistanceFile parse_distance_npy(const std::shared_ptr<FileContents>& file, const
   } else if (square && is_blank(stored, false)) {
     fill = Fill::from_above;
   }
-  const Storage storage = storage_for(array);
+  const Storage storage = storage_for(array.type);
   const Slice own = even_slice(shaped.rows, comm.rank(), comm.size());
-  const bool in_place = fill == Fill::plain && !array.swapped && array.size == size_of(storage) &&
-                        (array.kind == 'f') == (storage != Storage::uint16) &&
-                        reinterpret_cast<std::uintptr_t>(array.data.data()) % array.size == 0;
+  const bool in_place = fill == Fill::plain && !array.type.swapped &&
+                        array.type.size == size_of(storage) &&
+                        (array.type.kind == 'f') == (storage != Storage::uint16) &&
+                        reinterpret_cast<std::uintptr_t>(array.data.data()) % array.type.size == 0;
   DistanceFile result =
       allocate_distances(storage, in_place ? 0 : shaped.rows, shaped.columns, comm);
   result.rows.is_transposed = shaped.by_column && square;
   if (in_place) {
-    result.rows.data = array.data.data() + own.begin * shaped.columns * array.size;
+    result.rows.data = array.data.data() + own.begin * shaped.columns * array.type.size;
     result.rows.count = static_cast<int>(own.size());
     result.memory = file;
     result.total_rows = shaped.rows;
@@ -138,26 +164,26 @@ DistanceFile allocate_distances(Storage storage, std::int64_t rows, std::int64_t
       {storage, memory.get(), static_cast<int>(count), static_cast<int>(columns)}, memory, rows};
 }
 
-DistanceFile read_distances(const std::string& argument, const Communicator& comm,
+DistanceFile read_distances(const TableFile& file, const Communicator& comm,
                             std::optional<std::int64_t> items) {
   DistanceFile result;
-  if (file_of(argument) != argument) {
-    const auto table = std::make_shared<Table>(read_table(argument, even_rows(comm)));
+  if (!file.selection.takes_all()) {
+    const auto table = std::make_shared<Table>(read_table(file, even_rows(comm)));
     result = {{Storage::float64, table->values.data(), static_cast<int>(table->rows),
                static_cast<int>(table->columns)},
               table,
               table->total_rows};
-  } else {
-    open_table(argument, [&](const auto& file, const Selection& /*all*/, bool is_npy) {
-      result = is_npy ? parse_distance_npy(file, comm, !items)
-                      : parse_distance_text(file->bytes(), comm, items);
-    });
   }
-  if (result.total_rows == 0) reject(argument, ": it has no rows");
-  if (items && result.rows.columns != *items) {
-    reject(argument, ": it has ", result.rows.columns, " distances in a row, and the map has ",
-           *items, " items");
-  }
+  file.naming_errors([&] {
+    if (file.selection.takes_all())
+      result = file.array ? parse_distance_array(file, comm, !items)
+                          : parse_distance_text(file, comm, items);
+    if (result.total_rows == 0) reject("it has no rows");
+    if (items && result.rows.columns != *items) {
+      reject("it has ", result.rows.columns, " distances in a row, and the map has ", *items,
+             " items");
+    }
+  });
   return result;
 }
 

@@ -12,7 +12,7 @@ namespace farfield::io {
 struct DistanceFile {
   distances::Rows rows;
   /// What holds them.
-  std::shared_ptr<void> memory;
+  std::shared_ptr<const void> memory;
   std::int64_t total_rows = 0;
   /// Of this rank's rows, and of all columns. Either may be empty.
   std::vector<std::string> labels = {};
@@ -23,12 +23,12 @@ struct DistanceFile {
 /// Reads the distances among some items, of which a lower triangle is enough; or with `items`,
 /// those from new items to that many others. An error names the file. Collective.
 ///
-/// A whole `.npy` table of `float64`, `float32` or `uint16` is used where it lies in the file.
-DistanceFile read_distances(const std::string& argument, const Communicator& comm,
+/// A whole binary table of `float64`, `float32` or `uint16` is used where it lies in the file.
+DistanceFile read_distances(const TableFile& file, const Communicator& comm,
                             std::optional<std::int64_t> items = std::nullopt);
 
 /// For `read_distances`.
-DistanceFile parse_distance_text(std::string_view bytes, const Communicator& comm,
+DistanceFile parse_distance_text(const TableFile& file, const Communicator& comm,
                                  std::optional<std::int64_t> items);
 
 /// Zeros for this rank's share of a table, after a check of the memory.

@@ -131,6 +131,10 @@ void OutputFile::discard() {
   if (comm_.rank() == 0 && !partial_.empty()) unlink(partial_.c_str());
 }
 
+void OutputFile::start_from(const std::function<std::int64_t(const std::string&)>& prepare) {
+  size_ = comm_.reduced(comm_.rank() == 0 ? prepare(partial_) : 0, MPI_MAX);
+}
+
 void OutputFile::append(std::string_view bytes) {
   if (!partial_.empty()) {
     const std::vector<std::int64_t> offsets =

@@ -10,12 +10,18 @@ namespace farfield::io {
 /// A file mapped into memory, so that only what is used of it is read. A pipe is read whole.
 class FileContents {
  public:
+  struct InMemory {
+    std::string bytes;
+  };
+
   explicit FileContents(const std::string& path);
+  explicit FileContents(InMemory given) : copied_(std::move(given.bytes)) {}
   FileContents(const FileContents&) = delete;
   FileContents& operator=(const FileContents&) = delete;
   ~FileContents();
 
   std::string_view bytes() const { return mapped_.empty() ? std::string_view(copied_) : mapped_; }
+  bool is_mapped() const { return !mapped_.empty(); }
   /// Lets the system take a part of the bytes out of memory, until it is next read.
   void release(std::string_view part) const;
 
@@ -39,6 +45,9 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile();
 
+  /// Before any bytes, lets the first rank fill the file by its own means, under the name that it
+  /// has until it is whole. `prepare` returns where the bytes are to go. Not for a pipe.
+  void start_from(const std::function<std::int64_t(const std::string&)>& prepare);
   /// Each rank's bytes go after those of the ranks before it.
   void append(std::string_view bytes);
   void commit();

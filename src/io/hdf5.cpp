@@ -11,17 +11,7 @@
 namespace farfield::io {
 namespace {
 
-static_assert(std::is_same_v<hid_t, std::int64_t> && std::is_same_v<herr_t, int>);
-
 const std::string cannot_build = "HDF5 could not build the file";
-
-std::string damage_in(const std::string& name) {
-  return "its '" + name + "' is missing or damaged";
-}
-
-void require(bool success, const std::string& failure) {
-  if (!success) reject(failure);
-}
 
 hid_t create_in_memory() {
   const Handle access(H5Pcreate(H5P_FILE_ACCESS), H5Pclose, cannot_build);
@@ -87,43 +77,7 @@ std::vector<hsize_t> extents_in(hid_t file, hid_t space, int rank, std::size_t i
   return extents;
 }
 
-/// Reads `count` texts of either kind, fixed or variable in length, by `read(type, buffer)`.
-template <class Read>
-std::vector<std::string> read_texts(hid_t type, std::size_t count, const std::string& name,
-                                    const Read& read) {
-  require(H5Tget_class(type) == H5T_STRING && H5Tget_size(type) < (1 << 20), damage_in(name));
-  std::vector<std::string> result(count);
-  if (H5Tis_variable_str(type) > 0) {
-    std::vector<char*> pointers(count);
-    require(read(pointers.data()) >= 0, damage_in(name));
-    for (std::size_t k = 0; k < count; ++k) {
-      result[k] = pointers[k] == nullptr ? "" : pointers[k];
-      H5free_memory(pointers[k]);
-    }
-    return result;
-  }
-  const std::size_t length = H5Tget_size(type);
-  std::string all(count * length, '\0');
-  require(read(all.data()) >= 0, damage_in(name));
-  for (std::size_t k = 0; k < count; ++k) {
-    result[k] = all.substr(k * length, length);
-    result[k].resize(std::min(length, result[k].find('\0')));
-  }
-  return result;
-}
-
 }  // namespace
-
-Handle::Handle(std::int64_t id, Close close, const std::string& failure) : id_(id), close_(close) {
-  require(id >= 0, failure);
-}
-
-QuietHdf5::QuietHdf5() {
-  H5Eget_auto2(H5E_DEFAULT, &printer_, &data_);
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
-
-QuietHdf5::~QuietHdf5() { H5Eset_auto2(H5E_DEFAULT, printer_, data_); }
 
 Hdf5Writer::Hdf5Writer() : file_(create_in_memory(), H5Fclose, cannot_build) {}
 

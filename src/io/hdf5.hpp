@@ -1,4 +1,5 @@
-// HDF5 files with attributes and two-dimensional arrays of doubles, all in the root group.
+// For model files: HDF5 files with attributes and two-dimensional arrays of doubles, all in the
+// root group.
 #pragma once
 
 #include <cstdint>
@@ -6,39 +7,9 @@
 #include <vector>
 
 #include "distributed/communicator.hpp"
+#include "io/hdf5_handles.hpp"
 
 namespace farfield::io {
-
-/// An open HDF5 object.
-class Handle {
- public:
-  using Close = int (*)(std::int64_t);
-
-  /// Throws if `id` tells of a failure.
-  Handle(std::int64_t id, Close close, const std::string& failure);
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
-  ~Handle() { close_(id_); }
-
-  operator std::int64_t() const { return id_; }  // implicit, to pass it to HDF5
-
- private:
-  std::int64_t id_;
-  Close close_;
-};
-
-/// Keeps HDF5 from printing its errors, for the length of a scope.
-class QuietHdf5 {
- public:
-  QuietHdf5();
-  QuietHdf5(const QuietHdf5&) = delete;
-  QuietHdf5& operator=(const QuietHdf5&) = delete;
-  ~QuietHdf5();
-
- private:
-  int (*printer_)(std::int64_t, void*) = nullptr;
-  void* data_ = nullptr;
-};
 
 /// Builds a file in memory, so that `write_file` can put it in place whole. Arrays get checksums.
 class Hdf5Writer {

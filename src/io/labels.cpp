@@ -1,25 +1,27 @@
 #include "io/labels.hpp"
 
 #include <algorithm>
-#include <filesystem>
+#include <cctype>
+#include <cmath>
 #include <unordered_map>
+#include <utility>
 
-#include "io/cells.hpp"
-#include "io/files.hpp"
-#include "io/formats.hpp"
 #include "io/numbers.hpp"
-#include "io/records.hpp"
-#include "support/fail.hpp"
+#include "io/text_layout.hpp"
+#include "support/machine.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::io {
 namespace {
 
-void require_one_column(std::size_t count) {
-  if (count != 1) reject("labels are one column, not ", count, "; choose it with FILE:COLUMN");
+std::int64_t only_column(const RowList& columns) {
+  if (columns.size() != 1)
+    reject("labels are one column, not ", columns.size(), "; choose it with FILE:COLUMN");
+  return columns[0];
 }
 
 /// What tells whether the first row is a header.
-struct Survey {
+struct LabelSurvey {
   std::int64_t rows = 1;
   /// It is no number, and comes only once.
   bool first_is_alone = false;
@@ -27,10 +29,10 @@ struct Survey {
   bool others_recur = false;
 };
 
-Survey survey_labels(Records records, std::size_t column) {
+LabelSurvey survey_labels(Records records, std::size_t column) {
   const std::string_view first = records.cells()[column];
   std::unordered_map<std::string_view, std::int64_t> counts;
-  Survey survey;
+  LabelSurvey survey;
   for (; records.next(); ++survey.rows) {
     if (column < records.cells().size()) ++counts[records.cells()[column]];
   }
@@ -40,130 +42,143 @@ Survey survey_labels(Records records, std::size_t column) {
   return survey;
 }
 
-std::vector<std::string> parse_labels(std::string_view bytes, const Selection& selection,
-                                      std::int64_t rows, Slice kept) {
-  std::string converted;
-  const std::string_view content = decode(bytes, converted);
-  char delimiter = find_delimiter(content);
-  if (delimiter == ' ' && selection.takes_all()) delimiter = ',';  // a label may hold blanks
-  Records records(content, delimiter);
-  if (!records.next()) reject("it has no rows");
-  const std::vector<std::string> names(records.cells().begin(), records.cells().end());
-  const auto columns = selection.resolve(static_cast<std::int64_t>(names.size()), names);
-  require_one_column(columns.size());
-  const auto column = static_cast<std::size_t>(columns[0]);
-  const Survey survey = survey_labels(records, column);
-  const bool has_header =
-      selection.has_names() || (survey.rows == rows + 1 && survey.first_is_alone);
-  if (survey.rows - int{has_header} != rows)
-    reject("it has ", survey.rows - int{has_header}, " labels, for ", rows, " points");
-  if (!has_header && survey.first_is_alone && survey.others_recur) {
-    reject("its first row, '", names[column], "', seems to be a header, which leaves ", rows - 1,
-           " labels for ", rows, " points; if it is a label, put a header above it");
-  }
-  if (has_header) records.next();
-  std::vector<std::string> labels;
-  for (std::int64_t row = 0; row < rows; ++row, records.next()) {
-    const auto& cells = records.cells();
-    if (cells.size() > names.size())
-      reject("row ", row, " (line ", records.line(), ") has ", cells.size(),
-             " cells, and the first row has ", names.size());
-    if (column >= cells.size() || cells[column].empty())
-      reject("row ", row, " (line ", records.line(), ") has no label");
-    if (kept.begin <= row && row < kept.end)
-      labels.push_back(without_doubled_quotes(cells[column]));
-  }
-  return labels;
+/// Any row of labels may look like a title. So only those go that are too many, and narrower than
+/// the last row.
+void skip_surplus_titles(Records& records, std::int64_t rows) {
+  std::int64_t count = 0;
+  std::size_t width = 0;
+  Records ahead = records;
+  do {
+    ++count;
+    width = filled(ahead.cells());
+  } while (ahead.next());
+  for (; count > rows + 1 && filled(records.cells()) < width && is_name(records.cells()[0]);
+       --count)
+    records.next();
 }
 
-std::string as_cell(std::string label) {
-  if (label.find_first_of("=+-@\t\r") == 0 && !parse_real(label)) label.insert(0, "'");
-  if (label.find_first_of(",;\t \"#\r\n") == std::string::npos) return label;
-  std::string quoted = "\"";
-  for (const char c : label) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+/// Another script, read as a Western one, has no plain letter left.
+bool is_garbled(const std::string& label, std::string_view code_page) {
+  const auto is_plain = [](unsigned char c) { return c < 0x80 && std::isalpha(c); };
+  const auto starts_letter = [](unsigned char c) { return c >= 0xC0; };
+  return label.find("\xEF\xBF\xBD") != std::string::npos ||
+         (code_page == "cp1252" && std::none_of(label.begin(), label.end(), is_plain) &&
+          std::count_if(label.begin(), label.end(), starts_letter) > 2);
 }
 
 }  // namespace
 
-std::vector<std::string> read_labels(const std::string& argument, std::int64_t rows, Slice kept) {
+void LabelColumn::scan_text(const Visit& visit) const {
+  const Selection& selection = file_.selection;
+  // A label may hold blanks.
+  Records records = open_records(file_.decoded->utf8(), selection.takes_all() ? ',' : ' ');
+  if (!records.next()) reject("it has no rows");
+  skip_surplus_titles(records, rows_);
+  std::vector<std::string> names(records.cells().begin(), records.cells().end());
+  Records below = records;
+  const bool lacks_corner = selection.has_names() && below.next() && below.starts_with_quote() &&
+                            below.cells().size() == names.size() + 1;
+  if (lacks_corner) names.insert(names.begin(), "");
+  RowList columns = selection.resolve(static_cast<std::int64_t>(names.size()), names);
+  if (selection.takes_all() && names.size() == 2 && names[0].empty() != names[1].empty())
+    columns = {names[0].empty() ? 1 : 0};  // beside row labels, or before a final delimiter
+  const auto column = static_cast<std::size_t>(only_column(columns));
+  const LabelSurvey survey = survey_labels(records, lacks_corner ? 0 : column);
+  const bool has_header = selection.has_names() ||
+                          (survey.rows == rows_ + 1 && (survey.first_is_alone || names[0].empty()));
+  if (survey.rows - int{has_header} != rows_)
+    reject("it has ", survey.rows - int{has_header}, " labels, for ", rows_, " points");
+  if (!has_header && survey.first_is_alone && survey.others_recur && !names[column].empty()) {
+    reject("its first row, ", quote(names[column]), ", seems to be a header, which leaves ",
+           rows_ - 1, " labels for ", rows_, " points; if it is a label, put a header above it");
+  }
+  if (has_header) records.next();
+  for (std::int64_t row = 0; row < rows_; ++row, records.next()) {
+    const Cells& cells = records.cells();
+    if (cells.size() > names.size() &&
+        filled({cells.begin() + static_cast<std::ptrdiff_t>(names.size()), cells.end()}) > 0)
+      reject("row ", row, " (line ", records.line(), ") has ", cells.size(),
+             " cells, and the first row has ", names.size());
+    visit(row, std::string(column < cells.size() ? cells[column] : ""), records.line());
+  }
+}
+
+void LabelColumn::scan_array(const Visit& visit) const {
+  const Array& array = *file_.array;
+  if (array.rows != rows_) reject("it has ", array.rows, " labels, for ", rows_, " points");
+  require_memory(8.0 * static_cast<double>(array.columns), "one of its rows");
+  const std::int64_t column = only_column(file_.selection.resolve(array.columns, array.names));
+  if (const auto texts = array.texts ? array.texts(column) : std::nullopt) {
+    for (std::int64_t row = 0; row < rows_; ++row) visit(row, (*texts)[row], 0);
+    return;
+  }
+  const std::int64_t height = std::max<std::int64_t>(1, (1 << 20) / array.columns);
+  std::vector<double> band(std::min(height, rows_));
+  for (std::int64_t row = 0; row < rows_; ++row) {
+    if (row % height == 0) array.read({row, std::min(rows_, row + height)}, {column}, band.data());
+    const double value = band[row % height];
+    if (std::isinf(value))
+      fail(Error::Kind::not_finite, "row ", row, ": ", value, " is not finite");
+    visit(row, std::isnan(value) ? "" : format_real(value), 0);
+  }
+}
+
+RowList LabelColumn::gaps() const {
+  RowList rows;
+  const Visit note = [&](std::int64_t row, const std::string& label, std::int64_t /*line*/) {
+    if (label.empty()) rows.push_back(row);
+  };
+  file_.naming_errors([&] { file_.array ? scan_array(note) : scan_text(note); });
+  return rows;
+}
+
+std::vector<std::string> LabelColumn::read(const RowFilter& filter) const {
   std::vector<std::string> labels;
-  open_table(argument, [&](const auto& file, const Selection& selection, bool is_npy) {
-    const std::string_view bytes = file->bytes();
-    if (!is_npy) {
-      labels = parse_labels(bytes, selection, rows, kept);
-      return;
+  LabelCells cells(file_);
+  const Visit take = [&](std::int64_t row, const std::string& cell, std::int64_t line) {
+    if (filter.drops(row)) return;
+    if (cell.empty()) {
+      reject("row ", row, line > 0 ? text(" (line ", line, ")") : "", " has no label",
+             file_.options.gap_advice);
     }
-    const Table table = parse_npy(bytes, selection, [&](std::int64_t found) {
-      if (found != rows) reject("it has ", found, " labels, for ", rows, " points");
-      return kept;
-    });
-    require_one_column(table.columns);
-    for (const double value : table.values) labels.push_back(format_real(value));
-  });
+    std::string label = line > 0 ? cells.read(cell, line) : cell;
+    if (filter.keeps(row)) labels.push_back(std::move(label));
+  };
+  file_.naming_errors([&] { file_.array ? scan_array(take) : scan_text(take); });
   return labels;
 }
 
-std::optional<std::vector<std::string>> read_row_labels(const std::string& argument,
-                                                        std::int64_t rows, Slice kept) {
+std::optional<std::vector<std::string>> read_row_labels(const TableFile& file,
+                                                        const RowFilter& filter) {
   std::optional<std::vector<std::string>> labels;
-  if (std::error_code unknown; !std::filesystem::is_regular_file(file_of(argument), unknown))
-    return labels;  // a pipe cannot be read again
-  open_table(argument, [&](const auto& file, const Selection& /*selection*/, bool is_npy) {
-    if (is_npy) return;
-    std::string converted;
-    Records records = open_records(file->bytes(), converted);
-    while (records.next() && !records.cells()[0].empty() && has_only_names(records.cells())) {
-    }
-    if (records.cells().empty() || !records.cells()[0].empty()) return;
-    std::vector<std::string> own;
+  if (!file.decoded) return labels;
+  file.naming_errors([&] {
+    TextLayout layout = find_layout(file.decoded->utf8(), file.selection);
+    if (!layout.has_row_labels) return;
+    labels.emplace();
+    LabelCells cells(file);
+    Records& records = layout.records;
     std::int64_t row = 0;
-    for (; records.next(); ++row) {
-      if (kept.begin <= row && row < kept.end)
-        own.push_back(without_doubled_quotes(records.cells()[0]));
+    for (bool more = layout.has_rows; more; more = records.next(), ++row) {
+      std::string label = cells.read(records.cells()[0], records.line());
+      if (filter.keeps(row)) labels->push_back(std::move(label));
     }
-    if (row == rows) labels = std::move(own);
   });
   return labels;
 }
 
-void write_labelled_table(const std::string& path, const Table& table,
-                          const std::vector<std::string>& labels, const std::string& column_name,
-                          const Communicator& comm) {
-  if (extension_of(path) == ".npy") return write_table(path, table, comm);
-  const char delimiter = delimiter_of(path);
-  std::string bytes;
-  if (comm.rank() == 0) {
-    bytes = "\"\"";
-    for (std::int64_t j = 1; j <= table.columns; ++j) bytes += text(delimiter, column_name, j);
-    bytes += '\n';
-  }
-  for (std::int64_t i = 0; i < table.rows; ++i) {
-    const auto row = table.values.begin() + i * table.columns;
-    bytes += (labels[i].empty() ? "\"\"" : as_cell(labels[i])) + delimiter +
-             format_text({1, table.columns, {row, row + table.columns}}, delimiter);
-  }
-  write_file(path, bytes, comm);
-}
-
-void check_label_output(const std::string& path, const std::vector<std::string>& classes) {
-  check_table_output(path);
-  for (const std::string& label : classes) {
-    if (extension_of(path) == ".npy" && !parse_real(label))
-      reject(path, ": the label '", label, "' is no number; write the labels to a .csv file");
-  }
-}
-
-void write_labels(const std::string& path, const std::vector<const char*>& labels,
-                  const Communicator& comm) {
-  if (extension_of(path) == ".npy") {
-    Table table{static_cast<std::int64_t>(labels.size()), 1, {}, true};
-    for (const char* label : labels) table.values.push_back(parse_real(label).value());
-    return write_table(path, table, comm);
-  }
-  std::string bytes;
-  for (const char* label : labels) bytes.append(as_cell(label)).push_back('\n');
-  write_file(path, bytes, comm);
+std::string LabelCells::read(std::string_view cell, std::int64_t line) {
+  std::string label = without_doubled_quotes(cell);
+  const char* code_page = file_.decoded->assumed();
+  if (code_page == nullptr || is_ascii(label)) return label;
+  const std::string doubt = text("line ", line, ": the file is not UTF-8, and as ", code_page,
+                                 " a label reads ", quote(label));
+  if (is_garbled(label, code_page))
+    reject(doubt, "; give its code page, such as -encoding cp1251, or save it as UTF-8");
+  if (!std::exchange(has_warned_, true) && file_.options.warns)
+    warn(
+        text(file_.path, ": ", doubt, "; -encoding gives another code page, or confirms this one"));
+  return label;
 }
 
 }  // namespace farfield::io

@@ -1,4 +1,4 @@
-// One column of labels in a table.
+// Labels in tables: of classes, and of rows.
 #pragma once
 
 #include <optional>
@@ -7,26 +7,42 @@
 
 namespace farfield::io {
 
-/// Reads `FILE` or `FILE:COLUMN`, of text or of numbers. It must have `rows` labels, below any
-/// header. An error names the file, row and cause.
-std::vector<std::string> read_labels(const std::string& argument, std::int64_t rows, Slice kept);
+/// The one selected column, of text or of numbers. It must have `rows` labels, below any header. An
+/// empty one stands for a gap. An error names the file, row and cause.
+class LabelColumn {
+ public:
+  LabelColumn(const TableFile& file, std::int64_t rows) : file_(file), rows_(rows) {}
 
-/// Those of a text table with `rows` rows whose first column has no name, if it is one.
-std::optional<std::vector<std::string>> read_row_labels(const std::string& argument,
-                                                        std::int64_t rows, Slice kept);
+  RowList gaps() const;
+  std::vector<std::string> read(const RowFilter& filter) const;
 
-/// As `write_table`. Text has the labels in an unnamed first column, and a header that numbers the
-/// others from `column_name`1 on.
-void write_labelled_table(const std::string& path, const Table& table,
-                          const std::vector<std::string>& labels, const std::string& column_name,
-                          const Communicator& comm);
+ private:
+  /// Gets the row, its label, and the line or 0.
+  using Visit = std::function<void(std::int64_t, const std::string&, std::int64_t)>;
 
-/// Throws what `write_labels` would for the path and these classes.
-void check_label_output(const std::string& path, const std::vector<std::string>& classes);
+  void scan_text(const Visit& visit) const;
+  void scan_array(const Visit& visit) const;
 
-/// Writes all ranks' labels as `write_table` writes numbers. A spreadsheet takes none for a
-/// formula.
-void write_labels(const std::string& path, const std::vector<const char*>& labels,
-                  const Communicator& comm);
+  const TableFile& file_;
+  std::int64_t rows_;
+};
+
+/// Those of a text table that has a column of them.
+std::optional<std::vector<std::string>> read_row_labels(const TableFile& file,
+                                                        const RowFilter& filter);
+
+/// Turns the cells of a text file into labels. These, unlike numbers, depend on its code page. So
+/// if that was assumed, the first label that it matters to is a warning, and an error if it cannot
+/// be right.
+class LabelCells {
+ public:
+  explicit LabelCells(const TableFile& file) : file_(file) {}
+
+  std::string read(std::string_view cell, std::int64_t line);
+
+ private:
+  const TableFile& file_;
+  bool has_warned_ = false;
+};
 
 }  // namespace farfield::io

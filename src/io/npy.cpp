@@ -1,157 +1,193 @@
-// NumPy's format: a magic string, a version, a Python dictionary that describes the array, the
-// data.
-#include <algorithm>
-#include <cmath>
-#include <cstring>
+#include "io/npy.hpp"
 
-#include "io/formats.hpp"
+#include <algorithm>
+#include <memory>
+
+#include "io/cells.hpp"
+#include "io/encoding.hpp"
 #include "io/numbers.hpp"
+#include "io/python_literal.hpp"
 #include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::io {
 namespace {
 
-constexpr bool little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+constexpr std::string_view npy_magic = "\x93NUMPY";
+/// Of a header, and of an item. NumPy's own are far smaller.
+constexpr std::int64_t most_npy_bytes = 1 << 24;
 
-using Converter = double (*)(const char*);
+/// A value within an item of the array.
+struct NpyField {
+  std::string code;
+  char kind = 0;
+  std::size_t size = 0;
+  bool swapped = false;
+  /// Of a real number, or of each half of a complex one.
+  std::optional<NumberType> type = std::nullopt;
+  std::size_t offset = 0;
 
-template <class Value>
-double convert(const char* bytes) {
-  Value value{};
-  std::memcpy(&value, bytes, sizeof value);
-  return static_cast<double>(value);
-}
-
-double convert_half(const char* bytes) {
-  const auto bits = static_cast<int>(convert<std::uint16_t>(bytes));
-  const int exponent = bits >> 10 & 31;
-  const int fraction = bits & 1023;
-  const double size =
-      exponent == 31 ? (fraction == 0 ? HUGE_VAL : NAN)
-                     : std::ldexp(fraction + (exponent > 0 ? 1024 : 0), std::max(exponent, 1) - 25);
-  return bits >> 15 != 0 ? -size : size;
-}
-
-void set_type(NpyArray& array, std::string_view name) {
-  const std::pair<std::string_view, Converter> known[] = {
-      {"f8", convert<double>},        {"f4", convert<float>},
-      {"f2", convert_half},           {"i8", convert<std::int64_t>},
-      {"i4", convert<std::int32_t>},  {"i2", convert<std::int16_t>},
-      {"i1", convert<std::int8_t>},   {"u8", convert<std::uint64_t>},
-      {"u4", convert<std::uint32_t>}, {"u2", convert<std::uint16_t>},
-      {"u1", convert<std::uint8_t>},  {"b1", convert<std::uint8_t>}};
-  for (const auto& [code, converter] : known) {
-    if (name.size() == 3 && name.substr(1) == code) {
-      array.converter = converter;
-      array.kind = code[0];
-      array.size = code[1] - '0';
-      array.swapped = name[0] == (little_endian ? '>' : '<');
-      return;
-    }
+  std::string text_at(const char* item) const {
+    std::string_view bytes(item + offset, size);
+    const std::size_t letter = kind == 'U' ? 4 : 1;
+    bytes = bytes.substr(0, (bytes.find_last_not_of('\0') + letter) / letter * letter);
+    if (kind == 'S') return std::string(DecodedText(bytes, "", {}).utf8());
+    const std::string mark(swapped == little_endian ? "\0\0\xFE\xFF" : "\xFF\xFE\0\0", 4);
+    return std::string(DecodedText(mark + std::string(bytes), "", {}).utf8());
   }
-  reject("its type is not a real number of at most 8 bytes");
+};
+
+/// From a code such as <f8.
+NpyField field_of(const std::string& code) {
+  if (code.find('O') == 1) reject("its type is Python objects; save an array of numbers");
+  const auto count =
+      code.size() < 3 ? std::nullopt : parse_integer(code.substr(2, code.find('[', 2) - 2));
+  if (!count || *count < 0 || *count > most_npy_bytes)
+    reject("its type, ", quote(code), ", is unknown");
+  NpyField field{code, code[1], static_cast<std::size_t>(*count * (code[1] == 'U' ? 4 : 1)),
+                 code[0] == (little_endian ? '>' : '<')};
+  field.type = field.kind == 'c' ? NumberType::of('f', field.size / 2, field.swapped)
+                                 : NumberType::of(field.kind, field.size, field.swapped);
+  return field;
 }
 
-/// What follows the key and its colon in the header.
-std::string_view entry(std::string_view header, std::string_view key) {
-  const std::size_t colon = header.find(':', header.find(key));
-  if (colon == std::string_view::npos) reject("its header has no '", key, "'");
-  return trimmed(header.substr(colon + 1));
-}
-
-std::vector<std::int64_t> shape_in(std::string_view header) {
-  const std::string_view tuple = entry(header, "shape");
-  const std::size_t close = tuple.find(')');
-  if (close == std::string_view::npos || tuple[0] != '(') reject("its header has no shape");
+std::vector<std::int64_t> extents_of(const Literal& tuple) {
+  if (!tuple.is_sequence) reject("its header has no shape");
   std::vector<std::int64_t> shape;
-  for (const std::string_view part : split(tuple.substr(1, close - 1), ',')) {
-    if (part.empty()) continue;
-    const auto extent = parse_integer(part.substr(0, part.find('L')));  // Python 2 wrote 3L
+  for (const Literal& item : tuple.items) {
+    const auto extent = parse_integer(item.text.substr(0, item.text.find('L')));  // Python 2's 3L
     if (!extent || *extent < 0) reject("its header has a damaged shape");
     shape.push_back(*extent);
-  }
-  if (shape.empty() || shape.size() > 2) {
-    reject("it has ", shape.size(), " axes, and a table has 1 or 2");
   }
   return shape;
 }
 
+/// An array that is not of real numbers alone.
+struct NpyItems {
+  /// One for each column of a structured array, and else one for all.
+  std::vector<NpyField> fields;
+  std::vector<std::string> names;
+  std::size_t size = 0;
+  std::int64_t row_step = 1;
+  std::int64_t column_step = 0;
+  std::string_view data;
+
+  /// Each is (name, code), or (name, code, shape) for several values.
+  void add_fields(const Literal& list) {
+    for (const Literal& entry : list.items) {
+      if (entry.items.size() < 2 || entry.items[1].is_sequence)
+        reject("its type has fields within fields");
+      const auto shape =
+          entry.items.size() > 2 ? extents_of(entry.items[2]) : std::vector<std::int64_t>();
+      if (shape.size() > 1) reject("its field ", quote(entry.items[0].text), " has several axes");
+      NpyField field = field_of(entry.items[1].text);
+      for (std::int64_t k = 0; k < (shape.empty() ? 1 : shape[0]); ++k, size += field.size) {
+        if (size > most_npy_bytes || k > 1 << 16 || fields.size() > 1 << 16)
+          reject("its items have too many fields");
+        if (field.kind == 'V') continue;  // padding
+        field.offset = size;
+        fields.push_back(field);
+        names.push_back(entry.items[0].text + (shape.empty() ? "" : text("_", k)));
+      }
+    }
+    if (fields.empty()) reject("it has no columns");
+  }
+
+  const NpyField& field(std::int64_t column) const { return fields[names.empty() ? 0 : column]; }
+  const char* item(std::int64_t row, std::int64_t column) const {
+    return data.data() + (row * row_step + column * column_step) * size;
+  }
+
+  double number(std::int64_t row, std::int64_t column) const {
+    const NpyField& own = field(column);
+    if (!own.type) {
+      reject(names.empty() ? "its type" : "the type of column " + quote(names[column]), ", ",
+             quote(own.code), ", is no number");
+    }
+    const char* bytes = item(row, column) + own.offset;
+    if (own.kind == 'c' && own.type->read(bytes + own.type->size) != 0)
+      reject("row ", row, ", column ", column, " has an imaginary part");
+    return own.type->read(bytes);
+  }
+};
+
+Array array_of(const std::shared_ptr<const NpyItems>& items, std::int64_t rows) {
+  Array array;
+  array.rows = rows;
+  array.names = items->names;
+  array.read = [items](Slice wanted, const std::vector<std::int64_t>& chosen, double* values) {
+    for (std::int64_t row = wanted.begin; row < wanted.end; ++row) {
+      for (const std::int64_t column : chosen) *values++ = items->number(row, column);
+    }
+  };
+  array.texts = [items, rows](std::int64_t column) {
+    const NpyField& field = items->field(column);
+    std::optional<std::vector<std::string>> texts;
+    if (field.kind == 'U' || field.kind == 'S') texts.emplace();
+    for (std::int64_t row = 0; texts && row < rows; ++row)
+      texts->push_back(field.text_at(items->item(row, column)));
+    return texts;
+  };
+  return array;
+}
+
 /// Cuts the header off the front of `bytes`.
-std::string_view take_header(std::string_view& bytes) {
-  if (bytes.substr(0, npy_magic.size()) != npy_magic) reject("it is not a .npy file");
+Literal take_header(std::string_view& bytes) {
+  if (!is_npy(bytes)) reject("it is not a .npy file");
   if (bytes.size() < 12) reject("it is cut short in its header");
-  if (bytes[6] < 1 || bytes[6] > 3) reject("its .npy version, ", int{bytes[6]}, ", is unknown");
-  const std::size_t start = bytes[6] == 1 ? 10 : 12;
+  const int version = static_cast<unsigned char>(bytes[6]);
+  if (version < 1 || version > 3) reject("its .npy version, ", version, ", is unknown");
+  const std::size_t start = version == 1 ? 10 : 12;
   std::size_t length = 0;
   for (std::size_t k = start - 1; k >= 8; --k)
     length = length << 8 | static_cast<unsigned char>(bytes[k]);
   if (start + length > bytes.size()) reject("it is cut short in its header");
   const std::string_view header = bytes.substr(start, length);
+  if (length > most_npy_bytes || header.find('\0') != std::string_view::npos)
+    reject("its header is damaged");
   bytes.remove_prefix(start + length);
-  return header;
+  return parse_literal(DecodedText(header, version < 3 ? "ISO-8859-1" : "UTF-8", {}).utf8());
 }
 
 }  // namespace
 
-double NpyArray::at(std::int64_t row, std::int64_t column) const {
-  const char* bytes =
-      data.data() + (by_column ? column * rows + row : row * columns + column) * size;
-  if (!swapped) return converter(bytes);
-  const std::string reversed(std::reverse_iterator(bytes + size), std::reverse_iterator(bytes));
-  return converter(reversed.data());
-}
+bool is_npy(std::string_view bytes) { return bytes.substr(0, npy_magic.size()) == npy_magic; }
 
-NpyArray describe_npy(std::string_view bytes) {
-  const std::string_view header = take_header(bytes);
-  const std::string_view description = entry(header, "descr");
-  NpyArray array;
-  set_type(array, description.empty()
-                      ? ""
-                      : description.substr(1, description.find(description[0], 1) - 1));
-  array.by_column = entry(header, "fortran_order").substr(0, 4) == "True";
-  const std::vector<std::int64_t> shape = shape_in(header);
-  array.rows = shape[0];
-  array.flat = shape.size() == 1;
-  array.columns = array.flat ? 1 : shape[1];
-  array.data = bytes;
-  if (array.columns == 0) reject("it has no columns");
-  const auto held = static_cast<std::int64_t>(bytes.size() / array.size);
-  if (array.rows > held / array.columns) {
-    reject("its header claims ", array.rows, " by ", array.columns, " values, and it holds ", held);
+Array describe_npy(std::string_view bytes) {
+  const Literal header = take_header(bytes);
+  const Literal& type = header["descr"];
+  const bool by_column = header["fortran_order"].text == "True";
+  const std::vector<std::int64_t> shape = extents_of(header["shape"]);
+  if (shape.empty() || shape.size() > (type.is_sequence ? 1 : 2)) {
+    reject("it has ", shape.size(), " axes, and a table ",
+           type.is_sequence ? "with fields has 1" : "has 1 or 2");
   }
+  const std::int64_t rows = shape[0];
+  const std::int64_t columns = shape.size() == 1 ? 1 : shape[1];
+  const auto items = std::make_shared<NpyItems>();
+  if (type.is_sequence) {
+    items->add_fields(type);
+  } else {
+    items->fields = {field_of(type.text)};
+    items->size = items->fields[0].size;
+    items->row_step = by_column ? 1 : columns;
+    items->column_step = by_column ? rows : 1;
+  }
+  items->data = claimed_bytes(bytes, rows, columns, items->size);
+  if (const NpyField& field = items->fields[0];
+      !type.is_sequence && field.type && field.kind != 'c')
+    return {{rows, columns, by_column, *field.type, items->data}, shape.size() == 1};
+  Array array = array_of(items, rows);
+  array.columns = type.is_sequence ? static_cast<std::int64_t>(items->fields.size()) : columns;
+  array.flat = shape.size() == 1 && array.columns == 1;
   return array;
 }
 
-Table parse_npy(std::string_view bytes, const Selection& selection, const RowChoice& choice) {
-  const NpyArray array = describe_npy(bytes);
-  const Slice kept = choice ? choice(array.rows) : Slice{0, array.rows};
-  require_memory(8.0 * static_cast<double>(kept.size() + 1) * static_cast<double>(array.columns),
-                 "its values");
-
-  const std::vector<std::int64_t> columns = selection.resolve(array.columns, {});
-  Table table{kept.size(), static_cast<std::int64_t>(columns.size()), {}, array.flat, array.rows};
-  table.values.reserve(kept.size() * columns.size());
-  for (std::int64_t row = kept.begin; row < kept.end; ++row) {
-    for (const std::int64_t column : columns) {
-      const double value = array.at(row, column);
-      if (!std::isfinite(value)) {
-        fail(Error::Kind::not_finite, "row ", row, ", column ", column, ": ", value,
-             " is not finite");
-      }
-      table.values.push_back(value);
-    }
-  }
-  return table;
-}
-
-std::string npy_header(const Table& table, std::int64_t total_rows) {
-  const bool vector = table.flat && table.columns == 1;
+std::string npy_header(std::int64_t rows, std::int64_t columns, bool flat) {
   std::string header =
       text("{'descr': '", little_endian ? '<' : '>', "f8', 'fortran_order': False, 'shape': (",
-           total_rows, ",", vector ? "" : text(" ", table.columns), "), }");
-  header.resize((header.size() + 11 + 63) / 64 * 64 - 11,
-                ' ');  // the data start at a multiple of 64
+           rows, ",", flat ? "" : text(" ", columns), "), }");
+  // The data start at a multiple of 64.
+  header.resize((header.size() + 11 + 63) / 64 * 64 - 11, ' ');
   header += '\n';
   std::string result(npy_magic);
   result += {1, 0, static_cast<char>(header.size()), 0};

@@ -8,13 +8,13 @@
 
 namespace farfield::io {
 
-/// The text as UTF-8 without a byte-order mark. If it comes as UTF-16 or as Windows-1252, the
-/// result lies in `converted`.
-std::string_view decode(std::string_view bytes, std::string& converted);
-
 /// Reads rows that end in LF, CR LF or CR. It skips empty rows and those that start with `#`.
+/// In a table of one column, a row of `""` is a gap, as CSV writers mean it.
 class Records {
  public:
+  /// With their lines.
+  using Comments = std::vector<std::pair<std::int64_t, std::string_view>>;
+
   /// The delimiter ' ' stands for any run of blanks.
   Records(std::string_view text, char delimiter) : text_(text), delimiter_(delimiter) {}
 
@@ -23,10 +23,9 @@ class Records {
 
   /// Trimmed, and without their quotes.
   const std::vector<std::string_view>& cells() const { return cells_; }
-  /// The comments that the last move passed over, with their lines.
-  const std::vector<std::pair<std::int64_t, std::string_view>>& comments() const {
-    return comments_;
-  }
+  /// Those that the last move passed over.
+  const Comments& comments() const { return comments_; }
+  bool starts_with_quote() const { return starts_with_quote_; }
   char delimiter() const { return delimiter_; }
   /// Where the row starts, counted from 1.
   std::int64_t line() const { return row_line_; }
@@ -43,13 +42,14 @@ class Records {
   std::int64_t line_ = 1;
   std::int64_t row_line_ = 0;
   std::vector<std::string_view> cells_;
-  std::vector<std::pair<std::int64_t, std::string_view>> comments_;
+  Comments comments_;
+  bool starts_with_quote_ = false;
+  /// Whether the last row with text had one cell.
+  bool is_narrow_ = true;
 };
 
-/// Tab, semicolon, comma or blanks: the one that splits most of the first rows.
-char find_delimiter(std::string_view text);
-
-/// Before the first row of a file's bytes, with its delimiter. They may lie in `converted`.
-Records open_records(std::string_view bytes, std::string& converted);
+/// Before the first row. The delimiter is the one of tab, semicolon and comma that splits most of
+/// the first rows, or else `otherwise`.
+Records open_records(std::string_view content, char otherwise = ' ');
 
 }  // namespace farfield::io

@@ -1,7 +1,9 @@
+#include "io/selection.hpp"
+
 #include <algorithm>
 #include <numeric>
 
-#include "io/formats.hpp"
+#include "io/encoding.hpp"
 #include "io/numbers.hpp"
 #include "support/fail.hpp"
 #include "support/spelling.hpp"
@@ -23,7 +25,7 @@ std::int64_t find_name(const std::string& name, const std::vector<std::string>& 
     reject("there is no header to find the column '", name, "' in; give its index");
   for (const bool exactly : {true, false}) {
     const auto matches = [&](const std::string& other) {
-      return exactly ? other == name : lower_case(other) == lower_case(name);
+      return exactly ? other == name : folded(other) == folded(name);
     };
     const auto count = std::count_if(names.begin(), names.end(), matches);
     if (count > 1) reject(count, " columns are named '", name, "'; give an index");
@@ -41,9 +43,12 @@ Selection::Selection(const std::string& list) {
   }
 }
 
-bool Selection::has_names() const {
-  return !std::all_of(items_.begin(), items_.end(),
-                      [](const std::string& item) { return as_range(item).has_value(); });
+std::vector<std::string> Selection::names() const {
+  std::vector<std::string> result;
+  for (const std::string& item : items_) {
+    if (!as_range(item)) result.push_back(item);
+  }
+  return result;
 }
 
 std::vector<std::int64_t> Selection::resolve(std::int64_t count,

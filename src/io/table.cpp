@@ -1,36 +1,67 @@
 #include "io/table.hpp"
 
-#include <filesystem>
+#include <algorithm>
+#include <cmath>
 
-#include "io/files.hpp"
-#include "io/formats.hpp"
-#include "io/numbers.hpp"
-#include "io/vtk.hpp"
-#include "support/fail.hpp"
+#include "io/text.hpp"
+#include "support/machine.hpp"
 
 namespace farfield::io {
 namespace {
 
-/// Formats that their extension promises, and that must not be taken for text.
-void reject_other_formats(const std::string& path) {
-  const std::string extension = extension_of(path);
-  for (const char* other : {".h5", ".hdf5", ".bin", ".petsc", ".npz", ".gz", ".xls", ".xlsx"}) {
-    if (extension == other) {
-      fail(Error::Kind::unsupported, path, ": ", extension,
-           " files are not supported; use .csv, .tsv, .txt or .npy");
-    }
+/// Calls `visit` with each row's index and chosen values, a band at a time.
+template <class Visit>
+void scan_array(const Array& array, const RowList& columns, Slice rows, const Visit& visit) {
+  const auto width = static_cast<std::int64_t>(columns.size());
+  const std::int64_t height = std::max<std::int64_t>(1, (1 << 20) / std::max(width, array.columns));
+  std::vector<double> band(std::min(height, rows.size()) * width);
+  for (std::int64_t first = rows.begin; first < rows.end; first += height) {
+    const std::int64_t end = std::min(rows.end, first + height);
+    array.read({first, end}, columns, band.data());
+    for (std::int64_t row = first; row < end; ++row) visit(row, &band[(row - first) * width]);
   }
 }
 
-/// Where the file's name ends. It may hold colons itself.
-std::size_t end_of_path(const std::string& argument) {
-  std::error_code ignored;
-  if (std::filesystem::exists(argument, ignored)) return std::string::npos;
-  for (auto colon = argument.find(':'); colon != std::string::npos;
-       colon = argument.find(':', colon + 1)) {
-    if (std::filesystem::exists(argument.substr(0, colon), ignored)) return colon;
-  }
-  return argument.rfind(':');
+RowList chosen_columns(const TableFile& file) {
+  const Array& array = *file.array;
+  if (array.rows == 0 && array.columns > 1 << 20)
+    reject("its header claims ", array.columns, " columns, and it has no rows");
+  require_memory(24.0 * static_cast<double>(array.columns), "one of its rows");
+  return file.selection.resolve(array.columns, array.names);
+}
+
+Table read_array(const TableFile& file, const RowChoice& choice, const RowList& dropped) {
+  const Array& array = *file.array;
+  const RowList columns = chosen_columns(file);
+  const std::int64_t total = array.rows - static_cast<std::int64_t>(dropped.size());
+  const Slice kept = choice ? choice(total) : Slice{0, total};
+  require_memory(8.0 * static_cast<double>(kept.size()) * static_cast<double>(columns.size()),
+                 "its values");
+  Table table{kept.size(), static_cast<std::int64_t>(columns.size()), {}, array.flat, total};
+  table.values.reserve(kept.size() * columns.size());
+  const RowFilter filter(dropped, kept);
+  scan_array(array, columns, filter.span, [&](std::int64_t row, const double* values) {
+    if (filter.drops(row)) return;
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+      if (!std::isfinite(values[k])) {
+        fail(Error::Kind::not_finite, "row ", row, ", column ", columns[k], ": ", values[k],
+             " is not finite", std::isnan(values[k]) ? file.options.gap_advice : "");
+      }
+      table.values.push_back(values[k]);
+    }
+  });
+  return table;
+}
+
+Gaps gaps_in_array(const TableFile& file) {
+  const RowList columns = chosen_columns(file);
+  Gaps gaps{file.array->rows, {}};
+  scan_array(
+      *file.array, columns, {0, gaps.total_rows}, [&](std::int64_t row, const double* values) {
+        if (std::any_of(values, values + columns.size(), [](double v) { return std::isnan(v); }))
+          gaps.rows.push_back(row);
+      });
+  return gaps;
 }
 
 }  // namespace
@@ -40,67 +71,24 @@ RowChoice even_rows(const Communicator& comm) {
   return [comm](std::int64_t rows) { return even_slice(rows, comm.rank(), comm.size()); };
 }
 
-std::string extension_of(const std::string& path) {
-  return lower_case(std::filesystem::path(path).extension().string());
-}
-
-std::string file_of(const std::string& argument) {
-  return argument.substr(0, end_of_path(argument));
-}
-
-void open_table(const std::string& argument, const TableParser& parse) {
-  const std::size_t colon = end_of_path(argument);
-  const std::string path = argument.substr(0, colon);
-  reject_other_formats(path);
-  try {
-    const Selection selection =
-        colon == std::string::npos ? Selection() : Selection(argument.substr(colon + 1));
-    const auto file = std::make_shared<FileContents>(path);
-    parse(
-        file, selection,
-        extension_of(path) == ".npy" || file->bytes().compare(0, npy_magic.size(), npy_magic) == 0);
-  } catch (const Error& error) {
-    fail(error.kind(), path, ": ", error.what());
+RowFilter::RowFilter(RowList dropped, Slice kept) : span(kept), dropped_(std::move(dropped)) {
+  for (const std::int64_t row : dropped_) {
+    span.begin += int{row < span.begin};
+    span.end += int{row < span.end};
   }
 }
 
-Table read_table(const std::string& argument, const RowChoice& choice) {
-  Table table;
-  open_table(argument, [&](const auto& file, const Selection& selection, bool is_npy) {
-    table = (is_npy ? parse_npy : parse_text)(file->bytes(), selection, choice);
-  });
-  return table;
+bool RowFilter::drops(std::int64_t row) const {
+  return std::binary_search(dropped_.begin(), dropped_.end(), row);
 }
 
-void check_table_output(const std::string& path) {
-  reject_other_formats(path);
-  if (is_vtk(path)) reject(path, ": VTK is for fields, eigenvectors and singular vectors alone");
-  check_writable(path);
+Table read_table(const TableFile& file, const RowChoice& choice, const RowList& dropped) {
+  return file.naming_errors(
+      [&] { return (file.array ? read_array : read_text)(file, choice, dropped); });
 }
 
-char delimiter_of(const std::string& path) {
-  const std::string extension = extension_of(path);
-  return extension == ".csv" ? ',' : (extension == ".tsv" ? '\t' : ' ');
-}
-
-std::string table_header(const std::string& path, const Table& table, std::int64_t total_rows) {
-  return extension_of(path) == ".npy" ? npy_header(table, total_rows) : "";
-}
-
-std::string table_bytes(const std::string& path, const Table& table) {
-  if (extension_of(path) != ".npy") return format_text(table, delimiter_of(path));
-  return {reinterpret_cast<const char*>(table.values.data()), table.values.size() * sizeof(double)};
-}
-
-void write_table(const std::string& path, const Table& table, const Communicator& comm) {
-  comm.collectively([&] {
-    check_table_output(path);
-    const std::int64_t rows = comm.reduced(table.rows, MPI_SUM);
-    OutputFile file(path, comm);
-    file.append(comm.rank() == 0 ? table_header(path, table, rows) : "");
-    file.append(table_bytes(path, table));
-    file.commit();
-  });
+Gaps find_gaps(const TableFile& file) {
+  return file.naming_errors([&] { return (file.array ? gaps_in_array : gaps_in_text)(file); });
 }
 
 }  // namespace farfield::io

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/communicator.hpp"
+#include "io/table_file.hpp"
 
 namespace farfield::io {
 
@@ -15,11 +15,14 @@ struct Table {
   std::int64_t columns = 0;
   /// Row after row.
   std::vector<double> values;
-  /// One column that a `.npy` file holds as a vector, not as a matrix.
+  /// One column that a binary file holds as a vector, not as a matrix.
   bool flat = false;
-  /// In the whole file. Set by `read_table`.
+  /// In the whole file, but for those dropped. Set by `read_table`.
   std::int64_t total_rows = 0;
 };
+
+/// Rising indices of a file's rows.
+using RowList = std::vector<std::int64_t>;
 
 /// Given the number of rows, says which to keep. An empty one keeps all.
 using RowChoice = std::function<Slice(std::int64_t)>;
@@ -27,18 +30,32 @@ using RowChoice = std::function<Slice(std::int64_t)>;
 /// This rank's share of the rows.
 RowChoice even_rows(const Communicator& comm);
 
-/// Reads `FILE` or `FILE:COLUMNS`. Every value is finite; an error names the file, row and cause.
-/// Of a `.npy` file only the chosen rows are read. Text is scanned whole.
-Table read_table(const std::string& argument, const RowChoice& choice = {});
+/// Which rows of a file are read: `kept`, counted among those that are not dropped.
+class RowFilter {
+ public:
+  RowFilter(RowList dropped, Slice kept);
 
-/// The `FILE` of `FILE:COLUMNS`.
-std::string file_of(const std::string& argument);
+  bool drops(std::int64_t row) const;
+  bool keeps(std::int64_t row) const { return span.begin <= row && row < span.end && !drops(row); }
 
-/// Throws what `write_table` would for the path alone, so that it can be known before long work.
-void check_table_output(const std::string& path);
+  /// Of the file's rows.
+  Slice span;
 
-/// Writes all ranks' rows, rank after rank, with every digit and in the format of the extension. It
-/// replaces the file only once it is whole. Collective.
-void write_table(const std::string& path, const Table& table, const Communicator& comm = {});
+ private:
+  RowList dropped_;
+};
+
+/// Every value is finite; an error names the file, row and cause. Of a binary file only the chosen
+/// rows are read. Text is scanned whole.
+Table read_table(const TableFile& file, const RowChoice& choice = {}, const RowList& dropped = {});
+
+struct Gaps {
+  /// Of the whole file.
+  std::int64_t total_rows = 0;
+  /// Those with an empty cell, NaN or a word for a missing value in a selected column.
+  RowList rows;
+};
+
+Gaps find_gaps(const TableFile& file);
 
 }  // namespace farfield::io

@@ -1,6 +1,6 @@
 #include "io/vtk.hpp"
 
-#include "io/formats.hpp"
+#include "io/names.hpp"
 #include "io/numbers.hpp"
 #include "support/fail.hpp"
 

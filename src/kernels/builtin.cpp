@@ -51,8 +51,12 @@ void kernels::check_parameters(const KernelParameters& p) {
   if (!std::isfinite(p.polynomial_offset)) {
     reject("the polynomial's offset must be finite, not ", p.polynomial_offset);
   }
-  if (!(p.poisson > -1 && p.poisson <= 0.5))
-    reject("Poisson's ratio must be above -1 and at most 0.5, not ", p.poisson);
+  check_poisson(p.poisson);
+}
+
+void kernels::check_poisson(double ratio) {
+  if (!(ratio > -1 && ratio <= 0.5))
+    reject("Poisson's ratio must be above -1 and at most 0.5, not ", ratio);
 }
 
 Kernel builtin_kernel(const std::string& name, const KernelParameters& parameters) {

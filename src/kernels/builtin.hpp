@@ -15,6 +15,7 @@ const std::vector<std::string>& names();
 
 /// Throws unless every parameter is one that some kernel takes.
 void check_parameters(const KernelParameters& parameters);
+void check_poisson(double ratio);
 void check_length_scales(const Scales& scales);
 /// Throws on a tensor kernel, with a message that starts with `user`.
 void require_scalar(const Kernel& kernel, const std::string& user);

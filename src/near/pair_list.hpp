@@ -2,6 +2,7 @@
 // The schedule does not depend on the number of threads, and so neither do the bits of a product.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "geometry/interactions.hpp"
@@ -31,6 +32,11 @@ struct PairList {
     return {
         rows,          columns,         tasks.data() + first, batches[round.end - 1].end - first,
         ranges.data(), count_of(ranges)};
+  }
+  /// What a product does, in which the stored values cost nothing.
+  double flops_left(double operations, int columns) const {
+    return flops(0, columns) +
+           std::max(0.0, values - static_cast<double>(stored.size())) * operations;
   }
   double flops(double operations, int columns) const {
     return values * (operations + (mirror == 0 ? 2 : 4) * columns);

@@ -92,7 +92,6 @@ Plan direct_plan(const Problem& problem, const Settings& settings) {
 }
 
 Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate& chosen) {
-  const Tree& tree = chosen.domain->tree;
   Report report;
   report.method = chosen.recipe.method;
   report.estimated_error = chosen.error;
@@ -103,11 +102,7 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
   report.smooth_level =
       chosen.recipe.method == Method::smooth ? chosen.lists.rule.smooth_level : -1;
   report.dropped_level = chosen.lists.rule.dropped_level;
-  report.leaf_size = tree.leaf_size;
-  report.levels = problem.comm.reduced(tree.levels(), MPI_MAX);
-  for (int box = 0; box < count_of(tree.boxes); ++box) report.boxes += int{tree.owns(box)};
-  report.boxes = problem.comm.reduced(report.boxes, MPI_SUM);
-  report.most_boxes_held = problem.comm.reduced(count_of(tree.boxes), MPI_MAX);
+  describe_tree(problem.comm, chosen.domain->tree, report);
   return complete(problem, settings,
                   make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources,
                                 &*chosen.scheme, chosen.recipe.accuracy),

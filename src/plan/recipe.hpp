@@ -1,6 +1,7 @@
 #pragma once
 
 #include <climits>
+#include <cmath>
 #include <optional>
 
 #include "farfield/settings.hpp"
@@ -10,6 +11,12 @@ namespace farfield {
 
 /// See transfer/transfer.hpp.
 enum class TransferKind { fourier, compressed, factored, plain };
+
+/// The highest order whose Fourier transfers reach `error` in floats, or 0. Each order magnifies
+/// the rounding of equispaced interpolation about threefold.
+inline int single_orders_for(double error) {
+  return error >= 2e-6 ? static_cast<int>(std::log(error / 6e-9) / std::log(3.0)) : 0;
+}
 
 /// The parameters of a method on the tree.
 struct Recipe {

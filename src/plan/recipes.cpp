@@ -117,13 +117,11 @@ class Guesses {
                        1e6)
       return;
     // On a line, too many pairs are closer than floats resolve.
-    const bool serves =
-        settings_.precision == Precision::automatic && goal_ >= 2e-6 && problem_.dimension() > 1;
+    const bool serves = settings_.precision == Precision::automatic &&
+                        single_orders_for(goal_) > 0 && problem_.dimension() > 1;
     if (recipe.transfer == TransferKind::fourier && (forced || serves)) {
       recipe.accuracy = detail::Accuracy::single;
-      // Each order magnifies the rounding of equispaced interpolation about threefold.
-      recipe.single_orders =
-          forced ? max_order : static_cast<int>(std::log(goal_ / 6e-9) / std::log(3.0));
+      recipe.single_orders = forced ? max_order : single_orders_for(goal_);
     } else if (goal_ >= 3e-8) {
       recipe.accuracy = detail::Accuracy::reduced;
     }

@@ -69,7 +69,8 @@ std::string describe_miss(const Settings& settings, const Report& report) {
       "interpolation gets no closer for this kernel, and the method direct is exact";
   if (settings.smooth_level)
     cause = text("the smooth level ", *settings.smooth_level, " was given");
-  if (report.single_precision) cause = "single precision was asked for";
+  if (report.single_precision && settings.precision == Precision::single)
+    cause = "single precision was asked for";
   if (settings.order) cause = text("the order ", *settings.order, " was given");
   return text(std::setprecision(2), "the error reached is ", report.estimated_error,
               ", above the tolerance ", settings.tolerance, ": ", cause);

@@ -32,12 +32,8 @@ NearField::NearField(const Layout& layout, const Ghosts& ghosts)
 }
 
 double NearField::flops(int columns) const {
-  double total = 0;
-  for (const PairList& list : lists_) {
-    const double computed = std::max(0.0, list.values - static_cast<double>(list.stored.size()));
-    total += list.flops(0, columns) + computed * operations_;
-  }
-  return total;
+  return lists_[local].flops_left(operations_, columns) +
+         lists_[remote].flops_left(operations_, columns);
 }
 
 std::int64_t NearField::store(const Run& run, std::int64_t bytes) {

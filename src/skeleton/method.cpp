@@ -13,6 +13,8 @@
 namespace farfield::skeleton {
 namespace {
 
+constexpr double most_skeleton_points = 2e8;
+
 /// A node with more candidates is not decomposed.
 constexpr int most_candidates = 3000;
 /// In the units of plan/cost.hpp: reading a coefficient in one pass, and starting on a pair of
@@ -39,8 +41,9 @@ double bytes_on_each_rank(const Problem& problem) {
 const Problem& with_room(const Problem& problem) {
   require_memory_on_each_rank(bytes_on_each_rank(problem),
                               "the method skeleton, which has all points on each rank,");
-  if (point_count(problem) > 2e8)
-    fail(Error::Kind::unsupported, "the method skeleton takes up to 2e8 points");
+  if (point_count(problem) > most_skeleton_points)
+    fail(Error::Kind::unsupported, "the method skeleton takes up to ", most_skeleton_points,
+         " points");
   return problem;
 }
 
@@ -234,7 +237,7 @@ class Skeleton : public ClusterMethod {
 double least_setup_cost(const ClusterGoal& goal) {
   const Problem& problem = goal.problem;
   if (problem.comm.any(bytes_on_each_rank(problem) > memory_for_each_rank() / 2) ||
-      point_count(problem) > 2e8)
+      point_count(problem) > most_skeleton_points)
     return HUGE_VAL;
   const bool searches = problem.dimension() > 3 && !problem.kernel.traits.smooth;
   return point_count(problem) * ((searches ? neighbour_cost(problem.dimension()) : 0) +

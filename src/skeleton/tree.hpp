@@ -2,13 +2,11 @@
 
 #include <optional>
 
+#include "cluster/role.hpp"
 #include "geometry/point_list.hpp"
 #include "plan/problem.hpp"
 
 namespace farfield::skeleton {
-
-/// An index for what is kept for each of the two.
-enum Role { source, target };
 
 /// All sources and targets, on every rank.
 struct Cloud {

@@ -3,6 +3,7 @@
 #include <Kokkos_Core.hpp>
 
 #include "farfield/settings.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield {
 
@@ -13,6 +14,7 @@ class Phase {
  public:
   Phase(const Monitor& monitor, const char* name, double flops = 0)
       : monitor_(monitor), name_(name), flops_(flops) {
+    allow_interruption();
     if (monitor_) monitor_({name_, 0, 0});
   }
   Phase(const Phase&) = delete;
@@ -24,6 +26,7 @@ class Phase {
   }
 
   void progress(double done) const {
+    allow_interruption();
     if (monitor_ && done > 0 && done < 1) monitor_({name_, done, 0});
   }
 

@@ -2,15 +2,16 @@
 
 #include <mpi.h>
 
-#include <Kokkos_Core.hpp>
 #include <algorithm>
 #include <cstdlib>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 #include "distributed/threads.hpp"
 #include "farfield/operator.hpp"
 #include "support/fail.hpp"
+#include "support/kokkos_versions.hpp"
 
 namespace farfield {
 namespace {
@@ -60,21 +61,9 @@ void start_mpi() {
 void start_kokkos(int threads) {
   if (Kokkos::is_initialized()) return;
   if (runtime().kokkos_ended) reject("Kokkos has been finalized");
-    // Without warnings, since Kokkos would ask every user to set OMP_PROC_BIND.
-#if KOKKOS_VERSION >= 30700
-  Kokkos::InitializationSettings settings;
-  if (threads > 0) settings.set_num_threads(threads);
-  Kokkos::initialize(settings.set_disable_warnings(true));
-#else
-  Kokkos::InitArguments arguments;
-  arguments.disable_warnings = true;
-  if (threads > 0) arguments.num_threads = threads;
-#ifdef KOKKOS_ENABLE_CUDA
-  cudaGetDeviceCount(&arguments.ndevices);  // Kokkos then deals the devices out to the ranks
-#endif
-  Kokkos::initialize(arguments);
-#endif
+  initialize_kokkos(threads);
   std::atexit([] {
+    admit_thread();
     if (Kokkos::is_initialized()) Kokkos::finalize();
   });
 }
@@ -86,7 +75,12 @@ void initialize(MPI_Comm comm) {
   start_mpi();
   if (comm == MPI_COMM_NULL) reject("the communicator is MPI_COMM_NULL");
   start_kokkos(fair_thread_count(comm));
+  admit_thread();
   if (!std::exchange(runtime().hooked, true)) Kokkos::push_finalize_hook(release_all);
+}
+
+void admit_thread() {
+  if (!runtime().kokkos_ended) admit_thread_to_kokkos();
 }
 
 void release_before_kokkos_ends(const std::weak_ptr<void>& owner, std::function<void()> release) {

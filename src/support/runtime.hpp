@@ -5,6 +5,9 @@
 
 namespace farfield {
 
+/// Lets this thread use the Kokkos that another one has started.
+void admit_thread();
+
 /// Calls `release` just before Kokkos ends, if `owner` is still alive then. Kokkos aborts on a View
 /// that outlives it, and a program may end Kokkos before it destroys our objects.
 void release_before_kokkos_ends(const std::weak_ptr<void>& owner, std::function<void()> release);

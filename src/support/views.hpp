@@ -9,6 +9,7 @@
 
 #include "farfield/detail/evaluator.hpp"
 #include "support/machine.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield {
 
@@ -71,6 +72,15 @@ auto to_host(const View& view) {
   return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), view);
 }
 
+/// The first `count` points, on the host.
+inline std::vector<double> point_after_point(const Coordinates& coordinates, int count) {
+  const auto host = to_host(coordinates);
+  const std::size_t width = coordinates.extent(0);
+  std::vector<double> rows(width * count);
+  for (std::size_t k = 0; k < rows.size(); ++k) rows[k] = host(k % width, k / width);
+  return rows;
+}
+
 /// The points from `first` on, as an evaluator takes them.
 inline detail::Points points_of(const Coordinates& coordinates, int first = 0) {
   return {coordinates.data() + first, static_cast<std::ptrdiff_t>(coordinates.stride(0)),
@@ -99,6 +109,7 @@ void guarded_for(const std::string& label, int count, const Body& body) {
   host_for(label, count, [&](int index) {
     if (failed) return;
     try {
+      allow_interruption();
       body(index);
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();

@@ -5,12 +5,6 @@
 namespace farfield {
 namespace {
 
-std::vector<double> ones_at(int size, std::initializer_list<int> places) {
-  std::vector<double> result(size);
-  for (const int place : places) result[place] = 1;
-  return result;
-}
-
 void add_scaled(const Space& space, double factor, const double* from, double* to,
                 std::int64_t count, Store mode) {
   Kokkos::parallel_for(
@@ -118,14 +112,14 @@ std::vector<TensorTerm> terms_of(const detail::BoundKernel& kernel) {
   for (int i = 0; i < rows; ++i) {
     for (int j = kernel.traits.symmetric_blocks ? i : 0; j < columns; ++j) {
       if (!kernel.traits.symmetric_blocks) {
-        terms.push_back({tensor.entry(i, j), {{ones_at(columns, {j}), ones_at(rows, {i})}}});
+        terms.push_back({tensor.entry(i, j), {{components(columns, {j}), components(rows, {i})}}});
         continue;
       }
       std::vector<double> coefficients(std::size_t(rows) * columns);
       if (i == j) std::fill_n(&coefficients[i * columns], columns, -1.0);
       coefficients[i * columns + j] = 1;
       terms.push_back({tensor.combination(coefficients),
-                       {{ones_at(rows, {i, j}), ones_at(rows, {i, j})}},
+                       {{components(rows, {i, j}), components(rows, {i, j})}},
                        kernel.traits.symmetric});
     }
   }

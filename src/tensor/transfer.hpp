@@ -20,6 +20,14 @@ struct TensorTerm {
   int odd_axes = -1;
 };
 
+/// For a route: `value` at those places, and zeros elsewhere.
+inline std::vector<double> components(int size, std::initializer_list<int> places,
+                                      double value = 1) {
+  std::vector<double> result(size);
+  for (const int place : places) result[place] = value;
+  return result;
+}
+
 /// One for each entry of a block, or of its upper triangle if it is symmetric.
 std::vector<TensorTerm> terms_of(const detail::BoundKernel& kernel);
 

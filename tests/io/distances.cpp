@@ -20,7 +20,8 @@ const std::vector<double> whole{0, 3, 4, 7, 3, 0, 5, 8, 4, 5, 0, 9, 7, 8, 9, 0};
 DistanceFile read_distances(const std::string& content,
                             std::optional<std::int64_t> items = std::nullopt) {
   const test::Scratch scratch;
-  return farfield::io::read_distances(scratch.write("d", content), {}, items);
+  return farfield::io::read_distances(farfield::io::TableFile(scratch.write("d", content)), {},
+                                      items);
 }
 
 std::vector<double> entries_of(const DistanceFile& file) {

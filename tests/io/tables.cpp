@@ -3,13 +3,16 @@
 #include <random>
 
 #include "farfield/error.hpp"
-#include "io/table.hpp"
+#include "io/gzip.hpp"
+#include "io/output.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
 
 using Catch::Contains;
 using farfield::io::read_table;
+using farfield::io::RowList;
 using farfield::io::Table;
+using farfield::io::TableFile;
 using farfield::io::write_table;
 using test::npy;
 using Values = std::vector<double>;
@@ -20,7 +23,7 @@ namespace {
 Table parse(const std::string& content, const std::string& columns = "",
             const char* name = "t.csv") {
   const test::Scratch scratch;
-  return read_table(scratch.write(name, content) + columns);
+  return read_table(TableFile(scratch.write(name, content) + columns));
 }
 
 }  // namespace
@@ -32,7 +35,11 @@ TEST_CASE("text tables read alike however they were saved", "[io]") {
       "\xEF\xBB\xBF\"x, m\",\"y\"\n\"1.5\", -2 \n0.25,\"300\"\n"s,
       "# note\n1.5,-2\n,\n\n.25,3.0D+2\n"s, "My survey\n\nx,y\n+1.5,-2\n0.25,3e2\n"s,
       ",x,y\nfirst,1.5,-2\nsecond,0.25,300\n"s, "x,y,\n1.5,-2,\n0.25,300,\n"s,
-      ",0,1\n0,1.5,-2\n1,0.25,300\n"s,
+      "name,x,y\nfirst,1.5,-2\nsecond,0.25,300\n"s, "first 1.5 -2\nsecond 0.25 300 # the last\n"s,
+      "\"x\" \"y\"\n\"7\" 1.5 -2\n\"3\" 0.25 300\n"s, "x\ty\n1\t1.5\t-2\n2\t0.25\t300\n"s,
+      "My survey\n1.5,-2\n0.25,300\n"s, "x (m) y (m)\n1.5 -2\n0.25 300\n"s,
+      "Survey,,\n,,\n,x,y\na,1.5,-2\nb,0.25,300\n"s, "\xD8\xE8\xF0\x98;y\n1,5;-2\n0,25;300\n"s,
+      "\x88\xDC\x93\x78,y\n1.5,-2\n0.25,300\n"s, ",0,1\n0,1.5,-2\n1,0.25,300\n"s,
       "\xFF\xFE"
       "1\0.\0005\0,\0-\0002\0\n\0.\0002\0005\0,\0003\0000\0000\0"s);
   CAPTURE(content);
@@ -48,6 +55,11 @@ TEST_CASE("columns are chosen by name, index or range", "[io]") {
   CHECK(parse("a,1,2\nb,3,4\n", ":1-2").values == Values{1, 2, 3, 4});
   CHECK(parse("1,2\n", ":1", "12:30.csv").values == Values{2});
   CHECK(parse("h\xF6he,b\n1,2\n", ":höhe").values == Values{1});
+  CHECK(parse("H\xD6HE,b\n1,2\n", ":höhe").values == Values{1});
+  CHECK(parse("a,\xD8\xE8\xF0\xEE\xF2\xE0\n1,2\n", ":широта").values == Values{2});
+  CHECK(parse("a,\x88\xDC\x93\x78\n1,2\n", ":緯度").values == Values{2});
+  CHECK(parse("# made by savetxt\n# x y\n1 2\n3 4\n", ":y").values == Values{2, 4});
+  CHECK(parse("\"x\" \"y\"\n\"1\" 5 6\n", ":x").values == Values{5});
   CHECK(parse("x,y\n").rows == 0);
   CHECK_THROWS_WITH(parse(content, ":notes"), Contains("did you mean 'note'"));
   CHECK_THROWS_WITH(parse(content, ":3-5"), Contains("no column 5"));
@@ -63,7 +75,7 @@ TEST_CASE("a bad table is an error that names file, row and cause", "[io]") {
   CHECK_THROWS_WITH(parse("NA\n3\n"), Contains("row 0"));
   CHECK_THROWS_WITH(parse("#N/A\n3\n"), Contains("row 0"));
   CHECK_THROWS_WITH(parse("1,2\n,4\n"), Contains("row 1") && Contains("empty"));
-  CHECK_THROWS_WITH(parse("1,\n3,4\n"), Contains("row 1"));
+  CHECK_THROWS_WITH(parse("1,\n3,4\n"), Contains("row 0 (line 1), column 1: the cell is empty"));
   CHECK_THROWS_WITH(parse("1,2\n3,nan\n"), Contains("row 1") && Contains("not finite"));
   CHECK_THROWS_WITH(parse("1,2\n3,1e999\n"), Contains("not finite"));
   CHECK_THROWS_WITH(parse("1,2\n3,4\n5\n"), Contains("row 2") && Contains("1 cell"));
@@ -74,24 +86,15 @@ TEST_CASE("a bad table is an error that names file, row and cause", "[io]") {
   CHECK_THROWS_WITH(parse("x y z\n1 3\n", ":x,y"), Contains("2 cells"));
   CHECK_THROWS_WITH(parse("at,x\na,1\n#5 Main St,2\n", ":x"), Contains("line 3 may be a comment"));
   CHECK_THROWS_WITH(parse(""), Contains("no rows"));
-  CHECK_THROWS_WITH(parse("", "", "t.h5"), Contains("not supported"));
-  CHECK_THROWS_WITH(read_table("absent.csv:x"), Contains("absent.csv: No such file"));
-}
-
-TEST_CASE(".npy tables of any type, order and endianness", "[io]") {
-  const auto read = [](const std::string& bytes, const char* columns = "") {
-    return parse(bytes, columns, "t.npy").values;
-  };
-  CHECK(read(npy<double>("<f8", false, "(2, 2)", {1, 2, 3, 4})) == Values{1, 2, 3, 4});
-  CHECK(read(npy<float>(">f4", true, "(2, 3)", {1, 2, 3, 4, 5, 6}), ":2,0") == Values{5, 1, 6, 2});
-  CHECK(read(npy<std::int16_t>("<i2", false, "(2,)", {-7, 9})) == Values{-7, 9});
-  CHECK(read(npy<std::uint16_t>("<f2", false, "(3,)", {0x3C00, 0xC500, 1})) ==
-        Values{1, -5, 0x1p-24});
-  CHECK_THROWS_WITH(read(npy<double>("<f8", false, "(4000000000000, 3)", {1})), Contains("claims"));
-  CHECK_THROWS_WITH(read(npy<double>("<c16", false, "(1,)", {1, 2})), Contains("type"));
-  CHECK_THROWS_WITH(read(npy<double>("<f8", false, "(1, 1, 1)", {1})), Contains("3 axes"));
-  CHECK_THROWS_WITH(read(npy<double>("<f8", false, "(2,)", {1, NAN})), Contains("row 1, column 0"));
-  CHECK_THROWS_WITH(read("1,2\n"), Contains("not a .npy file"));
+  CHECK_THROWS_WITH(parse("", "", "t.xlsx"), Contains("not supported"));
+  CHECK_THROWS_WITH(parse("$5,1\n$6,2\n"), Contains("'$5' is not a number"));
+  CHECK_THROWS_WITH(parse("x,y\noops,1\n6,2\n"), Contains("'oops' is not a number"));
+  CHECK_THROWS_WITH(parse("x\ty\n5\t1\t2\n9\t3\t4\n"), Contains("3 cells"));
+  CHECK_THROWS_WITH(parse("x,y\n1,5,2,5\n"), Contains("decimal commas need"));
+  CHECK_THROWS_WITH(parse("\xFF\xFE"
+                          "1\0\n"s),
+                    Contains("not valid UTF-16LE"));
+  CHECK_THROWS_WITH(TableFile("absent.csv:x"), Contains("absent.csv: No such file"));
 }
 
 TEST_CASE("a written table keeps every digit", "[io]") {
@@ -102,32 +105,53 @@ TEST_CASE("a written table keeps every digit", "[io]") {
     table.values.push_back(
         std::ldexp(std::generate_canonical<double, 53>(random) - 0.5, 3 * k - 1000));
   }
-  for (const char* name : {"t.csv", "t.tsv", "t.txt", "t.npy"}) {
+  for (const char* name : {"t.csv", "t.tsv", "t.txt", "t.npy", "t.h5", "t.h5:/a/b", "t.petsc",
+                           "t.csv.gz", "t.npy.gz", "t.bin.gz"}) {
     write_table(scratch.path(name), table);
-    const Table back = read_table(scratch.path(name));
+    const Table back = read_table(TableFile(scratch.path(name)));
     CHECK(back.columns == 3);
     CHECK((back.values == table.values));
   }
   CHECK_THROWS_WITH(write_table(scratch.path("absent/t.csv"), table), Contains("cannot write"));
-  CHECK(std::distance(std::filesystem::directory_iterator(scratch.path()), {}) == 4);
+  CHECK(std::distance(std::filesystem::directory_iterator(scratch.path()), {}) == 9);
 }
 
-TEST_CASE("a damaged file is read or refused, and nothing else", "[io]") {
+TEST_CASE("rows with gaps are found, and left out on any number of ranks", "[io]") {
   const test::Scratch scratch;
-  std::mt19937 random(1);
-  const std::string samples[] = {"a;\"b\"\n1,5;2\r\n#\n3;4\n", ",x,y\nr,1,2\n",
-                                 npy<float>("<f4", false, "(2, 1)", {1, 2})};
-  const std::string alphabet = "\0\xFF,;\t\n\"' 09(:#"s;
-  for (int round = 0; round < 3000; ++round) {
-    std::string bytes = samples[round % 3];
-    for (int k = 0; k < 3; ++k)
-      bytes[random() % bytes.size()] = alphabet[random() % alphabet.size()];
-    if (round % 4 == 0) bytes.resize(random() % bytes.size());
-    try {
-      const Table table = read_table(scratch.write("t", bytes));
-      REQUIRE(table.rows * table.columns == static_cast<std::int64_t>(table.values.size()));
-    } catch (const farfield::Error& error) {
-      REQUIRE_THAT(error.what(), Catch::StartsWith(scratch.path("t: ")));
+  const TableFile file(
+      scratch.write("t.csv", "x,y,note\n1,,a\n2,3,\nNA,4,b\n5,6,c\n7,#N/A,d\n8,9,e\n") + ":x,y");
+  const farfield::io::Gaps gaps = find_gaps(file);
+  CHECK(gaps.total_rows == 6);
+  CHECK(gaps.rows == RowList{0, 2, 4});
+  const TableFile binary(scratch.write(
+      "t.npy", npy<double>("<f8", false, "(6, 2)", {1, NAN, 2, 3, NAN, 4, 5, 6, 7, NAN, 8, 9})));
+  CHECK(find_gaps(binary).rows == gaps.rows);
+  const int ranks = GENERATE(1, 2, 3, 5);
+  for (const TableFile* table : {&file, &binary}) {
+    Values all;
+    for (int rank = 0; rank < ranks; ++rank) {
+      const auto share = [&](std::int64_t rows) { return farfield::even_slice(rows, rank, ranks); };
+      const Table part = read_table(*table, share, gaps.rows);
+      CHECK(part.total_rows == 3);
+      all.insert(all.end(), part.values.begin(), part.values.end());
     }
+    CHECK(all == Values{2, 3, 5, 6, 8, 9});
   }
+  CHECK(find_gaps(TableFile(scratch.write("t.csv", "1,\n3,4\n"))).rows == RowList{0});
+  CHECK(find_gaps(TableFile(scratch.write("t.csv", "w\n1\n\"\"\n\n3\n"))).rows == RowList{1});
+  CHECK(find_gaps(TableFile(scratch.write("t.csv", "id,x,y\na,,\nb,1,2\n") + ":x,y")).rows ==
+        RowList{0});
+}
+
+TEST_CASE("gzip is unpacked whatever the name, and refused if it is damaged", "[io]") {
+  // From gzip 1.12.
+  const std::string packed =
+      "\x1F\x8B\x08\x00\x00\x00\x00\x00\x00\x03\xAB\xD0\xA9\xE4\x32\xD4\x31\xE2\x32\xD6\x31\xE1\x02\x00\x97\x44\x29\x80\x0C\x00\x00\x00"s;
+  CHECK(parse(packed, ":y", "t.csv.gz").values == Values{2, 4});
+  CHECK(parse(packed + farfield::io::gzip("5,6\n"), "", "t").values == Values{1, 2, 3, 4, 5, 6});
+  CHECK_THROWS_WITH(parse(packed.substr(0, packed.size() - 3)),
+                    Contains("t.csv: its gzip data are cut short"));
+  std::string damaged = packed;
+  damaged[damaged.size() - 6] ^= 1;
+  CHECK_THROWS_WITH(parse(damaged), Contains("gzip data are damaged"));
 }

@@ -11,8 +11,8 @@ namespace test {
 template <class Value>
 std::string npy(const std::string& type, bool fortran, const std::string& shape,
                 const std::vector<Value>& values) {
-  const std::string header = "{'descr': '" + type +
-                             "', 'fortran_order': " + (fortran ? "True" : "False") +
+  const std::string header = "{'descr': " + (type[0] == '[' ? type : "'" + type + "'") +
+                             ", 'fortran_order': " + (fortran ? "True" : "False") +
                              ", 'shape': " + shape + ", }\n";
   std::string data(values.size() * sizeof(Value), '\0');
   std::memcpy(data.data(), values.data(), data.size());

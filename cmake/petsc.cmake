@@ -1,0 +1,61 @@
+# Finds PETSc and SLEPc, and refuses those that farfield cannot serve.
+# Sets farfield_petsc_includes, farfield_petsc_libraries, farfield_petsc_folders and farfield_index_bytes.
+
+# One that was built from source is found by its usual variables, and PyPI's by its Python.
+list(PREPEND CMAKE_PREFIX_PATH ${farfield_python_prefixes})
+foreach(package PETSC SLEPC)
+  if(DEFINED ENV{${package}_DIR})
+    list(PREPEND CMAKE_PREFIX_PATH "$ENV{${package}_DIR}/$ENV{PETSC_ARCH}" "$ENV{${package}_DIR}")
+  endif()
+endforeach()
+pkg_check_modules(FARFIELD_PETSC REQUIRED PETSc>=3.18 slepc>=3.18)
+
+set(stated_prefix ${FARFIELD_PETSC_slepc_PREFIX})
+set(true_prefix ${stated_prefix})
+if(NOT EXISTS ${stated_prefix}/include)
+  # PyPI's SLEPc names the folder that it was built in.
+  pkg_get_variable(true_prefix slepc pcfiledir)
+  string(APPEND true_prefix /../..)
+endif()
+function(farfield_true_folders result)
+  foreach(folder ${ARGN})
+    string(REPLACE "${stated_prefix}" "${true_prefix}" folder "${folder}")
+    cmake_path(NORMAL_PATH folder)
+    list(APPEND folders ${folder})
+  endforeach()
+  set(${result} ${folders} PARENT_SCOPE)
+endfunction()
+farfield_true_folders(farfield_petsc_includes ${FARFIELD_PETSC_INCLUDE_DIRS})
+farfield_true_folders(farfield_petsc_folders ${FARFIELD_PETSC_LIBRARY_DIRS})
+foreach(name ${FARFIELD_PETSC_LIBRARIES})
+  find_library(library ${name} PATHS ${farfield_petsc_folders} NO_DEFAULT_PATH NO_CACHE)
+  find_library(library ${name} NO_CACHE REQUIRED)
+  list(APPEND farfield_petsc_libraries ${library})
+  unset(library)
+endforeach()
+add_library(farfield::petsc_libraries INTERFACE IMPORTED)
+target_include_directories(farfield::petsc_libraries INTERFACE ${farfield_petsc_includes})
+target_link_libraries(farfield::petsc_libraries INTERFACE ${farfield_petsc_libraries})
+
+find_file(petscconf petscconf.h PATHS ${farfield_petsc_includes} NO_DEFAULT_PATH NO_CACHE)
+find_file(petscconf petscconf.h NO_CACHE REQUIRED)
+file(STRINGS ${petscconf} choices REGEX "^#define PETSC_USE_(COMPLEX|REAL_|64BIT_INDICES)")
+if(choices MATCHES "PETSC_USE_COMPLEX")
+  set(flaw "complex scalars")
+elseif(choices MATCHES "PETSC_USE_REAL_SINGLE")
+  set(flaw "single-precision scalars")
+elseif(NOT choices MATCHES "PETSC_USE_REAL_DOUBLE")
+  set(flaw "scalars that are not doubles")
+endif()
+if(flaw)
+  # The next attempt then looks again.
+  unset(FARFIELD_PETSC_FOUND CACHE)
+  unset(__pkg_config_checked_FARFIELD_PETSC CACHE)
+  message(FATAL_ERROR "The PETSc of ${petscconf} has ${flaw}. farfield multiplies real vectors in "
+    "double precision, in place, so it needs a PETSc configured with --with-scalar-type=real and "
+    "--with-precision=double. Point PETSC_DIR and SLEPC_DIR at one, or build the core alone with "
+    "-DFARFIELD_WITH_PETSC=OFF.")
+endif()
+if(choices MATCHES "PETSC_USE_64BIT_INDICES")
+  set(farfield_index_bytes 8)
+endif()

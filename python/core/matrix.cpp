@@ -1,0 +1,138 @@
+#include "matrix.hpp"
+
+#include "mat/context.hpp"
+#include "support/fail.hpp"
+
+namespace farfield::python {
+namespace {
+
+using petsc::call;
+using namespace py::literals;
+
+/// Of two axes, with any strides that are whole doubles.
+template <class Value>
+detail::Array<Value> as_array(const py::array_t<double>& array, Value* data) {
+  detail::Array<Value> result;
+  result.data = data;
+  result.rows = array.shape(0);
+  result.columns = array.shape(1);
+  result.row_stride = array.strides(0) / array.itemsize();
+  result.column_stride = array.strides(1) / array.itemsize();
+  return result;
+}
+
+std::pair<PetscInt, PetscInt> shape_of(const Matrix& matrix) {
+  std::pair<PetscInt, PetscInt> shape;
+  in_library([&] { call(MatGetSize(matrix.mat, &shape.first, &shape.second)); });
+  return shape;
+}
+
+using Block = py::array_t<double, py::array::f_style | py::array::forcecast>;
+
+Block multiply(const Matrix& matrix, const Block& weights, bool transposed) {
+  const auto [rows, columns] = shape_of(matrix);
+  Block result({py::ssize_t{transposed ? columns : rows}, weights.shape(1)});
+  const detail::Input in = as_array(weights, weights.data());
+  const detail::Output out = as_array(result, result.mutable_data());
+  in_library([&] {
+    const Operator& planned = petsc::operator_of(matrix.mat);
+    transposed ? planned.apply_transpose(in, out) : planned.apply(in, out);
+  });
+  return result;
+}
+
+Block diagonal(const Matrix& matrix) {
+  const auto [rows, columns] = shape_of(matrix);
+  Block result({py::ssize_t{std::min(rows, columns)}, py::ssize_t{1}});
+  const detail::Output out = as_array(result, result.mutable_data());
+  in_library([&] { petsc::operator_of(matrix.mat).diagonal(out); });
+  return result;
+}
+
+py::tuple report(const Matrix& matrix) {
+  Report report;
+  in_library([&] { call(MatFMMGetReport(matrix.mat, &report)); });
+  return py::make_tuple(method_name(report.method), report.estimated_error, report.tolerance_met,
+                        report.setup_seconds);
+}
+
+/// Makes the Mat at that address a MATFMM with these points on this rank.
+void fill(const Matrix& matrix, std::uintptr_t address) {
+  Mat other = reinterpret_cast<Mat>(address);  // NOLINT(performance-no-int-to-ptr)
+  in_library([&] {
+    const petsc::Context& own = petsc::context_of(matrix.mat);
+    call(MatSetType(other, MATFMM));
+    matrix.settings.set_entries(other);
+    matrix.settings.set_products(other);
+    call(MatFMMSetPoints(other, own.target_count(), own.source_count(), own.dimension,
+                         own.targets->data(), own.sources->data()));
+    if (petsc::context_of(other).comm.size() == 1)
+      petsc::context_of(other).planned = petsc::operator_of(matrix.mat);
+  });
+}
+
+}  // namespace
+
+void MatrixSettings::set_entries(Mat matrix) const {
+  call(MatFMMSetKernel(matrix, kernel.c_str()));
+  call(MatFMMSetLengthScales(matrix, static_cast<PetscInt>(length_scales.size()),
+                             length_scales.data()));
+  call(MatFMMSetNu(matrix, parameters.nu));
+  call(MatFMMSetPower(matrix, parameters.power));
+  call(MatFMMSetPolynomialScale(matrix, parameters.polynomial_scale));
+  call(MatFMMSetPolynomialOffset(matrix, parameters.polynomial_offset));
+  call(MatFMMSetPoisson(matrix, parameters.poisson));
+}
+
+void MatrixSettings::set_products(Mat matrix) const {
+  if (tolerance) call(MatFMMSetTolerance(matrix, *tolerance));
+  if (products) call(MatFMMSetProducts(matrix, *products));
+  call(MatFMMSetMethod(matrix, method.c_str()));
+  call(MatFMMSetSeed(matrix, seed));
+}
+
+Matrix::Matrix(const Rows& points, const std::optional<Rows>& targets, MatrixSettings given)
+    : settings(std::move(given)) {
+  const Rows& rows = targets ? *targets : points;
+  const PetscInt m = count_of_rows(rows.shape(0));
+  const PetscInt n = count_of_rows(points.shape(0));
+  const PetscInt dimension = count_of_rows(points.shape(1));
+  if (rows.shape(1) != dimension) {
+    throw py::value_error(
+        text("the targets have ", rows.shape(1), " coordinates, and the points have ", dimension));
+  }
+  const double* to = rows.data();
+  const double* from = points.data();
+  in_library([&] {
+    call(MatCreateFMM(PETSC_COMM_SELF, m, n, dimension, to, from, mat.out()));
+    settings.set_entries(mat);
+    settings.set_products(mat);
+  });
+}
+
+void bind_matrix(py::module_& module) {
+  py::class_<MatrixSettings>(module, "Settings")
+      .def(py::init([](std::string kernel, std::vector<double> length_scales, double nu,
+                       double power, double scale, double offset, double poisson,
+                       std::optional<double> tolerance, std::string method,
+                       std::optional<int> products, std::int64_t seed) {
+             return MatrixSettings{std::move(kernel),
+                                   std::move(length_scales),
+                                   {nu, power, scale, offset, poisson},
+                                   tolerance,
+                                   std::move(method),
+                                   products,
+                                   seed};
+           }),
+           "kernel"_a, "length_scales"_a, "nu"_a, "power"_a, "polynomial_scale"_a,
+           "polynomial_offset"_a, "poisson"_a, "tol"_a, "method"_a, "products"_a, "seed"_a);
+  py::class_<Matrix>(module, "Matrix")
+      .def(py::init<const Rows&, const std::optional<Rows>&, MatrixSettings>())
+      .def("shape", shape_of)
+      .def("multiply", multiply)
+      .def("diagonal", diagonal)
+      .def("report", report)
+      .def("fill", fill);
+}
+
+}  // namespace farfield::python

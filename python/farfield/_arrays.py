@@ -1,0 +1,44 @@
+"""From what users give to the arrays that the library takes."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def as_reals(name: str, given: ArrayLike) -> Floats:
+    """A conversion alone would drop imaginary parts and masks without a word."""
+    if np.iscomplexobj(given):
+        raise TypeError(f"{name} must be real, not complex")
+    if isinstance(given, np.ma.MaskedArray) and given.mask.any():
+        raise ValueError(f"{name} must have no masked entries")
+    return np.require(given, dtype=np.float64, requirements=["ALIGNED", "ENSUREARRAY"])
+
+
+def as_points(name: str, given: ArrayLike) -> Floats:
+    """A row for each point. One axis stands for points on a line."""
+    points = as_reals(name, given)
+    if points.ndim not in (1, 2):
+        raise ValueError(f"{name} must have a row for each point, not the shape {points.shape}")
+    points = points[:, np.newaxis] if points.ndim == 1 else points
+    if not np.isfinite(points).all():
+        row, column = np.argwhere(~np.isfinite(points))[0]
+        raise ValueError(f"{name}[{row}, {column}] is {points[row, column]}")
+    return points
+
+
+def as_vector(name: str, given: ArrayLike, length: int) -> Floats:
+    vector = as_reals(name, given)
+    if vector.shape != (length,):
+        raise ValueError(f"{name} must have the shape ({length},), not {vector.shape}")
+    return vector
+
+
+def as_length_scales(given: ArrayLike, dimension: int) -> list[float]:
+    scales = as_reals("length_scale", given)
+    if scales.ndim > 1 or scales.size not in (1, dimension):
+        raise ValueError(
+            f"length_scale must be one number, or one for each of {dimension} dimensions,"
+            f" not of the shape {scales.shape}"
+        )
+    return [float(scale) for scale in scales.flat]
