@@ -47,7 +47,8 @@ install(FILES cmake/kokkos.cmake ${PROJECT_BINARY_DIR}/farfield-config.cmake
 
 set(pc_flags ${farfield_petsc_includes} ${kokkos_includes} ${MPI_C_INCLUDE_DIRS} ${XSIMD_INCLUDE_DIR})
 list(TRANSFORM pc_flags PREPEND -I)
-list(APPEND pc_flags ${FARFIELD_KERNEL_FLAGS} -DOMPI_SKIP_MPICXX -DMPICH_SKIP_MPICXX)
+list(TRANSFORM farfield_petsc_definitions PREPEND -D OUTPUT_VARIABLE petsc_definitions)
+list(APPEND pc_flags ${petsc_definitions} ${FARFIELD_KERNEL_FLAGS} -DOMPI_SKIP_MPICXX -DMPICH_SKIP_MPICXX)
 list(APPEND pc_libraries -L${kokkos_libdir} -Wl,-rpath,${kokkos_libdir} -l${kokkos_name} ${MPI_C_LIBRARIES} -lm)
 if("OPENMP" IN_LIST Kokkos_DEVICES)
   list(APPEND pc_flags -fopenmp)

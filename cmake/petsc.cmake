@@ -1,5 +1,5 @@
 # Finds PETSc and SLEPc, and refuses those that farfield cannot serve.
-# Sets farfield_petsc_includes, farfield_petsc_libraries, farfield_petsc_folders and farfield_index_bytes.
+# Sets farfield_petsc_{includes,libraries,folders,definitions} and farfield_index_bytes.
 
 # One that was built from source is found by its usual variables, and PyPI's by its Python.
 list(PREPEND CMAKE_PREFIX_PATH ${farfield_python_prefixes})
@@ -39,7 +39,7 @@ target_link_libraries(farfield::petsc_libraries INTERFACE ${farfield_petsc_libra
 
 find_file(petscconf petscconf.h PATHS ${farfield_petsc_includes} NO_DEFAULT_PATH NO_CACHE)
 find_file(petscconf petscconf.h NO_CACHE REQUIRED)
-file(STRINGS ${petscconf} choices REGEX "^#define PETSC_USE_(COMPLEX|REAL_|64BIT_INDICES)")
+file(STRINGS ${petscconf} choices REGEX "^#define PETSC_USE_(COMPLEX|REAL_|64BIT_INDICES)|PETSC_FUNCTION_NAME_CXX")
 if(choices MATCHES "PETSC_USE_COMPLEX")
   set(flaw "complex scalars")
 elseif(choices MATCHES "PETSC_USE_REAL_SINGLE")
@@ -58,4 +58,9 @@ if(flaw)
 endif()
 if(choices MATCHES "PETSC_USE_64BIT_INDICES")
   set(farfield_index_bytes 8)
+endif()
+if(NOT choices MATCHES "PETSC_FUNCTION_NAME_CXX")
+  # It was configured without a C++ compiler, and its headers need this in C++.
+  set(farfield_petsc_definitions PETSC_FUNCTION_NAME_CXX=__func__)
+  target_compile_definitions(farfield::petsc_libraries INTERFACE ${farfield_petsc_definitions})
 endif()
