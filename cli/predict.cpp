@@ -79,7 +79,12 @@ Predictions predict_at(const io::Table& targets, const PredictRequest& request, 
 
 Status predict() {
   const Communicator comm(PETSC_COMM_WORLD);
-  if (is_given("-help")) return Status::success;
+  if (is_given("-help")) {
+    petsc::OwnedMat matrix;
+    create_matrix(matrix);
+    read_matrix_options(matrix);
+    return Status::success;
+  }
   reject_options_of_the_model();
   reject_unknown_options({"-model", "-points", "-o", "-variance", "-scores", "-report"});
   const PredictRequest request;

@@ -7,9 +7,9 @@
 #include <chrono>
 #include <climits>
 #include <cstdlib>
+#include <cstring>
 #include <mutex>
 #include <set>
-#include <cstring>
 
 #include "farfield/operator.hpp"
 #include "farfield/petsc.h"

@@ -149,3 +149,37 @@ TEST_CASE("a DNET takes its options, and tells what is missing", "[petsc]") {
   call(DNETGetPlan(net, &method, nullptr, nullptr));
   CHECK(method == std::string("direct"));
 }
+
+TEST_CASE("every option of a DNET reaches its getter", "[petsc]") {
+  Owned<DNET, DNETDestroy> net;
+  call(DNETCreate(world(), net.out()));
+  PetscInt order = 0;
+  call(DNETGetOrder(net, &order));
+  CHECK(order == PETSC_DECIDE);
+  const Options options(
+      "-dnet_shear_modulus 2 -dnet_core_radius 0.2 -dnet_applied_stress 1,2,3,4,5,6 -dnet_tol 1e-9 "
+      "-dnet_method uniform -dnet_order 5 -dnet_leaf_size 60 -dnet_seed 7");
+  call(DNETSetFromOptions(net));
+  Values material(3);
+  call(DNETGetMaterial(net, material.data(), &material[1], &material[2]));
+  CHECK(material[0] == 2);
+  CHECK(std::isnan(material[1]));
+  CHECK(material[2] == 0.2);
+  const double* stress = nullptr;
+  call(DNETGetAppliedStress(net, &stress));
+  CHECK(Values(stress, stress + 6) == Values{1, 2, 3, 4, 5, 6});
+  double tolerance = 0;
+  call(DNETGetTolerance(net, &tolerance));
+  CHECK(tolerance == 1e-9);
+  const char* method = nullptr;
+  call(DNETGetMethod(net, &method));
+  CHECK(method == std::string("uniform"));
+  call(DNETGetOrder(net, &order));
+  CHECK(order == 5);
+  PetscInt leaf_size = 0;
+  call(DNETGetLeafSize(net, &leaf_size));
+  CHECK(leaf_size == 60);
+  PetscInt64 seed = 0;
+  call(DNETGetSeed(net, &seed));
+  CHECK(seed == 7);
+}
