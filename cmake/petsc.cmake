@@ -60,7 +60,7 @@ if(choices MATCHES "PETSC_USE_64BIT_INDICES")
   set(farfield_index_bytes 8)
 endif()
 if(NOT choices MATCHES "PETSC_FUNCTION_NAME_CXX")
-  # It was configured without a C++ compiler, and its headers need this in C++.
-  set(farfield_petsc_definitions PETSC_FUNCTION_NAME_CXX=__func__)
+  # It was configured without a C++ compiler, and its headers need these in C++.
+  set(farfield_petsc_definitions PETSC_FUNCTION_NAME_CXX=__func__ PETSC_CXX_RESTRICT=__restrict)
   target_compile_definitions(farfield::petsc_libraries INTERFACE ${farfield_petsc_definitions})
 endif()

@@ -3,6 +3,8 @@
 #include <new>
 #include <utility>
 
+#include "versions.hpp"
+
 namespace farfield::petsc {
 namespace {
 
@@ -30,8 +32,7 @@ Kind kind_of(PetscErrorCode code) {
 }
 
 std::string last_message(PetscErrorCode code) {
-  char* message = nullptr;
-  (void)PetscErrorMessage(code, nullptr, &message);
+  const char* message = specific_message(PetscErrorMessage, code);
   return message != nullptr && *message != '\0' ? message : "a PETSc call failed";
 }
 

@@ -32,6 +32,15 @@ inline int stride_of(BV block) {
   return static_cast<int>(stride);
 }
 
+/// The text of the last error, or null. Later versions hand it out as const.
+template <class Text>
+const char* specific_message(PetscErrorCode (*get)(PetscErrorCode, const char**, Text*),
+                             PetscErrorCode code) {
+  Text message = nullptr;
+  (void)get(code, nullptr, &message);
+  return message;
+}
+
 template <class Function>
 AnyFunction erased(Function* function) {
   return reinterpret_cast<AnyFunction>(reinterpret_cast<void (*)()>(function));

@@ -76,7 +76,24 @@ const char* code_page_with(std::string_view bytes, const std::vector<std::string
   return code_pages[0];
 }
 
-/// By a byte-order mark, or by the zeros in the first letter. Null if there are neither.
+/// Without a mark, it shows in zeros beside the line ends, or anywhere in a single line.
+const char* unmarked_utf16(std::string_view bytes) {
+  const std::string_view head = bytes.substr(0, 1024);
+  const std::size_t zero = head.find('\0');
+  if (bytes.size() % 2 != 0 || zero == std::string_view::npos) return nullptr;
+  int ends = 0;
+  int wide_ends = 0;
+  for (std::size_t at = 0; at < head.size(); ++at) {
+    if (head[at] != '\n' && head[at] != '\r') continue;
+    ++ends;
+    wide_ends += int{head[at ^ 1] == '\0'};
+  }
+  const auto zeros = static_cast<std::size_t>(std::count(head.begin(), head.end(), '\0'));
+  if (2 * wide_ends < ends && 4 * zeros < head.size()) return nullptr;
+  return zero % 2 == 1 ? "UTF-16LE" : "UTF-16BE";
+}
+
+/// By a byte-order mark, or by its zeros. Null if there are neither.
 const char* marked_encoding(std::string_view bytes) {
   const std::pair<std::string_view, const char*> marks[] = {{"\xEF\xBB\xBF"sv, "UTF-8"},
                                                             {"\xFF\xFE\0\0"sv, "UTF-32LE"},
@@ -86,10 +103,7 @@ const char* marked_encoding(std::string_view bytes) {
   for (const auto& [mark, encoding] : marks) {
     if (bytes.substr(0, mark.size()) == mark) return encoding;
   }
-  if (bytes.size() % 2 != 0) return nullptr;
-  const std::size_t zero = bytes.substr(0, 1024).find('\0');
-  if (zero == std::string_view::npos) return nullptr;
-  return zero % 2 == 1 ? "UTF-16LE" : "UTF-16BE";
+  return unmarked_utf16(bytes);
 }
 
 }  // namespace
@@ -119,8 +133,10 @@ DecodedText::DecodedText(std::string_view bytes, const std::string& encoding,
     assumed_ = code_page_with(bytes, names);
     utf8_ = converted_ = from_code_page(bytes, assumed_);
   }
-  if (utf8_.find('\0') != std::string_view::npos)
-    reject("it is neither text nor .npy, HDF5 or PETSc binary");
+  if (const std::size_t zero = utf8_.find('\0'); zero != std::string_view::npos) {
+    reject("it is not .npy, HDF5 or PETSc binary, and as text it has a zero byte in line ",
+           1 + std::count(utf8_.begin(), utf8_.begin() + zero, '\n'));
+  }
   if (utf8_.substr(0, 3) == "\xEF\xBB\xBF") utf8_.remove_prefix(3);
   if (!utf8_.empty() && utf8_.back() == '\x1A') utf8_.remove_suffix(1);  // the end mark of DOS
 }

@@ -4,6 +4,7 @@
 
 #include "io/numbers.hpp"
 #include "io/text_layout.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::io {
 namespace {
@@ -74,10 +75,17 @@ class TextRows {
   std::int64_t row_ = -1;
 };
 
+/// The first cell of a row that a spreadsheet has added below the data.
+bool names_a_total(std::string_view cell) {
+  const std::string word = lower_case(cell.substr(0, cell.find(':')));
+  return word == "total" || word == "totals" || word == "grand total" || word == "sum";
+}
+
 Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter& filter) {
   const bool takes_all = file.selection.takes_all();
   NumberCells numbers(layout.records.delimiter());
   Table table{0, static_cast<std::int64_t>(layout.columns.size()), {}, layout.columns.size() == 1};
+  std::string_view last_label;
   for (TextRows rows(layout, takes_all); rows.next();) {
     if (filter.drops(rows.row())) continue;
     const char* advice = rows.row() == 0 && takes_all && layout.width > 1
@@ -89,10 +97,15 @@ Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter
           rows.cell(column), [&] { return rows.place(column); }, advice, file.options.gap_advice);
       if (keep) table.values.push_back(value);
     }
+    last_label = keep ? rows.cell(0) : "";
     table.rows += int{keep};
     ++table.total_rows;
   }
   numbers.finish();
+  if (names_a_total(last_label)) {
+    warn(text(file.path, ": its last row, ", quote(last_label),
+              ", is taken for a point; remove it if it sums the others"));
+  }
   return table;
 }
 

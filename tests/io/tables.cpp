@@ -7,6 +7,7 @@
 #include "io/output.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
+#include "support/supervisor.hpp"
 
 using Catch::Contains;
 using farfield::io::read_table;
@@ -41,7 +42,8 @@ TEST_CASE("text tables read alike however they were saved", "[io]") {
       "Survey,,\n,,\n,x,y\na,1.5,-2\nb,0.25,300\n"s, "\xD8\xE8\xF0\x98;y\n1,5;-2\n0,25;300\n"s,
       "\x88\xDC\x93\x78,y\n1.5,-2\n0.25,300\n"s, ",0,1\n0,1.5,-2\n1,0.25,300\n"s,
       "\xFF\xFE"
-      "1\0.\0005\0,\0-\0002\0\n\0.\0002\0005\0,\0003\0000\0000\0"s);
+      "1\0.\0005\0,\0-\0002\0\n\0.\0002\0005\0,\0003\0000\0000\0"s,
+      "\0001\0.\0005\0,\0-\0002\0\n\0.\0002\0005\0,\0003\0000\0000"s);
   CAPTURE(content);
   const Table table = parse(content);
   CHECK(table.columns == 2);
@@ -94,7 +96,20 @@ TEST_CASE("a bad table is an error that names file, row and cause", "[io]") {
   CHECK_THROWS_WITH(parse("\xFF\xFE"
                           "1\0\n"s),
                     Contains("not valid UTF-16LE"));
+  CHECK_THROWS_WITH(parse("at,x\nb\0,1\nc,2\nd,3\n"s, ":x"), Contains("zero byte in line 2"));
   CHECK_THROWS_WITH(TableFile("absent.csv:x"), Contains("absent.csv: No such file"));
+}
+
+TEST_CASE("a last row of totals is read with a warning", "[io]") {
+  struct Listener : farfield::Supervisor {
+    void warn(const std::string& message) override { heard += message; }
+    void poll() override {}
+    std::string heard;
+  } listener;
+  CHECK(parse("at,x\nTotal,1\nb,2\n", ":x").values == Values{1, 2});
+  CHECK(listener.heard.empty());
+  CHECK(parse("at,x\na,1\nb,2\nTOTAL:,3\n", ":x").values == Values{1, 2, 3});
+  CHECK_THAT(listener.heard, Contains("t.csv: its last row, 'TOTAL:'"));
 }
 
 TEST_CASE("a written table keeps every digit", "[io]") {
