@@ -92,6 +92,15 @@ void multiply_columns(Mat matrix, DenseView in, DenseView out) {
   call(MatProductNumeric(y));
 }
 
+// Through a result of its own, since on several ranks PETSc ignores the stride of a given one.
+void multiply_dense_transpose(Mat matrix, DenseView in, DenseView out) {
+  OwnedMat x;
+  OwnedMat y;
+  wrap_dense(PetscObjectComm(object(matrix)), in, x);
+  call(MatTransposeMatMult(matrix, x, MAT_INITIAL_MATRIX, PETSC_DEFAULT, y.out()));
+  copy(HostMat(y, HostMat::read).view(), out);
+}
+
 void create_block_shell(MPI_Comm comm, int rows, int columns, ShellOperations operations,
                         OwnedMat& shell) {
   const bool has_diagonal = operations.diagonal != nullptr;

@@ -33,6 +33,9 @@ void create_dense(MPI_Comm comm, DenseView rows, OwnedMat& matrix);
 /// out = matrix in, by the block product where there are several columns. Collective.
 void multiply_columns(Mat matrix, DenseView in, DenseView out);
 
+/// out = matrixᵀ in, for a dense matrix. Collective.
+void multiply_dense_transpose(Mat matrix, DenseView in, DenseView out);
+
 struct ShellOperations {
   /// For one column or a block.
   std::function<void(DenseView in, DenseView out)> multiply;

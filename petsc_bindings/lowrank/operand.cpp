@@ -116,7 +116,15 @@ Block Operand::multiply(const Block& block) const {
 Block Operand::multiply_transpose(const Block& block) const {
   if (matrix()->symmetric == PETSC_BOOL3_TRUE) return multiply(block);
   Block result(columns_, block.columns());
-  call(BVMatMultTranspose(block.bv(), *matrix_, result.bv()));
+  PetscBool is_dense = PETSC_FALSE;
+  call(PetscObjectBaseTypeCompare(object(matrix()), MATMPIDENSE, &is_dense));
+  if (is_dense) {
+    block.with_rows([&](DenseView in) {
+      result.with_rows([&](DenseView out) { petsc::multiply_dense_transpose(*matrix_, in, out); });
+    });
+  } else {
+    call(BVMatMultTranspose(block.bv(), *matrix_, result.bv()));
+  }
   return result;
 }
 

@@ -225,11 +225,13 @@ TEST_CASE("a rectangular matrix has the singular values of its Gram matrix", "[s
   const Cloud& targets = tall ? many : few;
   const Cloud& sources = tall ? few : many;
   OwnedMat K;
-  GENERATE(false, true) ? create_dense(targets, sources, entry, K.out())
-                        : create_fmm(targets, sources, "-mat_fmm_kernel cauchy", K.out());
+  const bool dense = GENERATE(false, true);
+  dense ? create_dense(targets, sources, entry, K.out())
+        : create_fmm(targets, sources, "-mat_fmm_kernel cauchy", K.out());
   const Values table = table_of(entry, targets, sources);
   for (const char* solver : {"slepc", "randomized"}) {
     const Found found(K, LRAComputeSVD, std::string("-lra_rank 6 -lra_solver ") + solver);
+    CAPTURE(tall, dense, solver, found.values, exact);
     CHECK(relative_error(found.values, exact) < 1e-8);
     CHECK(departure_from_orthonormal(found.right, 6) < 1e-8);
     CHECK(found.error == Approx(found.error_for(table)).epsilon(0.4));
