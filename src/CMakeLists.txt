@@ -53,6 +53,7 @@ add_library(farfield_core SHARED
   io/array.cpp
   io/cells.cpp
   io/columns.cpp
+  io/delimiter.cpp
   io/distance_text.cpp
   io/distances.cpp
   io/encoding.cpp
@@ -62,6 +63,7 @@ add_library(farfield_core SHARED
   io/hdf5_handles.cpp
   io/hdf5_reading.cpp
   io/hdf5_writing.cpp
+  io/label_layout.cpp
   io/labels.cpp
   io/names.cpp
   io/npy.cpp
@@ -75,6 +77,7 @@ add_library(farfield_core SHARED
   io/table_file.cpp
   io/text.cpp
   io/text_layout.cpp
+  io/titles.cpp
   io/vtk.cpp
   near/entries.cpp
   near/gram.cpp

@@ -117,7 +117,9 @@ PetscErrorCode MatFMMGetPoints(Mat K, PetscInt* dim, const PetscReal* targets[],
 PetscErrorCode MatFMMSetPointsFile(Mat K, const char table[]) {
   return set(K, [&](const Context& context) {
     if (table == nullptr || *table == '\0') reject("the table of points has no name");
-    io::Table read = io::read_table(io::TableFile(table), rows_for(K));
+    io::ReadOptions options;
+    options.warns = context.comm.rank() == 0;
+    io::Table read = io::read_table(io::TableFile(table, options), rows_for(K));
     if (!context.comm.any(context.points_file != table || *context.sources != read.values)) return;
     const auto points = std::make_shared<const std::vector<double>>(std::move(read.values));
     replace_points(K, static_cast<PetscInt>(read.columns), points, points, table);

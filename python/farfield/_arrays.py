@@ -1,9 +1,22 @@
-"""From what users give to the arrays that the library takes."""
+"""From what users give to the numbers and arrays that the library takes."""
+
+from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+
+def require(kind: type, *, or_none: bool = False, **given: object) -> None:
+    """Names a setting that is no `kind`: int, float or str. A count must fit 32 bits."""
+    wanted = {int: Integral, float: Real}.get(kind, kind)
+    for name, value in given.items():
+        if not isinstance(value, wanted) and not (or_none and value is None):
+            raise TypeError(f"{name} must be of the type {kind.__name__}, not {value!r}")
+        bits = 63 if name in ("seed", "random_state") else 31
+        if kind is int and isinstance(value, Integral) and abs(int(value)) >= 2**bits:
+            raise ValueError(f"{name} must be below 2**{bits}, not {value}")
 
 
 def as_reals(name: str, given: ArrayLike) -> Floats:

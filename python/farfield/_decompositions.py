@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from farfield import _core
-from farfield._arrays import Floats, as_reals, as_vector
+from farfield._arrays import Floats, as_reals, as_vector, require
 from farfield._matrix import KernelMatrix
 
 
@@ -27,7 +27,7 @@ class SingularTriplets(NamedTuple):
     vt: Floats
 
 
-class Scaling(NamedTuple):
+class Embedding(NamedTuple):
     """A map, with a row of coordinates for each item.
 
     `distortion` is the relative error of its squared distances. `negative_part` is the share of
@@ -49,9 +49,20 @@ def _core_of(matrix: KernelMatrix) -> _core.Matrix:
     return matrix._matrix
 
 
-def _require_one(rank: int | None, accuracy: float | None) -> None:
+def _sketch(
+    rank: int | None,
+    accuracy: float | None,
+    solver: str,
+    oversampling: int | None,
+    iterations: int | None,
+    seed: int | None,
+) -> _core.Sketch:
     if (rank is None) == (accuracy is None):
         raise ValueError("give a rank or an accuracy, and not both")
+    require(str, solver=solver)
+    require(float, or_none=True, accuracy=accuracy)
+    require(int, or_none=True, rank=rank, oversampling=oversampling, iterations=iterations, seed=seed)
+    return _core.Sketch(rank, accuracy, solver, oversampling, iterations, seed)
 
 
 def eig(
@@ -74,8 +85,7 @@ def eig(
     and `iterations` are for the randomized one. The seed is by default the matrix's.
     """
     core = _core_of(matrix)
-    _require_one(rank, accuracy)
-    sketch = _core.Sketch(rank, accuracy, solver, oversampling, iterations, seed)
+    sketch = _sketch(rank, accuracy, solver, oversampling, iterations, seed)
     quadrature = None if weights is None else as_vector("weights", weights, matrix.shape[0])
     values, vectors, _ = _core.eig(core, sketch, center, quadrature)
     return Eigenpairs(np.array(values), vectors)
@@ -93,8 +103,7 @@ def svd(
 ) -> SingularTriplets:
     """The largest singular values and their vectors. The arguments are those of `eig`."""
     core = _core_of(matrix)
-    _require_one(rank, accuracy)
-    sketch = _core.Sketch(rank, accuracy, solver, oversampling, iterations, seed)
+    sketch = _sketch(rank, accuracy, solver, oversampling, iterations, seed)
     values, left, right = _core.svd(core, sketch)
     return SingularTriplets(left, np.array(values), right.T)
 
@@ -113,6 +122,10 @@ def sample(
     Frobenius norm. The solver is "auto", "low_rank" or "krylov". The seed is by default the
     matrix's, so a call that is repeated gives the same fields.
     """
+    require(int, count=count)
+    require(int, or_none=True, seed=seed)
+    require(float, accuracy=accuracy)
+    require(str, solver=solver)
     return _core.sample(_core_of(matrix), count, accuracy, solver, seed)
 
 
@@ -124,14 +137,14 @@ def mds(
     oversampling: int | None = None,
     iterations: int | None = None,
     seed: int | None = None,
-) -> Scaling:
+) -> Embedding:
     """Classical multidimensional scaling: coordinates whose distances come closest to given ones.
 
     `distances` is a symmetric table, which is not copied if it is contiguous and of float64,
     float32 or uint16. Or it is a KernelMatrix, for the distances that its kernel induces. The other
     arguments are those of `eig`.
     """
-    sketch = _core.Sketch(rank, None, solver, oversampling, iterations, seed)
+    sketch = _sketch(rank, None, solver, oversampling, iterations, seed)
     if isinstance(distances, KernelMatrix):
         found = _core.map_kernel(_core_of(distances), sketch)
     else:
@@ -148,4 +161,4 @@ def mds(
         rows = table.T if table.flags.f_contiguous else table
         found = _core.map_distances(np.ascontiguousarray(rows), sketch)
     coordinates, values, distortion, negative_part = found
-    return Scaling(coordinates, np.array(values), distortion, negative_part)
+    return Embedding(coordinates, np.array(values), distortion, negative_part)

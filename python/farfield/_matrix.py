@@ -10,7 +10,7 @@ from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from farfield import _core
-from farfield._arrays import Floats, as_length_scales, as_points, as_reals
+from farfield._arrays import Floats, as_length_scales, as_points, as_reals, require
 
 if TYPE_CHECKING:
     from petsc4py import PETSc
@@ -81,6 +81,12 @@ class KernelMatrix(LinearOperator):
     ) -> None:
         if not isinstance(kernel, str):
             raise TypeError("kernel must be a name; give other targets as targets=...")
+        require(str, method=method)
+        require(float, nu=nu, power=power, poisson=poisson)
+        require(float, polynomial_scale=polynomial_scale, polynomial_offset=polynomial_offset)
+        require(float, or_none=True, tol=tol)
+        require(int, or_none=True, products=products)
+        require(int, seed=seed)
         sources = as_points("points", points)
         settings = _core.Settings(
             kernel=kernel,

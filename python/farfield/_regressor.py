@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import tempfile
+from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal, overload
+from typing import Any, Literal, Union, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +14,22 @@ from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils import check_random_state, validation
 
 from farfield import _core
-from farfield._arrays import Floats, as_length_scales, as_vector
+from farfield._arrays import Floats, as_length_scales, as_vector, require
+
+RandomState = Union[int, np.random.RandomState, None]
 
 
 def _validate(estimator: BaseEstimator, *arrays: ArrayLike, **options: Any) -> Any:
     """scikit-learn 1.6 made a function of the method."""
     check = getattr(validation, "validate_data", None) or type(estimator)._validate_data
     return check(estimator, *arrays, dtype=np.float64, **options)
+
+
+def _seed_of(random_state: RandomState) -> int:
+    if not isinstance(random_state, Integral):
+        return int(check_random_state(random_state).randint(2**31))
+    require(int, random_state=random_state)
+    return int(random_state)
 
 
 class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
@@ -30,7 +40,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     Parameters
     ----------
-    kernel, nu, power, polynomial_scale, polynomial_offset, method, seed
+    kernel, nu, power, polynomial_scale, polynomial_offset, method
         As for KernelMatrix.
     length_scale : float, or one for each feature, optional
         By default the median distance between the points.
@@ -51,6 +61,8 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         The relative residual of the solve.
     tol : float, optional
         The relative error of a product. By default what the solve needs.
+    random_state : int, RandomState or None
+        Fixes every random draw.
 
     Attributes
     ----------
@@ -78,7 +90,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         rtol: float = 1e-6,
         tol: float | None = None,
         method: str = "auto",
-        seed: int = 0,
+        random_state: RandomState = 0,
     ) -> None:
         self.kernel = kernel
         self.length_scale = length_scale
@@ -95,13 +107,16 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.rtol = rtol
         self.tol = tol
         self.method = method
-        self.seed = seed
+        self.random_state = random_state
 
     def fit(
-        self, X: ArrayLike, y: ArrayLike, ridge_factors: ArrayLike | None = None
+        self, X: ArrayLike, y: ArrayLike, *, ridge_factors: ArrayLike | None = None
     ) -> KernelRegressor:
         """Sample i gets the ridge times ridge_factors[i], which is 1 over its weight."""
         self._model: _core.Regression | None = None
+        require(str, trend=self.trend)
+        require(float, ridge=self.ridge, signal_variance=self.signal_variance, rtol=self.rtol)
+        require(int, or_none=True, centers=self.centers)
         points, values = _validate(self, X, y, multi_output=True, y_numeric=True)
         count, dimension = points.shape
         has_scale = self.length_scale is not None
@@ -130,7 +145,10 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     @overload
     def predict(self, X: ArrayLike, return_std: Literal[True]) -> tuple[Floats, Floats]: ...
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
-        """With `return_std`, also the standard deviation of the function, without the noise."""
+        """With `return_std`, also the standard deviation of the function, without the noise.
+
+        That is in the units of y only if `signal_variance` is, or `maximize_likelihood` chose it.
+        """
         values, variances = self._fitted().predict(_validate(self, X, reset=False), return_std)
         shape = (len(values), *self.dual_coef_.shape[1:])
         if not return_std:
@@ -141,20 +159,21 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self,
         X: ArrayLike,
         n_samples: int = 1,
-        random_state: int | np.random.RandomState | None = 0,
+        random_state: RandomState = 0,
         *,
         accuracy: float = 1e-2,
     ) -> Floats:
         """Fields with the mean and the covariance of the predictions, along the last axis."""
         model = self._fitted()
         points = _validate(self, X, reset=False)
-        if not isinstance(random_state, int):
-            random_state = int(check_random_state(random_state).randint(2**31))
-        fields = _core.sample_model(model, points, n_samples, accuracy, random_state)
+        require(int, n_samples=n_samples)
+        require(float, accuracy=accuracy)
+        fields = _core.sample_model(model, points, n_samples, accuracy, _seed_of(random_state))
         return np.moveaxis(fields.reshape(len(points), n_samples, *self.dual_coef_.shape[1:]), 1, -1)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the model file that `farfield predict` and KRRLoad read."""
+        os.stat(Path(path).parent)  # for Python's own error if it is not there
         self._fitted().save(os.fsencode(path))
 
     @classmethod
@@ -193,6 +212,10 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
                 self._model = _core.load(os.fsencode(path), self._settings([1.0]))
 
     def _settings(self, length_scales: list[float]) -> _core.Settings:
+        require(str, kernel=self.kernel, method=self.method)
+        require(float, nu=self.nu, power=self.power, polynomial_scale=self.polynomial_scale)
+        require(float, polynomial_offset=self.polynomial_offset)
+        require(float, or_none=True, tol=self.tol)
         return _core.Settings(
             kernel=self.kernel,
             length_scales=length_scales,
@@ -204,7 +227,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
             tol=self.tol,
             method=self.method,
             products=None,
-            seed=self.seed,
+            seed=_seed_of(self.random_state),
         )
 
     def _fitted(self) -> _core.Regression:

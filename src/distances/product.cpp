@@ -5,6 +5,7 @@
 
 #include "distances/table.hpp"
 #include "support/packs.hpp"
+#include "support/supervisor.hpp"
 
 #ifdef FARFIELD_DETAIL_SIMD
 #define FARFIELD_UNROLL_ROWS _Pragma("GCC unroll 12")
@@ -164,6 +165,7 @@ bool rounds_to_floats(const Rows& rows) {
 }
 
 void multiply_squares(const Rows& rows, double largest, PointList block, double* sums) {
+  allow_interruption();
   (sums_in_floats(rows) ? multiply_in<float> : multiply_in<double>)(rows, largest, block, sums);
 }
 

@@ -1,6 +1,7 @@
 // What the cells of a text table mean.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -12,18 +13,26 @@ using Cells = std::vector<std::string_view>;
 
 /// Empty, or a word for a missing value.
 bool is_gap(std::string_view cell);
+/// With a decimal point or a decimal comma, and no word for a gap.
+bool is_number(std::string_view cell);
 /// Whether a cell is meant as a name. A damaged or missing number is not, so that a bad first row
 /// is never dropped as a header.
 bool is_name(std::string_view cell);
 /// Or empty cells.
 bool has_only_names(const Cells& cells);
+/// ",0,1,2", as a data frame without column names is written.
+bool is_numbered_header(const Cells& cells);
 /// How many are not empty.
 std::size_t filled(const Cells& cells);
 
 /// A label's own text.
 std::string without_doubled_quotes(std::string_view cell);
+std::vector<std::string> as_names(const Cells& cells);
 /// For a message: short, on one line, and in quotes.
 std::string quote(std::string_view cell);
+
+/// For a warning on a table of one column. Empty if the line is 0.
+std::string doubt_on_empty_line(std::int64_t line);
 
 /// Reads the numbers of one table, which all have decimal points or all decimal commas.
 class NumberCells {
@@ -36,6 +45,8 @@ class NumberCells {
               const char* advice = "", const char* gap_advice = "");
   /// Throws if all the commas so far may as well separate thousands.
   void finish() const;
+  /// For a warning, if the points so far may separate thousands. Otherwise empty.
+  std::string doubt() const;
 
  private:
   char delimiter_;
@@ -43,6 +54,10 @@ class NumberCells {
   bool sure_comma_ = false;
   /// The first number with a comma, and its place.
   std::string doubtful_comma_;
+  /// The same for a point between semicolons, until a number comes that settles its meaning.
+  std::string doubtful_point_;
+  bool sure_point_ = false;
+  bool seen_integer_ = false;
 };
 
 }  // namespace farfield::io

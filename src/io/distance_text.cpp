@@ -2,10 +2,10 @@
 #include <algorithm>
 
 #include "io/cells.hpp"
+#include "io/delimiter.hpp"
 #include "io/distances.hpp"
 #include "io/labels.hpp"
 #include "io/numbers.hpp"
-#include "io/records.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::io {
@@ -28,7 +28,8 @@ bool counts_up(const Cells& cells) {
 class DistanceReader {
  public:
   DistanceReader(const TableFile& file, std::optional<std::int64_t> items)
-      : first_(open_records(file.decoded->utf8())),
+      : file_(file),
+        first_(open_records(file.decoded->utf8())),
         items_(items),
         numbers_(first_.delimiter()),
         labels_(file) {
@@ -50,7 +51,9 @@ class DistanceReader {
     const auto put = [&](std::int64_t row, std::int64_t column, double entry) {
       if (own.begin <= row && row < own.end) entries[(row - own.begin) * columns + column] = entry;
     };
-    if (static_cast<std::int64_t>(header_.size()) >= columns)
+    // More words than that are a title.
+    if (const auto names = static_cast<std::int64_t>(header_.size());
+        names >= columns && names <= columns + int{has_labels_})
       file.column_names.assign(header_.end() - columns, header_.end());
     Records records = first_;
     for (std::int64_t row = int{lacks_first_row_}; row < rows; ++row, records.next()) {
@@ -70,6 +73,7 @@ class DistanceReader {
       if (own.begin <= row && row < own.end) file.labels.push_back(label);
     }
     numbers_.finish();
+    file_.warn_of(numbers_.doubt());
     name_rows(file, own);
     return file;
   }
@@ -97,7 +101,7 @@ class DistanceReader {
     do {
       const Cells& cells = records.cells();
       const auto nonzero = cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_zero);
-      const bool is_text = !is_gap(cells[0]) && !parse_real(cells[0]) && !parse_real(cells[0], ',');
+      const bool is_text = !is_gap(cells[0]) && !is_number(cells[0]);
       shapes_.push_back(
           {static_cast<std::int64_t>(length_of(cells)), nonzero, records.line(), is_text});
     } while (records.next());
@@ -135,10 +139,17 @@ class DistanceReader {
     if (items_ && !is_named && is_numbered && width > 3)
       reject("line ", shapes_[0].line,
              " may be a header or a row; give the rows labels, under an empty first cell");
+    const bool ends_in_gap = first_.cells().size() > cells.size() && shapes_.back().length > width;
     const bool numbers_only =
-        !items_ && (shapes_[0].starts_with_text ? width == count() && width > 2
-                                                : is_numbered && width == count() - 1);
+        !items_ &&
+        (shapes_[0].starts_with_text ? width == count() && width > 2
+                                     : is_numbered && width == count() - 1 && !ends_in_gap);
     if (!is_named && !numbers_only) return;
+    const auto is_fraction = [](auto cell) { return is_number(cell) && !parse_integer(cell); };
+    if (cells[0].empty() && std::any_of(cells.begin(), cells.end(), is_fraction)) {
+      file_.warn_of(text("line ", first_.line(),
+                         " is taken for a header; if it is a row, fill its first cell"));
+    }
     for (const std::string_view cell : cells) header_.push_back(labels_.read(cell, first_.line()));
     drop_first();
   }
@@ -209,6 +220,7 @@ class DistanceReader {
     }
   }
 
+  const TableFile& file_;
   /// At the first row of distances.
   Records first_;
   std::optional<std::int64_t> items_;

@@ -66,6 +66,12 @@ std::vector<std::string> take_datasets(hid_t file, std::optional<std::string>& p
          count > all.size() ? " and others" : "");
 }
 
+std::string file_name_of(hid_t object) {
+  std::string name(std::max<ssize_t>(0, H5Fget_name(object, nullptr, 0)), ' ');
+  H5Fget_name(object, name.data(), name.size() + 1);
+  return name;
+}
+
 class Dataset {
  public:
   Dataset(hid_t file, const std::string& path)
@@ -168,7 +174,8 @@ class Dataset {
   /// HDF5 would give zeros for what was never written, and follow links to other files.
   void check_storage(hid_t file) const {
     const Handle layout(H5Dget_create_plist(id_), H5Pclose, damage_in(name));
-    if (H5Pget_layout(layout) == H5D_VIRTUAL || H5Pget_external_count(layout) > 0)
+    if (H5Pget_layout(layout) == H5D_VIRTUAL || H5Pget_external_count(layout) > 0 ||
+        file_name_of(id_) != file_name_of(file))
       reject("its '", name, "' keeps its values in other files");
     const double values = static_cast<double>(extents_[0]) * static_cast<double>(extents_[1]);
     hsize_t file_size = 0;

@@ -3,58 +3,31 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
-#include <unordered_map>
 #include <utility>
 
+#include "io/label_layout.hpp"
 #include "io/numbers.hpp"
-#include "io/text_layout.hpp"
 #include "support/machine.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::io {
 namespace {
 
-std::int64_t only_column(const RowList& columns) {
-  if (columns.size() != 1)
-    reject("labels are one column, not ", columns.size(), "; choose it with FILE:COLUMN");
-  return columns[0];
+/// With all the digits of a whole number.
+std::string label_of_number(double value, bool is_float) {
+  constexpr double exact_below = 0x1p53;
+  if (std::abs(value) >= exact_below && !is_float)
+    reject("a label is past 2^53, where numbers lose digits; save the labels as strings");
+  if (std::abs(value) < exact_below && value == std::trunc(value))
+    return std::to_string(static_cast<std::int64_t>(value));
+  return std::isnan(value) ? "" : format_real(value);
 }
 
-/// What tells whether the first row is a header.
-struct LabelSurvey {
-  std::int64_t rows = 1;
-  /// It is no number, and comes only once.
-  bool first_is_alone = false;
-  /// Every other label comes more often.
-  bool others_recur = false;
-};
-
-LabelSurvey survey_labels(Records records, std::size_t column) {
-  const std::string_view first = records.cells()[column];
-  std::unordered_map<std::string_view, std::int64_t> counts;
-  LabelSurvey survey;
-  for (; records.next(); ++survey.rows) {
-    if (column < records.cells().size()) ++counts[records.cells()[column]];
-  }
-  survey.first_is_alone = !parse_real(first) && counts.count(first) == 0;
-  survey.others_recur = survey.rows > 20 && std::all_of(counts.begin(), counts.end(),
-                                                        [](const auto& c) { return c.second > 1; });
-  return survey;
-}
-
-/// Any row of labels may look like a title. So only those go that are too many, and narrower than
-/// the last row.
-void skip_surplus_titles(Records& records, std::int64_t rows) {
-  std::int64_t count = 0;
-  std::size_t width = 0;
-  Records ahead = records;
-  do {
-    ++count;
-    width = filled(ahead.cells());
-  } while (ahead.next());
-  for (; count > rows + 1 && filled(records.cells()) < width && is_name(records.cells()[0]);
-       --count)
-    records.next();
+/// Strings of bytes may be in a code page.
+std::string label_of_bytes(const std::string& bytes, const std::string& encoding) {
+  if (is_ascii(bytes) || DecodedText(bytes, "", {}).assumed() == nullptr) return bytes;
+  if (encoding.empty())
+    reject("its labels are not UTF-8; give their code page, such as -encoding cp1252");
+  return std::string(DecodedText(bytes, encoding, {}).utf8());
 }
 
 /// Another script, read as a Western one, has no plain letter left.
@@ -68,39 +41,21 @@ bool is_garbled(const std::string& label, std::string_view code_page) {
 
 }  // namespace
 
-void LabelColumn::scan_text(const Visit& visit) const {
-  const Selection& selection = file_.selection;
-  // A label may hold blanks.
-  Records records = open_records(file_.decoded->utf8(), selection.takes_all() ? ',' : ' ');
-  if (!records.next()) reject("it has no rows");
-  skip_surplus_titles(records, rows_);
-  std::vector<std::string> names(records.cells().begin(), records.cells().end());
-  Records below = records;
-  const bool lacks_corner = selection.has_names() && below.next() && below.starts_with_quote() &&
-                            below.cells().size() == names.size() + 1;
-  if (lacks_corner) names.insert(names.begin(), "");
-  RowList columns = selection.resolve(static_cast<std::int64_t>(names.size()), names);
-  if (selection.takes_all() && names.size() == 2 && names[0].empty() != names[1].empty())
-    columns = {names[0].empty() ? 1 : 0};  // beside row labels, or before a final delimiter
-  const auto column = static_cast<std::size_t>(only_column(columns));
-  const LabelSurvey survey = survey_labels(records, lacks_corner ? 0 : column);
-  const bool has_header = selection.has_names() ||
-                          (survey.rows == rows_ + 1 && (survey.first_is_alone || names[0].empty()));
-  if (survey.rows - int{has_header} != rows_)
-    reject("it has ", survey.rows - int{has_header}, " labels, for ", rows_, " points");
-  if (!has_header && survey.first_is_alone && survey.others_recur && !names[column].empty()) {
-    reject("its first row, ", quote(names[column]), ", seems to be a header, which leaves ",
-           rows_ - 1, " labels for ", rows_, " points; if it is a label, put a header above it");
-  }
-  if (has_header) records.next();
+std::string LabelColumn::scan_text(const Visit& visit) const {
+  TextLayout layout = find_label_layout(file_.decoded->utf8(), file_.selection, rows_);
+  const auto column = static_cast<std::size_t>(layout.columns[0]);
+  Records& records = layout.records;
   for (std::int64_t row = 0; row < rows_; ++row, records.next()) {
     const Cells& cells = records.cells();
-    if (cells.size() > names.size() &&
-        filled({cells.begin() + static_cast<std::ptrdiff_t>(names.size()), cells.end()}) > 0)
+    if (cells.size() > layout.width &&
+        filled({cells.begin() + static_cast<std::ptrdiff_t>(layout.width), cells.end()}) > 0)
       reject("row ", row, " (line ", records.line(), ") has ", cells.size(),
-             " cells, and the first row has ", names.size());
+             " cells, and the first row has ", layout.width);
+    if (layout.width == 1 && row > 0 && layout.doubt.empty())
+      layout.doubt = doubt_on_empty_line(records.empty_line());
     visit(row, std::string(column < cells.size() ? cells[column] : ""), records.line());
   }
+  return layout.doubt;
 }
 
 void LabelColumn::scan_array(const Visit& visit) const {
@@ -109,7 +64,8 @@ void LabelColumn::scan_array(const Visit& visit) const {
   require_memory(8.0 * static_cast<double>(array.columns), "one of its rows");
   const std::int64_t column = only_column(file_.selection.resolve(array.columns, array.names));
   if (const auto texts = array.texts ? array.texts(column) : std::nullopt) {
-    for (std::int64_t row = 0; row < rows_; ++row) visit(row, (*texts)[row], 0);
+    for (std::int64_t row = 0; row < rows_; ++row)
+      visit(row, label_of_bytes((*texts)[row], file_.options.encoding), 0);
     return;
   }
   const std::int64_t height = std::max<std::int64_t>(1, (1 << 20) / array.columns);
@@ -119,7 +75,7 @@ void LabelColumn::scan_array(const Visit& visit) const {
     const double value = band[row % height];
     if (std::isinf(value))
       fail(Error::Kind::not_finite, "row ", row, ": ", value, " is not finite");
-    visit(row, std::isnan(value) ? "" : format_real(value), 0);
+    visit(row, label_of_number(value, array.raw && array.raw->type.kind == 'f'), 0);
   }
 }
 
@@ -128,7 +84,7 @@ RowList LabelColumn::gaps() const {
   const Visit note = [&](std::int64_t row, const std::string& label, std::int64_t /*line*/) {
     if (label.empty()) rows.push_back(row);
   };
-  file_.naming_errors([&] { file_.array ? scan_array(note) : scan_text(note); });
+  file_.naming_errors([&] { file_.array ? scan_array(note) : void(scan_text(note)); });
   return rows;
 }
 
@@ -144,7 +100,7 @@ std::vector<std::string> LabelColumn::read(const RowFilter& filter) const {
     std::string label = line > 0 ? cells.read(cell, line) : cell;
     if (filter.keeps(row)) labels.push_back(std::move(label));
   };
-  file_.naming_errors([&] { file_.array ? scan_array(take) : scan_text(take); });
+  file_.naming_errors([&] { file_.array ? scan_array(take) : file_.warn_of(scan_text(take)); });
   return labels;
 }
 
@@ -175,9 +131,8 @@ std::string LabelCells::read(std::string_view cell, std::int64_t line) {
                                  " a label reads ", quote(label));
   if (is_garbled(label, code_page))
     reject(doubt, "; give its code page, such as -encoding cp1251, or save it as UTF-8");
-  if (!std::exchange(has_warned_, true) && file_.options.warns)
-    warn(
-        text(file_.path, ": ", doubt, "; -encoding gives another code page, or confirms this one"));
+  if (!std::exchange(has_warned_, true))
+    file_.warn_of(doubt + "; -encoding gives another code page, or confirms this one");
   return label;
 }
 

@@ -20,7 +20,8 @@ class LabelColumn {
   /// Gets the row, its label, and the line or 0.
   using Visit = std::function<void(std::int64_t, const std::string&, std::int64_t)>;
 
-  void scan_text(const Visit& visit) const;
+  /// Returns any doubt, for a warning.
+  std::string scan_text(const Visit& visit) const;
   void scan_array(const Visit& visit) const;
 
   const TableFile& file_;

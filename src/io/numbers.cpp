@@ -32,6 +32,12 @@ std::optional<double> parse_real(std::string_view text, char decimal_mark) {
   }
   std::replace_if(
       plain.begin(), plain.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  // Before an exponent of three digits, Fortran leaves the letter out.
+  if (const std::size_t sign = plain.find_last_of("+-");
+      sign != std::string::npos && sign + 4 == plain.size() && plain.find(decimal_mark) < sign &&
+      plain.find_first_of("eE") == std::string::npos && sign > plain.find(decimal_mark) + 3) {
+    plain.insert(sign, "e");
+  }
   return parse_plain(plain, decimal_mark);
 }
 

@@ -8,32 +8,29 @@
 namespace farfield::io {
 namespace {
 
-char find_delimiter(std::string_view text, char otherwise) {
-  constexpr int rows_to_try = 50;
-  for (const char delimiter : {'\t', ';', ','}) {
-    int rows = 0;
-    int split_rows = 0;
-    try {
-      for (Records records(text, delimiter); rows < rows_to_try && records.next(); ++rows) {
-        const auto& cells = records.cells();
-        // A tab may be mere padding, at the end of a row or beside another delimiter.
-        const bool padding = delimiter == '\t' && !cells[0].empty() &&
-                             (cells[0].back() == ',' || cells[0].back() == ';' ||
-                              (cells.size() == 2 && cells[1].empty()));
-        split_rows += int{cells.size() > 1 && !padding};
-      }
-    } catch (const Error&) {
-      // A quote that is open under this delimiter. The rows before it decide.
-    }
-    if (2 * split_rows > rows) return delimiter;
-  }
-  return otherwise;
+/// A spreadsheet's #N/A or #DIV/0!, or the ### of a number that is too wide for its column.
+bool starts_with_failed_cell(std::string_view line, char delimiter) {
+  const std::string_view cell = line.substr(0, line.find(delimiter));
+  const std::size_t end = cell.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
+  if (end > 3 && end < cell.size() && (cell[end] == '!' || cell[end] == '?')) return true;
+  return cell.substr(0, 4) == "#N/A" ||
+         (delimiter != ' ' && cell.size() > 2 && cell.find_first_not_of('#') == cell.npos &&
+          line.find_first_of("0123456789") != line.npos);
 }
 
 }  // namespace
 
 bool Records::at_line_end() const {
   return at_ == text_.size() || text_[at_] == '\n' || text_[at_] == '\r';
+}
+
+bool Records::at_comment() const {
+  if (at_line_end()) return false;
+  if (text_[0] == '%' && (text_.substr(at_, 2) == "% " || text_.substr(at_, 2) == "%%"))
+    return true;
+  return text_[at_] == '#' &&
+         !starts_with_failed_cell(text_.substr(at_, text_.find_first_of("\r\n", at_) - at_),
+                                  delimiter_);
 }
 
 void Records::skip_blanks() {
@@ -62,24 +59,30 @@ std::string_view Records::read_cell() {
     line_ += std::count(text_.begin() + first, text_.begin() + closing, '\n');
   }
   while (!at_line_end() && text_[at_] != delimiter_ && (delimiter_ != ' ' || text_[at_] != '\t')) {
+    if (text_[at_] == '#' && at_ > first && text_.substr(at_ - 1, 3) == " # ") {
+      const std::string_view number = trimmed(text_.substr(first, at_ - first));
+      if (parse_real(number) || parse_real(number, ',')) {
+        while (!at_line_end()) ++at_;
+        return number;
+      }
+    }
     ++at_;
   }
   const std::string_view cell = trimmed(text_.substr(first, at_ - first));
   const bool quoted = closing != std::string_view::npos && cell.size() == closing + 1 - first;
+  quoted_cells_ += int{quoted};
   return quoted ? trimmed(cell.substr(1, cell.size() - 2)) : cell;
 }
 
 bool Records::next() {
   comments_.clear();
+  empty_line_ = 0;
   while (at_ < text_.size()) {
     cells_.clear();
+    quoted_cells_ = 0;
     row_line_ = line_;
     skip_blanks();
-    // What starts as #N/A or #DIV/0! does is a spreadsheet's failed cell, not a comment.
-    const std::string_view start = text_.substr(at_, 5);
-    const bool failed_cell = start.substr(0, 4) == "#N/A" || start == "#DIV/" || start == "#VALU" ||
-                             start == "#REF!" || start == "#NUM!" || start == "#NAME";
-    const bool comment = !at_line_end() && text_[at_] == '#' && !failed_cell;
+    const bool comment = at_comment();
     if (comment)
       comments_.emplace_back(line_, text_.substr(at_, text_.find_first_of("\r\n", at_) - at_));
     starts_with_quote_ = !at_line_end() && text_[at_] == '"';
@@ -96,14 +99,9 @@ bool Records::next() {
       return true;
     }
     if (starts_with_quote_ && cells_.size() == 1 && is_narrow_) return true;
+    if (!comment) empty_line_ = row_line_;
   }
   return false;
-}
-
-Records open_records(std::string_view content, char otherwise) {
-  const bool declared = content.size() > 4 && content.substr(0, 4) == "sep=";  // as Excel has it
-  return declared ? Records(content.substr(5), content[4])
-                  : Records(content, find_delimiter(content, otherwise));
 }
 
 }  // namespace farfield::io

@@ -8,7 +8,8 @@
 
 namespace farfield::io {
 
-/// Reads rows that end in LF, CR LF or CR. It skips empty rows and those that start with `#`.
+/// Reads rows that end in LF, CR LF or CR. It skips empty rows, and comments: those that start with
+/// `#`, or with MATLAB's `% ` in a text that starts with `%`.
 /// In a table of one column, a row of `""` is a gap, as CSV writers mean it.
 class Records {
  public:
@@ -25,13 +26,17 @@ class Records {
   const std::vector<std::string_view>& cells() const { return cells_; }
   /// Those that the last move passed over.
   const Comments& comments() const { return comments_; }
+  /// The last empty one that it passed over, or 0.
+  std::int64_t empty_line() const { return empty_line_; }
   bool starts_with_quote() const { return starts_with_quote_; }
+  bool is_all_quoted() const { return quoted_cells_ == cells_.size(); }
   char delimiter() const { return delimiter_; }
   /// Where the row starts, counted from 1.
   std::int64_t line() const { return row_line_; }
 
  private:
   bool at_line_end() const;
+  bool at_comment() const;
   void skip_blanks();
   void finish_line();
   std::string_view read_cell();
@@ -43,13 +48,11 @@ class Records {
   std::int64_t row_line_ = 0;
   std::vector<std::string_view> cells_;
   Comments comments_;
+  std::int64_t empty_line_ = 0;
   bool starts_with_quote_ = false;
+  std::size_t quoted_cells_ = 0;
   /// Whether the last row with text had one cell.
   bool is_narrow_ = true;
 };
-
-/// Before the first row. The delimiter is the one of tab, semicolon and comma that splits most of
-/// the first rows, or else `otherwise`.
-Records open_records(std::string_view content, char otherwise = ' ');
 
 }  // namespace farfield::io

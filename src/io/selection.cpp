@@ -51,6 +51,14 @@ std::vector<std::string> Selection::names() const {
   return result;
 }
 
+bool Selection::is_named_in(const std::vector<std::string>& header) const {
+  const std::vector<std::string> wanted = names();
+  return std::all_of(wanted.begin(), wanted.end(), [&](const std::string& name) {
+    return std::any_of(header.begin(), header.end(),
+                       [&](const std::string& other) { return folded(other) == folded(name); });
+  });
+}
+
 std::vector<std::int64_t> Selection::resolve(std::int64_t count,
                                              const std::vector<std::string>& names) const {
   std::vector<std::int64_t> columns(takes_all() ? count : 0);

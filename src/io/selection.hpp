@@ -16,6 +16,8 @@ class Selection {
   /// The items that are no indices.
   std::vector<std::string> names() const;
   bool has_names() const { return !names().empty(); }
+  /// Whether a header has all of those.
+  bool is_named_in(const std::vector<std::string>& header) const;
   /// The chosen columns of a file with `count` of them. `names` is its header, or empty.
   std::vector<std::int64_t> resolve(std::int64_t count,
                                     const std::vector<std::string>& names) const;

@@ -7,6 +7,7 @@
 #include "io/names.hpp"
 #include "io/npy.hpp"
 #include "io/petsc_binary.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::io {
 namespace {
@@ -52,6 +53,10 @@ TableFile::TableFile(const std::string& argument, ReadOptions how,
     if (name.part) selection = Selection(*name.part);
     if (format == Format::text) decoded.emplace(bytes, options.encoding, selection.names());
   });
+}
+
+void TableFile::warn_of(const std::string& doubt) const {
+  if (options.warns && !doubt.empty()) warn(text(path, ": ", doubt));
 }
 
 }  // namespace farfield::io

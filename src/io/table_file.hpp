@@ -40,6 +40,9 @@ class TableFile {
     }
   }
 
+  /// Unless the doubt is empty.
+  void warn_of(const std::string& doubt) const;
+
   std::string path;
   ReadOptions options;
   std::shared_ptr<const FileContents> contents;

@@ -4,7 +4,6 @@
 
 #include "io/numbers.hpp"
 #include "io/text_layout.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::io {
 namespace {
@@ -29,6 +28,9 @@ class TextRows {
   std::int64_t row() const { return row_; }
   std::string_view cell(std::int64_t column) const { return records_.cells()[column]; }
 
+  /// An empty one right above this row, or 0.
+  std::int64_t empty_line() const { return records_.empty_line(); }
+
   std::string place(std::int64_t column) const {
     return text(row_place(), ", column ",
                 layout_.names.empty() ? text(column) : quote(layout_.names[column]));
@@ -43,10 +45,9 @@ class TextRows {
     if (records_.comments().empty() || std::count(columns.begin(), columns.end(), 0) > 0) return;
     for (const auto& [line, comment] : records_.comments()) {
       const Cells cells = split(comment, records_.delimiter());
-      const auto is_number = [&](std::int64_t column) {
-        return parse_real(cells[column]).has_value();
-      };
-      if (cells.size() == layout_.width && std::all_of(columns.begin(), columns.end(), is_number)) {
+      const auto has_number = [&](std::int64_t column) { return is_number(cells[column]); };
+      if (cells.size() == layout_.width &&
+          std::all_of(columns.begin(), columns.end(), has_number)) {
         reject("line ", line,
                " may be a comment or a row; remove it, or put its first cell in quotes");
       }
@@ -64,7 +65,7 @@ class TextRows {
     reject(row_place(), " has ", cells.size(), cells.size() == 1 ? " cell" : " cells",
            ", and the first row has ", most,
            records_.delimiter() == ',' && cells.size() > most && row_ == 0
-               ? "; decimal commas need semicolons or tabs between the cells"
+               ? "; a title needs a # before it, and decimal commas need semicolons between cells"
                : "");
   }
 
@@ -81,12 +82,15 @@ bool names_a_total(std::string_view cell) {
   return word == "total" || word == "totals" || word == "grand total" || word == "sum";
 }
 
-Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter& filter) {
+Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter& filter,
+                std::vector<std::string>& doubts) {
   const bool takes_all = file.selection.takes_all();
   NumberCells numbers(layout.records.delimiter());
   Table table{0, static_cast<std::int64_t>(layout.columns.size()), {}, layout.columns.size() == 1};
   std::string_view last_label;
+  std::int64_t empty_line = 0;
   for (TextRows rows(layout, takes_all); rows.next();) {
+    if (layout.width == 1 && rows.row() > 0 && empty_line == 0) empty_line = rows.empty_line();
     if (filter.drops(rows.row())) continue;
     const char* advice = rows.row() == 0 && takes_all && layout.width > 1
                              ? "; choose the columns with FILE:COLUMNS"
@@ -97,14 +101,15 @@ Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter
           rows.cell(column), [&] { return rows.place(column); }, advice, file.options.gap_advice);
       if (keep) table.values.push_back(value);
     }
-    last_label = keep ? rows.cell(0) : "";
+    last_label = rows.cell(0);
     table.rows += int{keep};
     ++table.total_rows;
   }
   numbers.finish();
+  doubts = {layout.doubt, numbers.doubt(), doubt_on_empty_line(empty_line)};
   if (names_a_total(last_label)) {
-    warn(text(file.path, ": its last row, ", quote(last_label),
-              ", is taken for a point; remove it if it sums the others"));
+    doubts.push_back(text("its last row, ", quote(last_label),
+                          ", is taken for a point; remove it if it sums the others"));
   }
   return table;
 }
@@ -113,8 +118,11 @@ Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter
 
 Table read_text(const TableFile& file, const RowChoice& choice, const RowList& dropped) {
   const TextLayout layout = find_layout(file.decoded->utf8(), file.selection);
-  const auto read = [&](Slice kept) { return read_rows(file, layout, {dropped, kept}); };
-  return read(choice ? choice(read({}).total_rows) : Slice{0, INT64_MAX / 2});
+  std::vector<std::string> doubts;
+  const auto read = [&](Slice kept) { return read_rows(file, layout, {dropped, kept}, doubts); };
+  Table table = read(choice ? choice(read({}).total_rows) : Slice{0, INT64_MAX / 2});
+  for (const std::string& doubt : doubts) file.warn_of(doubt);
+  return table;
 }
 
 Gaps gaps_in_text(const TableFile& file) {

@@ -3,22 +3,19 @@
 #include <algorithm>
 #include <cctype>
 
+#include "io/delimiter.hpp"
 #include "io/numbers.hpp"
+#include "io/titles.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {
 
-/// ",0,1,2", as a data frame without column names is written.
-bool is_numbered_header(const Cells& cells) {
-  for (std::size_t k = 1; k < cells.size(); ++k) {
-    if (cells[k] != std::to_string(k - 1)) return false;
-  }
-  return cells.size() > 1 && cells[0].empty();
-}
-
-/// Text that starts with a letter. A sign or a currency may start a number in another spelling.
+/// A date, or text that starts with a letter. A sign or a currency may start a number in another
+/// spelling.
 bool is_word(std::string_view cell) {
+  const auto holds_two = [&](char mark) { return std::count(cell.begin(), cell.end(), mark) == 2; };
+  if (cell.size() >= 8 && (holds_two('-') || holds_two('/')) && !is_number(cell)) return true;
   const int first = cell.empty() ? 0 : static_cast<unsigned char>(cell[0]);
   const bool is_letter = (first >= 0xC3 && first != 0xE2) || (first < 0x80 && std::isalpha(first));
   return is_letter && !parse_real(cell);
@@ -38,15 +35,10 @@ bool starts_with_words(const Records& rows) {
          holds_for_all(rows, [](const Cells& cells) { return is_word(cells[0]); });
 }
 
-/// R's write.table gives the row labels no name. They are words, or in quotes, or count the rows.
-bool lacks_corner(const Cells& header, const Records& rows) {
-  const Cells& first = rows.cells();
-  if (first.size() != header.size() + 1 || first.back().empty() || !has_only_names(header))
-    return false;
+bool counts_rows(const Records& rows) {
   std::int64_t row = 0;
   const auto counts = [&](const Cells& cells) { return parse_integer(cells[0]) == ++row; };
-  return starts_with_words(rows) || (rows.starts_with_quote() && rows.delimiter() != ',') ||
-         (rows.delimiter() != ',' && holds_for_all(rows, counts) && row > 1);
+  return holds_for_all(rows, counts) && row > 1;
 }
 
 /// A line of words above rows that have no header. One cell fewer may be a header without a corner,
@@ -59,54 +51,45 @@ bool is_lone_title(const Cells& title, const Records& rows) {
   return rows.delimiter() == ' ' && first.size() != title.size() + 1;
 }
 
-/// Moves from the first row past titles: the rows before a header that is not of their shape.
-void skip_titles(Records& records) {
-  const Cells first = records.cells();
-  if (!is_name(first[0])) return;
-  Records header = records;
-  for (Records ahead = records; ahead.next();) {
-    const Cells& cells = ahead.cells();
-    const bool is_corner = cells[0].empty() && filled(cells) > 0;
-    const bool is_lone = filled(cells) == 1 && is_name(cells[0]);
-    if (!is_lone && !((is_name(cells[0]) || is_corner) && has_only_names(cells)) &&
-        !is_numbered_header(cells)) {
-      if (filled(header.cells()) != filled(first) || header.cells()[0].empty()) records = header;
-      return;
-    }
-    // Below a header, a name before empty cells is a row with gaps.
-    if (!is_lone || cells.size() == 1 || filled(header.cells()) == 1) header = ahead;
+/// Years in a row, or the 0, 1, 2 of a data frame above numbers that are not whole.
+bool counts_columns(const Cells& cells, const Cells& below) {
+  const auto start = cells.size() > 1 ? parse_integer(cells[0]) : std::nullopt;
+  if (!start || (*start != 0 && (*start < 1900 || *start > 2100))) return false;
+  for (std::size_t k = 1; k < cells.size(); ++k) {
+    if (parse_integer(cells[k]) != *start + static_cast<std::int64_t>(k)) return false;
   }
+  const auto is_like_it = [&](std::string_view cell) {
+    return *start == 0 ? parse_integer(cell).has_value() : parse_integer(cell) >= 1900;
+  };
+  return !std::all_of(below.begin(), below.end(), is_like_it);
 }
 
 class LayoutFinder {
  public:
-  LayoutFinder(std::string_view content, const Selection& selection)
-      : layout_{open_records(content)}, selection_(selection) {}
+  LayoutFinder(const Records& records, const Selection& selection)
+      : layout_{records}, below_(records), selection_(selection) {}
 
   TextLayout find() {
     Records& records = layout_.records;
     if (!records.next()) reject("it has no rows");
-    const auto comments = records.comments();
-    skip_titles(records);
-    Cells first = records.cells();
-    Records below = records;
-    bool has_more = below.next();
-    if (has_more && lacks_corner(first, below)) {
-      first.insert(first.begin(), "");
-    } else if (has_more && !selection_.has_names() && is_lone_title(first, below)) {
-      records = below;
-      first = records.cells();
-      has_more = below.next();
+    const bool is_named = selection_.has_names() && find_named_header(records, selection_);
+    const bool is_in_comment = selection_.has_names() && !is_named && takes_names_from_comment();
+    if (!is_named && !is_in_comment) skip_titles(records);
+    look_at_first();
+    if (has_more_ && !is_in_comment && lacks_corner()) {
+      first_.insert(first_.begin(), "");
+    } else if (has_more_ && !selection_.has_names() && is_lone_title(first_, below_)) {
+      records = below_;
+      look_at_first();
     }
-    layout_.width = first.size();
-    layout_.final_delimiter = first.size() > 1 && first.back().empty();
-    if (selection_.has_names() ? !takes_names_from(comments, first) : is_header(first)) {
-      if (std::any_of(first.begin(), first.end(), is_name)) {
-        for (const auto cell : first) layout_.names.push_back(without_doubled_quotes(cell));
-      }
-      layout_.has_row_labels = first[0].empty();
-      records = below;
-      layout_.has_rows = has_more;
+    layout_.width = first_.size();
+    layout_.final_delimiter = first_.size() > 1 && first_.back().empty();
+    if (selection_.has_names() ? !is_in_comment : is_header()) {
+      if (is_named || std::any_of(first_.begin(), first_.end(), is_name))
+        layout_.names = as_names(first_);
+      layout_.has_row_labels = first_[0].empty();
+      records = below_;
+      layout_.has_rows = has_more_;
     }
     choose_columns();
     return layout_;
@@ -115,23 +98,95 @@ class LayoutFinder {
  private:
   std::int64_t width() const { return static_cast<std::int64_t>(layout_.width); }
 
-  bool is_header(const Cells& cells) const {
-    if (is_numbered_header(cells)) return true;
+  void look_at_first() {
+    first_ = layout_.records.cells();
+    below_ = layout_.records;
+    has_more_ = below_.next();
+  }
+
+  /// R's write.table gives the row labels no name. They are words, or in quotes, or count the rows.
+  bool lacks_corner() const {
+    const Cells& next = below_.cells();
+    if (next.size() != first_.size() + 1 || next.back().empty() || !has_only_names(first_))
+      return false;
+    const char delimiter = below_.delimiter();
+    if (starts_with_words(below_) ||
+        (below_.starts_with_quote() && (delimiter != ',' || !below_.is_all_quoted())))
+      return true;
+    if (delimiter == ',' || !counts_rows(below_)) return false;
+    if (selection_.takes_all() && !layout_.records.starts_with_quote() &&
+        (delimiter == ' ' || first_.size() == 1)) {
+      reject("line ", layout_.records.line(),
+             " may be a title, or a header above row numbers; choose the columns with "
+             "FILE:COLUMNS");
+    }
+    return true;
+  }
+
+  /// Notes any doubt.
+  bool is_header() {
+    if (is_numbered_header(first_)) return true;
+    const Cells next =
+        has_more_ && below_.cells().size() == first_.size() ? below_.cells() : Cells();
+    // R quotes a header, and no number.
+    if (first_[0].empty() && first_.size() > 1 && layout_.records.is_all_quoted() &&
+        !next.empty() && !below_.is_all_quoted())
+      return true;
     Cells chosen;
-    for (const std::int64_t column : selection_.resolve(width(), {}))
-      chosen.push_back(cells[column]);
+    Cells chosen_below;
+    for (const std::int64_t column : selection_.resolve(width(), {})) {
+      chosen.push_back(first_[column]);
+      if (!next.empty()) chosen_below.push_back(next[column]);
+    }
     // Data frames leave the column of their row labels unnamed.
-    const bool labelled = cells[0].empty() && filled(cells) > 0 && has_only_names(cells);
-    return has_only_names(chosen) && (filled(chosen) > 0 || labelled);
+    const bool labelled = first_[0].empty() && filled(first_) > 0 && has_only_names(first_);
+    const auto is_text = [](std::string_view cell) { return !is_number(cell) && !is_gap(cell); };
+    const bool result = (has_only_names(chosen) && (filled(chosen) > 0 || labelled)) ||
+                        (std::all_of(chosen.begin(), chosen.end(), is_text) &&
+                         stands_above_number(chosen, chosen_below, is_name));
+    const std::int64_t line = layout_.records.line();
+    if (result && stands_above_number(first_, next, is_number)) {
+      layout_.doubt = text("line ", line, " is taken for a header, though it has numbers; choose ",
+                           "the columns by name if it is one");
+    } else if (!result && !next.empty() && looks_like_header(next)) {
+      layout_.doubt = text("line ", line, " is taken for a point; remove it if it is a header");
+    }
+    return result;
+  }
+
+  static bool stands_above_number(const Cells& cells, const Cells& next,
+                                  bool (*test)(std::string_view)) {
+    for (std::size_t k = 0; k < next.size(); ++k) {
+      if (test(cells[k]) && is_number(next[k])) return true;
+    }
+    return false;
+  }
+
+  bool looks_like_header(const Cells& next) const {
+    const std::ptrdiff_t labels = is_number(first_[0]) ? 0 : 1;
+    return stands_above_number(first_, next, is_name) ||
+           counts_columns({first_.begin() + labels, first_.end()},
+                          {next.begin() + labels, next.end()});
   }
 
   /// NumPy's savetxt puts the header into a comment, right above the first row.
-  bool takes_names_from(const Records::Comments& comments, const Cells& first) {
-    if (comments.empty() || std::any_of(first.begin(), first.end(), is_name)) return false;
-    Records header(comments.back().second.substr(1), layout_.records.delimiter());
-    if (!header.next() || header.cells().size() != first.size()) return false;
-    layout_.names.assign(header.cells().begin(), header.cells().end());
-    return true;
+  bool takes_names_from_comment() {
+    const Records& records = layout_.records;
+    if (records.comments().empty()) return false;
+    const std::string_view comment = records.comments().back().second;
+    for (const std::size_t mark : {1, 0}) {  // a first name may start with the mark
+      Cells names;
+      if (mark == 0) {
+        names = split(comment, records.delimiter());
+      } else if (Records header(comment.substr(1), records.delimiter()); header.next()) {
+        names = header.cells();
+      }
+      if (names.size() == records.cells().size() && selection_.is_named_in(as_names(names))) {
+        layout_.names = as_names(names);
+        return true;
+      }
+    }
+    return false;
   }
 
   void choose_columns() {
@@ -151,13 +206,26 @@ class LayoutFinder {
   }
 
   TextLayout layout_;
+  /// The first row that is no title, and the one after it.
+  Cells first_;
+  Records below_;
+  bool has_more_ = false;
   const Selection& selection_;
 };
 
 }  // namespace
 
-TextLayout find_layout(std::string_view content, const Selection& selection) {
-  return LayoutFinder(content, selection).find();
+TextLayout find_layout(std::string_view content, const Selection& selection, bool labels) {
+  const auto has_names = [&](Records records) {
+    return records.next() && find_named_header(records, selection);
+  };
+  const Records records = open_records(content);
+  // A name may hold blanks too, if it is the only one.
+  if (selection.has_names() && records.delimiter() == ' ' && (labels || !has_names(records))) {
+    const Records lines = open_records(content, ';');
+    if (has_names(lines)) return LayoutFinder(lines, selection).find();
+  }
+  return LayoutFinder(records, selection).find();
 }
 
 }  // namespace farfield::io

@@ -19,8 +19,11 @@ struct TextLayout {
   /// The chosen ones.
   std::vector<std::int64_t> columns = {};
   bool has_row_labels = false;
+  /// For a warning, if the first row may be other than what it is taken for.
+  std::string doubt = {};
 };
 
-TextLayout find_layout(std::string_view content, const Selection& selection);
+/// In a table of one column of `labels`, these may hold blanks.
+TextLayout find_layout(std::string_view content, const Selection& selection, bool labels = false);
 
 }  // namespace farfield::io

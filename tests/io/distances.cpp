@@ -40,6 +40,7 @@ TEST_CASE("tables and triangles of distances read alike", "[io]") {
   const auto [content, labels] = GENERATE_COPY(table<std::string, Names>({
       {"0,3,4,7\n3,0,5,8\n4,5,0,9\n7,8,9,0\n", {}},
       {"0,1,2,3\n0,3,4,7\n3,0,5,8\n4,5,0,9\n7,8,9,0\n", {}},
+      {"Road distances of May in km\n0 3 4 7\n3 0 5 8\n4 5 0 9\n7 8 9 0\n", {}},
       {"0\n3 0\n4 5 0\n7 8 9 0\n", {}},
       {"3\n4,5\n7,8,9\n", {}},
       {"0,,,\n3,0,,\n4,5,0,\n7,8,9,0\n", {}},
@@ -88,6 +89,7 @@ TEST_CASE("a table of distances with a wrong shape is refused by its row", "[io]
   CHECK_THROWS_WITH(read_distances("0\n3,0\n4,5,0,1\n7,8,9,0\n"),
                     Contains("row 2") && Contains("lower triangle"));
   CHECK_THROWS_WITH(read_distances("0,3,4\n3,0,5\n4,,0\n"), Contains("row 2 (line 3), column 1"));
+  CHECK_THROWS_WITH(read_distances("0,1,\n1,0,2\n3,2,0\n"), Contains("row 0 (line 1) has 2"));
   CHECK_THROWS_WITH(read_distances("a,0\nb,3,0\nc,4,5,0\nall,7,5,0\n"), Contains("row 3"));
   CHECK_THROWS_WITH(read_distances("id,1,2,3\nx,4,5,6\n", 3), Contains("a header or a row"));
   CHECK(read_distances("x,7,2,3\n2024,4,5,6\n", 3).labels == Names{"x", "2024"});

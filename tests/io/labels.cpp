@@ -2,10 +2,10 @@
 
 #include <catch2/catch.hpp>
 
+#include "io/listener.hpp"
 #include "io/output.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
-#include "support/supervisor.hpp"
 
 using Catch::Contains;
 using farfield::io::TableFile;
@@ -21,13 +21,6 @@ LabelList labels_in(const std::string& bytes, const std::string& column = "",
   return farfield::io::LabelColumn(file, 2).read({{}, {0, 2}});
 }
 
-struct Listener : farfield::Supervisor {
-  void warn(const std::string& message) override { heard.push_back(message); }
-  void poll() override {}
-
-  LabelList heard;
-};
-
 }  // namespace
 
 TEST_CASE("labels read alike however they were saved", "[io]") {
@@ -38,6 +31,14 @@ TEST_CASE("labels read alike however they were saved", "[io]") {
   CHECK(labels_in("sep=;\nx; City \n1,5;Köln\n;New York\n", ":city") == expected);
   CHECK(labels_in("Survey of May\nx,city\n1,Köln\n2,New York\n", ":city") == expected);
   CHECK(labels_in("\"city\"\n\"1\" \"Köln\"\n\"2\" \"New York\"\n", ":city") == expected);
+  CHECK(labels_in("\"x\"\n\"1\" \"Köln\"\n\"2\" \"New York\"\n") == expected);
+  CHECK(labels_in("Survey\ncity\nKöln\nNew York\n", ":city") == expected);
+  CHECK(labels_in("# x city\n1 Köln\n2 \"New York\"\n", ":city") == expected);
+  CHECK(labels_in("x city\n1 5 Köln\n2 7 \"New York\"\n", ":city") == expected);
+  CHECK(labels_in(test::npy<std::int64_t>("<i8", false, "(2,)", {100000, -3})) ==
+        LabelList{"100000", "-3"});
+  CHECK_THROWS_WITH(labels_in(test::npy<std::int64_t>("<i8", false, "(2,)", {1, INT64_MAX})),
+                    Contains("2^53"));
   CHECK(labels_in(test::npy<char32_t>(">U2", false, "(2,)", {U'ö', 0, U'a', U'b'})) ==
         LabelList{"ö", "ab"});
   CHECK_THROWS_WITH(labels_in("x,city\n1,Bonn\n2,\n", ":city"),
@@ -45,7 +46,7 @@ TEST_CASE("labels read alike however they were saved", "[io]") {
 }
 
 TEST_CASE("a label that depends on an assumed code page is never taken in silence", "[io]") {
-  Listener listener;
+  test::Listener listener;
   const std::string russian = "\xCE\xEC\xF1\xEA\nBonn\n";
   CHECK(labels_in(russian, "", "cp1251") == LabelList{"Омск", "Bonn"});
   CHECK(labels_in("\xA3\xF3"
@@ -60,6 +61,16 @@ TEST_CASE("a label that depends on an assumed code page is never taken in silenc
   CHECK_THROWS_WITH(labels_in("K\xF6ln\nUlm\n", "", "UTF-8"),
                     Contains("line 1 is not valid UTF-8"));
   CHECK_THROWS_WITH(farfield::io::check_encoding("klingon"), Contains("no encoding"));
+}
+
+TEST_CASE("labels that may mean something else are read with a warning", "[io]") {
+  test::Listener listener;
+  CHECK(labels_in("c\n\na\n") == LabelList{"c", "a"});
+  CHECK(labels_in("0 a\n10 b\n") == LabelList{"0 a", "10 b"});
+  CHECK(labels_in("0 a\n10 b\n", ":1") == LabelList{"a", "b"});
+  REQUIRE(listener.heard.size() == 2);
+  CHECK_THAT(listener.heard[0], Contains("line 2 is empty"));
+  CHECK_THAT(listener.heard[1], Contains("whole line"));
 }
 
 TEST_CASE("written labels stay text", "[io]") {

@@ -4,10 +4,10 @@
 
 #include "farfield/error.hpp"
 #include "io/gzip.hpp"
+#include "io/listener.hpp"
 #include "io/output.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
-#include "support/supervisor.hpp"
 
 using Catch::Contains;
 using farfield::io::read_table;
@@ -41,6 +41,13 @@ TEST_CASE("text tables read alike however they were saved", "[io]") {
       "My survey\n1.5,-2\n0.25,300\n"s, "x (m) y (m)\n1.5 -2\n0.25 300\n"s,
       "Survey,,\n,,\n,x,y\na,1.5,-2\nb,0.25,300\n"s, "\xD8\xE8\xF0\x98;y\n1,5;-2\n0,25;300\n"s,
       "\x88\xDC\x93\x78,y\n1.5,-2\n0.25,300\n"s, ",0,1\n0,1.5,-2\n1,0.25,300\n"s,
+      "1,5 -2\n0,25 300\n"s, "\"x\" \"y\"\n\"1\" 1,5 -2\n\"2\" 0,25 300\n"s,
+      "\"x\",\"y\"\n\"1\",1.5,-2\n\"2\",0.25,300\n"s, "2024 survey\nx y\n1.5 -2\n0.25 300\n"s,
+      "Survey\n2024-05-01\nx,y\n1.5,-2\n0.25,300\n"s, "x,2theta\n1.5,-2\n0.25,300\n"s,
+      "Station,12\nat,x,y\na,1.5,-2\nb,0.25,300\n"s, ",Survey,\nat,x,y\na,1.5,-2\nb,0.25,300\n"s,
+      "\"\",\"2019\",\"2020\"\n\"1\",1.5,-2\n\"2\",0.25,300\n"s,
+      "2024-05-01,1.5,-2\n2024-05-02,0.25,300\n"s, "1.5,-2 # first, of two\n0.25,300\n"s,
+      "% Model\n% x y\n1.5 -2\n0.25 300\n"s, "########\n#NOTE: two\n1.5,-2\n0.25,300\n"s,
       "\xFF\xFE"
       "1\0.\0005\0,\0-\0002\0\n\0.\0002\0005\0,\0003\0000\0000\0"s,
       "\0001\0.\0005\0,\0-\0002\0\n\0.\0002\0005\0,\0003\0000\0000"s);
@@ -62,6 +69,15 @@ TEST_CASE("columns are chosen by name, index or range", "[io]") {
   CHECK(parse("a,\x88\xDC\x93\x78\n1,2\n", ":緯度").values == Values{2});
   CHECK(parse("# made by savetxt\n# x y\n1 2\n3 4\n", ":y").values == Values{2, 4});
   CHECK(parse("\"x\" \"y\"\n\"1\" 5 6\n", ":x").values == Values{5});
+  CHECK(parse("x,y,note\n1,2,\"a; 5; b\"\n3,4,\"c; d\"\n", ":y").values == Values{2, 4});
+  CHECK(parse("x,y,note\n1,2,a; b\n3,4,c; d\n", ":y").values == Values{2, 4});
+  CHECK(parse("1 2 \"a, b\"\n3 4 \"c, d\"\n", ":1").values == Values{2, 4});
+  CHECK(parse("1,5 2,5\n", ":0").values == Values{1.5});
+  CHECK(parse("Survey\nw\n1.5\n", ":w").values == Values{1.5});
+  CHECK(parse("Survey,,\nx,y,2020\n1,2,3\n", ":y").values == Values{2});
+  CHECK(parse("body mass\n1.5\n2\n", ":Body mass").values == Values{1.5, 2});
+  CHECK(parse("% wet,x\n1,2\n", ":% wet").values == Values{1});
+  CHECK(parse("0.1000000-100\n").values == Values{1e-101});
   CHECK(parse("x,y\n").rows == 0);
   CHECK_THROWS_WITH(parse(content, ":notes"), Contains("did you mean 'note'"));
   CHECK_THROWS_WITH(parse(content, ":3-5"), Contains("no column 5"));
@@ -87,6 +103,12 @@ TEST_CASE("a bad table is an error that names file, row and cause", "[io]") {
   CHECK_THROWS_WITH(parse("1,2\n1,\"2\n"), Contains("quote"));
   CHECK_THROWS_WITH(parse("x y z\n1 3\n", ":x,y"), Contains("2 cells"));
   CHECK_THROWS_WITH(parse("at,x\na,1\n#5 Main St,2\n", ":x"), Contains("line 3 may be a comment"));
+  CHECK_THROWS_WITH(parse("Node coordinates\n1 0 0\n2 0 0\n"), Contains("line 1 may be a title"));
+  CHECK_THROWS_WITH(parse("1,2\n#SPILL!,4\n"), Contains("'#SPILL!' is not a number"));
+  CHECK_THROWS_WITH(parse("1,2\n#####,4\n"), Contains("'#####' is not a number"));
+  CHECK_THROWS_WITH(parse("1.0 ***** 3.0\n4 5 6\n", ":1"), Contains("'*****' is not a number"));
+  CHECK_THROWS_WITH(parse("1,2\nx,y\n3,4\n"), Contains("'x' is not a number"));
+  CHECK_THROWS_WITH(parse("x,y\nm,m\n3,4\n"), Contains("'m' is not a number"));
   CHECK_THROWS_WITH(parse(""), Contains("no rows"));
   CHECK_THROWS_WITH(parse("", "", "t.xlsx"), Contains("not supported"));
   CHECK_THROWS_WITH(parse("$5,1\n$6,2\n"), Contains("'$5' is not a number"));
@@ -100,16 +122,26 @@ TEST_CASE("a bad table is an error that names file, row and cause", "[io]") {
   CHECK_THROWS_WITH(TableFile("absent.csv:x"), Contains("absent.csv: No such file"));
 }
 
-TEST_CASE("a last row of totals is read with a warning", "[io]") {
-  struct Listener : farfield::Supervisor {
-    void warn(const std::string& message) override { heard += message; }
-    void poll() override {}
-    std::string heard;
-  } listener;
-  CHECK(parse("at,x\nTotal,1\nb,2\n", ":x").values == Values{1, 2});
-  CHECK(listener.heard.empty());
-  CHECK(parse("at,x\na,1\nb,2\nTOTAL:,3\n", ":x").values == Values{1, 2, 3});
-  CHECK_THAT(listener.heard, Contains("t.csv: its last row, 'TOTAL:'"));
+TEST_CASE("a table that may mean something else is read with a warning", "[io]") {
+  const auto [content, columns, warning] = GENERATE(table<std::string, std::string, std::string>({
+      {"at,x\na,1\nb,2\nTOTAL:,3\n", ":x", "t.csv: its last row, 'TOTAL:'"},
+      {"w\n1\n\n3\n", "", "line 3 is empty"},
+      {"1,n.d.\n2,5\n", ":1", "line 1 is taken for a header"},
+      {"Time step 100\n1 2 3\n", ":2", "line 1 is taken for a point"},
+      {"country,2019,2020\nChad,5,6\n", "", "line 1 is taken for a point"},
+      {"0,1,2\n0.5,1.5,2.5\n", "", "line 1 is taken for a point"},
+      {"1.234;950\n", "", "thousands"},
+      {"at,x\nTotal,1\nb,2\n", ":x", ""},
+      {"w\n\n1\n3\n\n", "", ""},
+      {"0,1\n0,2\n", "", ""},
+      {"a,1,2\nb,3,4\n", "", ""},
+      {"1.234;950.000\n", "", ""},
+  }));
+  CAPTURE(content);
+  test::Listener listener;
+  parse(content, columns);
+  REQUIRE(listener.heard.size() == (warning.empty() ? 0 : 1));
+  if (!warning.empty()) CHECK_THAT(listener.heard[0], Contains(warning));
 }
 
 TEST_CASE("a written table keeps every digit", "[io]") {

@@ -46,6 +46,11 @@ def test_hdf5_both_ways(copy, command):
         file.create_dataset("unwritten", (4, 10**9), "f8")
         file.create_dataset("half", (4, 3), "f8", chunks=(2, 3))[:2] = 1
         file["plain"].attrs["unit"] = "m"
+        file["link"] = h5py.ExternalLink("other.h5", "/points")
+        file["latin"] = np.array([b"s\xfcd", b"nord"] * 2)
+    with h5py.File("other.h5", "w") as file:
+        file["points"] = POINTS.astype(float)
+    assert "in other files" in copy("run.h5:/link", status=2)
     for name in "/a/packed", "/fields:f1,f2,f3":
         assert (copy(f"run.h5:{name}") == POINTS).all()
     for name in "unwritten", "half":
@@ -55,8 +60,11 @@ def test_hdf5_both_ways(copy, command):
         assert (file["out/sums"][:] == POINTS).all() and file["plain"].attrs["unit"] == "m"
     assert "both name" in command("eig -points run.h5:/plain -rank 1 -o run.h5:/plain", 2).stderr
     assert "both name" in command("fit -points run.h5:/plain -labels c -ridge 1 -o run.h5", 2).stderr
-    command("fit -points run.h5:/plain -labels run.h5:/classes -ridge 0.1 -o m.h5 -report r.json")
-    assert json.loads(Path("r.json").read_text())["classes"] == ["nord", "süd"]
+    fit = "fit -points run.h5:/plain -ridge 0.1 -o m.h5 -report r.json -labels run.h5:"
+    assert "not UTF-8" in command(fit + "/latin", 2).stderr
+    for labels in "/classes", "/latin -encoding cp1252":
+        command(fit + labels)
+        assert json.loads(Path("r.json").read_text())["classes"] == ["nord", "süd"]
     command("mds -distances run.h5:/pairs -rank 1 -o map.npy")
     np.testing.assert_allclose(np.load("map.npy")[:, 0], POINTS[:, 2] - POINTS[:, 2].mean())
 

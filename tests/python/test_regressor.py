@@ -92,3 +92,15 @@ def test_a_fit_that_falls_short_says_so(data, random):
         model.set_params(ridge=-1).fit(points, values)
     with pytest.raises(NotFittedError):
         model.predict(points)
+
+
+def test_settings_of_a_wrong_type_are_named(data):
+    points, values, targets = data
+    with pytest.raises(TypeError, match=r"ridge must be of the type float, not \[1\]"):
+        KernelRegressor(ridge=[1]).fit(points, values)
+    with pytest.raises(ValueError, match="centers must be below"):
+        KernelRegressor(centers=2**40).fit(points, values)
+    model = KernelRegressor(random_state=None, nu=np.float32(2)).fit(points, values)
+    assert (model.sample_y(targets, 1, 5) == model.sample_y(targets, 1, np.int64(5))).all()
+    with pytest.raises(FileNotFoundError):
+        model.save("absent/m.h5")
