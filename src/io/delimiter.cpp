@@ -50,14 +50,19 @@ DelimiterTrial try_delimiter(std::string_view text, char delimiter) {
   return trial;
 }
 
-/// As in `1,5 2,5`: each comma is within one of a row's several numbers.
-bool has_decimal_commas_between_blanks(std::string_view text) {
+/// As in `1,5 2,5`: each comma is within a number, in a row that has several numbers or as many
+/// cells as a header without commas.
+bool has_decimal_commas_between_blanks(std::string_view text, bool commas_split_first) {
   bool holds = true;
+  std::size_t first_width = 0;
   visit_first_rows(text, ' ', [&](const Cells& cells) {
+    if (first_width == 0) first_width = cells.size();
+    const bool fits_header = !commas_split_first && cells.size() == first_width && first_width > 1;
     for (const std::string_view cell : cells) {
-      if (cell.find(',') == cell.npos) continue;
+      const bool was_quoted = cell.find(' ') != cell.npos && cell[0] != '"';
+      if (was_quoted || cell.find(',') == cell.npos) continue;
       holds = holds && is_number(cell) && cell.front() != ',' && cell.back() != ',' &&
-              std::count_if(cells.begin(), cells.end(), is_number) > 1;
+              (fits_header || std::count_if(cells.begin(), cells.end(), is_number) > 1);
     }
   });
   return holds;
@@ -73,7 +78,7 @@ char find_delimiter(std::string_view text, char otherwise) {
     if (trial.splits_most() && !is_text) return delimiter;
   }
   if (!commas.splits_most()) return otherwise;
-  return has_decimal_commas_between_blanks(text) ? ' ' : ',';
+  return has_decimal_commas_between_blanks(text, commas.splits_first) ? ' ' : ',';
 }
 
 }  // namespace

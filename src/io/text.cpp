@@ -82,6 +82,14 @@ bool names_a_total(std::string_view cell) {
   return word == "total" || word == "totals" || word == "grand total" || word == "sum";
 }
 
+/// As in `53,02`, whose second cell would hardly be written with that zero.
+bool has_decimal_comma(const TextRows& rows) {
+  const std::string_view whole = rows.cell(0);
+  const std::string_view fraction = rows.cell(1);
+  return fraction.size() > 1 && fraction[0] == '0' && parse_integer(fraction) &&
+         parse_integer(whole.substr(whole.rfind(' ') + 1));
+}
+
 Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter& filter,
                 std::vector<std::string>& doubts) {
   const bool takes_all = file.selection.takes_all();
@@ -89,8 +97,14 @@ Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter
   Table table{0, static_cast<std::int64_t>(layout.columns.size()), {}, layout.columns.size() == 1};
   std::string_view last_label;
   std::int64_t empty_line = 0;
+  const bool may_be_one_column = layout.records.delimiter() == ',' && layout.width == 2 &&
+                                 !layout.final_delimiter && layout.names.empty();
+  std::string comma_doubt;
   for (TextRows rows(layout, takes_all); rows.next();) {
     if (layout.width == 1 && rows.row() > 0 && empty_line == 0) empty_line = rows.empty_line();
+    if (may_be_one_column && comma_doubt.empty() && has_decimal_comma(rows))
+      comma_doubt =
+          rows.place(1) + ": the comma before it separates cells, and may be a decimal one";
     if (filter.drops(rows.row())) continue;
     const char* advice = rows.row() == 0 && takes_all && layout.width > 1
                              ? "; choose the columns with FILE:COLUMNS"
@@ -106,7 +120,7 @@ Table read_rows(const TableFile& file, const TextLayout& layout, const RowFilter
     ++table.total_rows;
   }
   numbers.finish();
-  doubts = {layout.doubt, numbers.doubt(), doubt_on_empty_line(empty_line)};
+  doubts = {layout.doubt, numbers.doubt(), comma_doubt, doubt_on_empty_line(empty_line)};
   if (names_a_total(last_label)) {
     doubts.push_back(text("its last row, ", quote(last_label),
                           ", is taken for a point; remove it if it sums the others"));

@@ -41,16 +41,6 @@ bool counts_rows(const Records& rows) {
   return holds_for_all(rows, counts) && row > 1;
 }
 
-/// A line of words above rows that have no header. One cell fewer may be a header without a corner,
-/// and under commas the rows may have decimal commas.
-bool is_lone_title(const Cells& title, const Records& rows) {
-  const Cells& first = rows.cells();
-  if (!is_name(title[0]) || first.size() == title.size() || filled(first) == filled(title))
-    return false;
-  if (title.size() == 1) return first.size() > 2 || !parse_integer(first[0]);
-  return rows.delimiter() == ' ' && first.size() != title.size() + 1;
-}
-
 /// Years in a row, or the 0, 1, 2 of a data frame above numbers that are not whole.
 bool counts_columns(const Cells& cells, const Cells& below) {
   const auto start = cells.size() > 1 ? parse_integer(cells[0]) : std::nullopt;
@@ -73,7 +63,9 @@ class LayoutFinder {
     Records& records = layout_.records;
     if (!records.next()) reject("it has no rows");
     const bool is_named = selection_.has_names() && find_named_header(records, selection_);
-    const bool is_in_comment = selection_.has_names() && !is_named && takes_names_from_comment();
+    if (selection_.has_names() && !is_named)
+      layout_.names = find_names_in_comment(records, selection_);
+    const bool is_in_comment = !layout_.names.empty();
     if (!is_named && !is_in_comment) skip_titles(records);
     look_at_first();
     if (has_more_ && !is_in_comment && lacks_corner()) {
@@ -163,30 +155,13 @@ class LayoutFinder {
   }
 
   bool looks_like_header(const Cells& next) const {
-    const std::ptrdiff_t labels = is_number(first_[0]) ? 0 : 1;
-    return stands_above_number(first_, next, is_name) ||
-           counts_columns({first_.begin() + labels, first_.end()},
-                          {next.begin() + labels, next.end()});
-  }
-
-  /// NumPy's savetxt puts the header into a comment, right above the first row.
-  bool takes_names_from_comment() {
-    const Records& records = layout_.records;
-    if (records.comments().empty()) return false;
-    const std::string_view comment = records.comments().back().second;
-    for (const std::size_t mark : {1, 0}) {  // a first name may start with the mark
-      Cells names;
-      if (mark == 0) {
-        names = split(comment, records.delimiter());
-      } else if (Records header(comment.substr(1), records.delimiter()); header.next()) {
-        names = header.cells();
-      }
-      if (names.size() == records.cells().size() && selection_.is_named_in(as_names(names))) {
-        layout_.names = as_names(names);
-        return true;
-      }
+    for (std::size_t k = 0; k < next.size(); ++k) {
+      const auto has_number = [k](const Cells& row) { return k < row.size() && is_number(row[k]); };
+      if (is_name(first_[k]) && holds_for_all(below_, has_number)) return true;
     }
-    return false;
+    const std::ptrdiff_t labels = is_number(first_[0]) ? 0 : 1;
+    return counts_columns({first_.begin() + labels, first_.end()},
+                          {next.begin() + labels, next.end()});
   }
 
   void choose_columns() {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/cells.hpp"
+#include "io/numbers.hpp"
 
 namespace farfield::io {
 namespace {
@@ -14,7 +14,7 @@ bool may_be_header(const Cells& cells) {
          is_numbered_header(cells);
 }
 
-/// Rows of names, before a header that is not of their shape.
+/// Rows of names, before a header that is not of their shape or follows an empty line.
 bool skip_names(Records& records) {
   const Cells first = records.cells();
   if (!is_name(first[0])) return false;
@@ -23,7 +23,10 @@ bool skip_names(Records& records) {
     const Cells& cells = ahead.cells();
     const bool is_lone = filled(cells) == 1 && is_name(cells[0]);
     if (!may_be_header(cells)) {
-      if (filled(header.cells()) == filled(first) && !header.cells()[0].empty()) return false;
+      const bool is_set_off =
+          header.line() > records.line() && header.empty_line() > 0 && ahead.empty_line() == 0;
+      if (filled(header.cells()) == filled(first) && !header.cells()[0].empty() && !is_set_off)
+        return false;
       records = header;
       return true;
     }
@@ -83,6 +86,40 @@ bool find_named_header(Records& records, const Selection& selection) {
   }
   records = header;
   return true;
+}
+
+std::vector<std::string> find_names_in_comment(Records& records, const Selection& selection) {
+  Records row = records;
+  for (std::size_t titles = 0; titles < most_titles; ++titles) {
+    const Cells& cells = row.cells();
+    const std::string_view comment = row.comments().empty() ? "#" : row.comments().back().second;
+    Records header(comment.substr(1), row.delimiter());
+    // A first name may start with the comment's mark.
+    for (const Cells& names :
+         {header.next() ? header.cells() : Cells(), split(comment, row.delimiter())}) {
+      if (names.size() != cells.size() || !selection.is_named_in(as_names(names))) continue;
+      records = row;
+      return as_names(names);
+    }
+    if (std::any_of(cells.begin(), cells.end(), is_number) || !row.next()) break;
+  }
+  return {};
+}
+
+bool is_lone_title(const Cells& title, const Records& rows) {
+  const Cells& first = rows.cells();
+  const Cells words = title.size() == 1 ? split(title[0], ' ') : title;
+  if (std::none_of(words.begin(), words.end(), is_name) || title[0].empty() ||
+      first.size() == title.size() || filled(first) == filled(title))
+    return false;
+  // One cell fewer may be a header without a corner, and under commas the rows may have decimal
+  // commas.
+  if (title.size() > 1) {
+    return rows.delimiter() == ' ' && first.size() != title.size() + 1 &&
+           (is_name(title[0]) || first.size() > title.size());
+  }
+  return first.size() > 2 || !parse_integer(first[0]) ||
+         (rows.delimiter() != ',' && words.size() > 1);
 }
 
 }  // namespace farfield::io

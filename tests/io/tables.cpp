@@ -73,6 +73,11 @@ TEST_CASE("columns are chosen by name, index or range", "[io]") {
   CHECK(parse("x,y,note\n1,2,a; b\n3,4,c; d\n", ":y").values == Values{2, 4});
   CHECK(parse("1 2 \"a, b\"\n3 4 \"c, d\"\n", ":1").values == Values{2, 4});
   CHECK(parse("1,5 2,5\n", ":0").values == Values{1.5});
+  CHECK(parse("at x\nBonn 1,5\n", ":1").values == Values{1.5});
+  CHECK(parse("2024 survey\n1;2\n3;4\n", ":1").values == Values{2, 4});
+  CHECK(parse("Survey\n# x,y\n1,2\n3,4\n", ":y").values == Values{2, 4});
+  CHECK(parse("Survey\n\nw\n1.5\n").values == Values{1.5});
+  CHECK(parse("\"a, b\",1,2\n", ":2").values == Values{2});
   CHECK(parse("Survey\nw\n1.5\n", ":w").values == Values{1.5});
   CHECK(parse("Survey,,\nx,y,2020\n1,2,3\n", ":y").values == Values{2});
   CHECK(parse("body mass\n1.5\n2\n", ":Body mass").values == Values{1.5, 2});
@@ -131,6 +136,8 @@ TEST_CASE("a table that may mean something else is read with a warning", "[io]")
       {"country,2019,2020\nChad,5,6\n", "", "line 1 is taken for a point"},
       {"0,1,2\n0.5,1.5,2.5\n", "", "line 1 is taken for a point"},
       {"1.234;950\n", "", "thousands"},
+      {"32,9\n53,02\n", "", "may be a decimal one"},
+      {"1 ok\n2 7\n3 ok\n", ":0", ""},
       {"at,x\nTotal,1\nb,2\n", ":x", ""},
       {"w\n\n1\n3\n\n", "", ""},
       {"0,1\n0,2\n", "", ""},
