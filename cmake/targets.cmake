@@ -17,3 +17,13 @@ function(farfield_library target)
     target_link_options(${target} PRIVATE LINKER:-z,nodelete)
   endif()
 endfunction()
+
+# For sources that instantiate direct sums. Their loops inline thousands of small objects, and GCC
+# takes over a quarter of an hour to check the scope and the address of each. The other checks stay.
+function(farfield_kernel_sources)
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
+    set_property(SOURCE ${ARGN} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
+    set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS -O1 -fno-sanitize-address-use-after-scope
+      -fno-sanitize=null,alignment,vptr,object-size,pointer-overflow)
+  endif()
+endfunction()

@@ -38,6 +38,7 @@ target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 # With a header that was precompiled for -Og, GCC would inline nothing into the functors.
 set_source_files_properties(core/tensors.cpp core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
+farfield_kernel_sources(core/tensors.cpp core/user_kernels.cpp)
 add_tagged_tests(core_tests accuracy blocks dimensions dislocations errors gradients io kernels points random
   ranks schemes tensors user views)
 foreach(ranks 2 3 5)
@@ -131,4 +132,8 @@ get_property(tests DIRECTORY PROPERTY TESTS)
 set(open_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1)
 set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ${open_mpi})
+if(FARFIELD_WITH_PETSC)
+  # These start the command hundreds of times, each of which would wait for a daemon.
+  set_property(TEST cli fit decompose mds APPEND PROPERTY ENVIRONMENT OMPI_MCA_ess_singleton_isolated=1)
+endif()
 set_tests_properties(${tests} PROPERTIES TIMEOUT 2400)
