@@ -15,7 +15,7 @@ std::string npy(const std::string& type, bool fortran, const std::string& shape,
                              ", 'fortran_order': " + (fortran ? "True" : "False") +
                              ", 'shape': " + shape + ", }\n";
   std::string data(values.size() * sizeof(Value), '\0');
-  std::memcpy(data.data(), values.data(), data.size());
+  if (!values.empty()) std::memcpy(data.data(), values.data(), data.size());
   for (auto value = data.begin(); type[0] == '>' && value != data.end(); value += sizeof(Value)) {
     std::reverse(value, value + sizeof(Value));
   }

@@ -25,18 +25,28 @@ struct GroupSums {
                sums[t].imaginary + a.real * b.imaginary + a.imaginary * b.real};
   }
 
-  /// Loads one operator, and applies it to all the pairs that have it.
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr bool some_pair_has(int shift, int sources) {
+    for (int pair = 0; pair < sources * Count; ++pair) {
+      if (usual_shift(pair % Count) - usual_shift(pair / Count) == shift) return true;
+    }
+    return false;
+  }
+
+  /// Loads one operator, and applies it to all the pairs that have it. One that none has may lie
+  /// outside the table.
   template <int Step, int Sources>
   KOKKOS_FORCEINLINE_FUNCTION void add_step(const Value (&sources)[Sources],
                                             const Real* operators) {
     constexpr int base = offsets_per_dimension;
     constexpr int shift = ((Step % 3 - 1) * base + Step / 3 % 3 - 1) * base + Step / 9 - 1;
-    const Value factor = read(operators, shift);
-    FARFIELD_DETAIL_UNROLL
-    for (int s = 0; s < Sources; ++s) {
+    if constexpr (some_pair_has(shift, Sources)) {
+      const Value factor = read(operators, shift);
       FARFIELD_DETAIL_UNROLL
-      for (int t = 0; t < Count; ++t) {
-        if (usual_shift(t) - usual_shift(s) == shift) add(t, sources[s], factor);
+      for (int s = 0; s < Sources; ++s) {
+        FARFIELD_DETAIL_UNROLL
+        for (int t = 0; t < Count; ++t) {
+          if (usual_shift(t) - usual_shift(s) == shift) add(t, sources[s], factor);
+        }
       }
     }
     if constexpr (Step + 1 < 27) add_step<Step + 1>(sources, operators);
