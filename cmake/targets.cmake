@@ -18,12 +18,11 @@ function(farfield_library target)
   endif()
 endfunction()
 
-# For sources that instantiate direct sums. Their loops inline thousands of small objects, and GCC
-# takes over a quarter of an hour to check the scope and the address of each. The other checks stay.
-function(farfield_kernel_sources)
+# For a target with loops over packs. They inline thousands of small objects, and a sanitizer that
+# checks the scope and the address of each makes them take hours. Its other checks stay.
+function(farfield_arithmetic target)
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
-    set_property(SOURCE ${ARGN} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
-    set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS -O1 -fno-sanitize-address-use-after-scope
+    target_compile_options(${target} PRIVATE -fno-sanitize-address-use-after-scope
       -fno-sanitize=null,alignment,vptr,object-size,pointer-overflow)
   endif()
 endfunction()

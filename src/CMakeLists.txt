@@ -141,8 +141,7 @@ add_library(farfield::core ALIAS farfield_core)
 set_target_properties(farfield_core PROPERTIES EXPORT_NAME core)
 farfield_internal(farfield_core)
 farfield_library(farfield_core)
-farfield_kernel_sources(kernels/algebraic.cpp kernels/elastic.cpp kernels/matern.cpp kernels/powers.cpp
-  dislocations/kernels.cpp)
+farfield_arithmetic(farfield_core)
 
 target_include_directories(farfield_core
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

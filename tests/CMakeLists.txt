@@ -6,6 +6,7 @@ add_library(test_support STATIC support/catch_main.cpp support/dislocations.cpp 
   support/ranks.cpp support/reference.cpp support/spectra.cpp support/tensors.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX MPI::MPI_CXX)
+farfield_arithmetic(test_support)
 set_source_files_properties(support/catch_main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # The time goes into the library and the reference sums, so the tests themselves are not optimised.
@@ -34,11 +35,11 @@ add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core
   core/dislocations.cpp core/tensors.cpp core/user_kernels.cpp core/views.cpp io/binary.cpp io/damage.cpp io/distances.cpp
   io/labels.cpp io/tables.cpp fuzz/readers.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
+farfield_arithmetic(core_tests)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 # With a header that was precompiled for -Og, GCC would inline nothing into the functors.
 set_source_files_properties(core/tensors.cpp core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
-farfield_kernel_sources(core/tensors.cpp core/user_kernels.cpp)
 add_tagged_tests(core_tests accuracy blocks dimensions dislocations errors gradients io kernels points random
   ranks schemes tensors user views)
 foreach(ranks 2 3 5)
