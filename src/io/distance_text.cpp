@@ -89,7 +89,10 @@ class DistanceReader {
   };
 
   std::int64_t count() const { return static_cast<std::int64_t>(shapes_.size()); }
-  std::int64_t length_at(std::int64_t row) const { return shapes_[row].length - int{has_labels_}; }
+  /// A label alone that reads as a gap, as Namibia's NA does, leaves a row of no length.
+  std::int64_t length_at(std::int64_t row) const {
+    return std::max<std::int64_t>(0, shapes_[row].length - int{has_labels_});
+  }
 
   void measure() {
     const auto is_zero = [](std::string_view cell) {

@@ -52,6 +52,7 @@ TEST_CASE("tables and triangles of distances read alike", "[io]") {
       {"a \"b c\" d e\na 0 3 4 7\n\"b c\" 3 0 5 8\nd 4 5 0 9\ne 7 8 9 0\n", letters},
       {"4\na\n\"b c\" 3\nd 4 5\ne 7 8 9\n", letters},
       {"a\nb c,3\nd,4,5\ne,7,8,9\n", letters},
+      {"NA\nb,3\nd,4,5\ne,7,8,9\n", {"NA", "b", "d", "e"}},
       {",a,b c,d\nb c,3\nd,4,5\ne,7,8,9\n", letters},
       {"city,a,b c,d\nb c,3\nd,4,5\ne,7,8,9\n", letters},
       {",1,2,3,4\n1,0,3,4,7\n2,3,0,5,8\n3,4,5,0,9\n4,7,8,9,0\n", digits},
@@ -61,6 +62,10 @@ TEST_CASE("tables and triangles of distances read alike", "[io]") {
   const DistanceFile file = read_distances(content);
   CHECK(entries_of(file) == whole);
   CHECK(file.labels == labels);
+}
+
+TEST_CASE("a triangle whose rows are all one short is refused", "[io]") {
+  CHECK_THROWS_WITH(read_distances("NA\nb\nc 1\n"), Contains("row 1 (line 2) has 0 distances"));
 }
 
 TEST_CASE("distances in .npy stay in their type", "[io]") {
