@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "lowrank/solvers.hpp"
 #include "support/fail.hpp"
@@ -200,8 +201,11 @@ Factors svd_by_slepc(const Operand& matrix, const Request& request, SVD svd) {
   call(SVDSetDimensions(svd, rank, svd->ncv, svd->mpd));
   call(SVDSetInitialSpaces(svd, 1, right.out(), 1, left.out()));
   double largest = 0;
-  const bool own_test = is_lanczos(petsc::object(svd)) &&
-                        (svd->conv == SVD_CONV_REL || static_cast<int>(svd->conv) < 0);
+  // Until it is chosen, SLEPc keeps -1 here, which C++ may not load as the enumeration.
+  int test = 0;
+  static_assert(sizeof test == sizeof svd->conv);
+  std::memcpy(&test, &svd->conv, sizeof test);
+  const bool own_test = is_lanczos(petsc::object(svd)) && (test == SVD_CONV_REL || test < 0);
   if (own_test) call(SVDSetConvergenceTestFunction(svd, test_triplet, &largest, nullptr));
   const PetscErrorCode code = SVDSolve(svd);
   if (own_test) call(SVDSetConvergenceTest(svd, SVD_CONV_REL));
