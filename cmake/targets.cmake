@@ -19,7 +19,8 @@ function(farfield_library target)
 endfunction()
 
 # For a target with loops over packs. They inline thousands of small objects, and a sanitizer that
-# checks the scope and the address of each makes them take hours. Its other checks stay.
+# checks the scope and the address of each keeps GCC on one file for over a quarter of an hour. Its
+# other checks stay.
 function(farfield_arithmetic target)
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
     target_compile_options(${target} PRIVATE -fno-sanitize-address-use-after-scope
