@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
+#include "farfield/detail/pack.hpp"
 #include "lowrank/solvers.hpp"
 #include "support/fail.hpp"
 
@@ -202,9 +202,7 @@ Factors svd_by_slepc(const Operand& matrix, const Request& request, SVD svd) {
   call(SVDSetInitialSpaces(svd, 1, right.out(), 1, left.out()));
   double largest = 0;
   // Until it is chosen, SLEPc keeps -1 here, which C++ may not load as the enumeration.
-  int test = 0;
-  static_assert(sizeof test == sizeof svd->conv);
-  std::memcpy(&test, &svd->conv, sizeof test);
+  const int test = detail::same_bits<int>(svd->conv);
   const bool own_test = is_lanczos(petsc::object(svd)) && (test == SVD_CONV_REL || test < 0);
   if (own_test) call(SVDSetConvergenceTestFunction(svd, test_triplet, &largest, nullptr));
   const PetscErrorCode code = SVDSolve(svd);
