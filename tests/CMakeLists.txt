@@ -1,4 +1,8 @@
-find_package(Catch2 2 REQUIRED)
+find_package(Catch2 REQUIRED)
+# A tag without tests must fail, as it does by default from version 3 on.
+if(Catch2_VERSION VERSION_LESS 3)
+  set(need_tests --warn NoTests)
+endif()
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 set(FARFIELD_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "The reference data sets")
 
@@ -19,7 +23,7 @@ endfunction()
 
 function(add_tagged_tests program)
   foreach(tag ${ARGN})
-    add_test(NAME ${tag} COMMAND ${program} --warn NoTests [${tag}])
+    add_test(NAME ${tag} COMMAND ${program} ${need_tests} [${tag}])
   endforeach()
 endfunction()
 
@@ -27,7 +31,7 @@ endfunction()
 function(add_test_on_ranks name ranks program tags)
   add_test(NAME ${name}.on_${ranks}_ranks ${ARGN}
     COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}>
-            --warn NoTests --abort ${tags})
+            ${need_tests} --abort ${tags})
 endfunction()
 
 add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp

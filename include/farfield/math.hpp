@@ -19,8 +19,12 @@ using std::pow;
 using std::sin;
 using std::sqrt;
 
-/// 1/sqrt(x) for positive, finite x. Much faster than a division on the host.
-KOKKOS_FORCEINLINE_FUNCTION double rsqrt(double x) { return 1.0 / std::sqrt(x); }
+/// 1/sqrt(x) for positive, finite x. Much faster than a division on the host. A template, so that
+/// after `using namespace farfield` it gives way to the one in newer C libraries.
+template <class = void>
+KOKKOS_FORCEINLINE_FUNCTION double rsqrt(double x) {
+  return 1.0 / std::sqrt(x);
+}
 
 /// `condition ? a : b`, lane by lane. Both values are computed.
 KOKKOS_FORCEINLINE_FUNCTION double select(bool condition, double a, double b) {

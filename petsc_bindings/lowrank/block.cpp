@@ -204,8 +204,9 @@ void orthonormalize(Block& block, std::uint64_t seed) {
 
 int columns_that_fit(const Shape& shape, double share) {
   const double rows = std::max(1, shape.rows);
-  const double most = std::min({share * memory_for_each_rank() / (8 * rows),
-                                PETSC_MAX_INT / static_cast<double>(shape.total + 1), 1e9});
+  const double most =
+      std::min({share * memory_for_each_rank() / (8 * rows),
+                static_cast<double>(PETSC_MAX_INT) / static_cast<double>(shape.total + 1), 1e9});
   return shape.comm.reduced(static_cast<int>(most), MPI_MIN);
 }
 

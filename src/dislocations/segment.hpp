@@ -41,7 +41,7 @@ struct Segment {
 };
 
 /// A set of segments has a row for each of those numbers.
-enum { tangent_row = 3, half_length_row = 6, burgers_row = 7, field_count = 10 };
+constexpr int tangent_row = 3, half_length_row = 6, burgers_row = 7, field_count = 10;
 
 struct Medium {
   /// 2 / (1 - ν)

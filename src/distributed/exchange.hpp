@@ -64,7 +64,7 @@ class Exchange {
     Vector<int> blocks;
     Vector<double> buffer;
     /// MPI gets host memory alone, since not every MPI takes a device's.
-    Vector<double>::HostMirror host;
+    Vector<double>::host_mirror_type host;
     mutable std::vector<MPI_Request> requests;
   };
 

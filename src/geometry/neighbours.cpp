@@ -26,6 +26,7 @@ struct Subset {
 /// The nearest so far, as a heap, in the form of nanoflann's result sets.
 struct Nearest {
   using DistanceType = double;
+  using IndexType = std::size_t;
 
   const Subset& subset;
   double time;

@@ -22,7 +22,7 @@ class Stage {
 
  private:
   Vector<double> device_;
-  Vector<double>::HostMirror host_;
+  Vector<double>::host_mirror_type host_;
 };
 
 }  // namespace farfield

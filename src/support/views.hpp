@@ -29,7 +29,7 @@ template <class Value>
 using Vector = Kokkos::View<Value*, Space>;
 /// One row for each coordinate.
 using Coordinates = Kokkos::View<double**, Kokkos::LayoutRight, Space>;
-using HostCoordinates = Coordinates::HostMirror;
+using HostCoordinates = Coordinates::host_mirror_type;
 
 template <class Value, class Memory = Space>
 using Borrowed = Kokkos::View<Value*, Memory, Kokkos::MemoryUnmanaged>;

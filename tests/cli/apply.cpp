@@ -137,7 +137,7 @@ TEST_CASE_METHOD(Shell, "help, version and PETSc's own options", "[cli]") {
   CHECK(run("--help") == 0);
   CHECK_THAT(out, Contains("farfield apply -points"));
   CHECK(run("--version") == 0);
-  CHECK_THAT(out, Catch::Matches("farfield \\d+\\.\\d+\\.\\d+\n"));
+  CHECK_THAT(out, Matches("farfield \\d+\\.\\d+\\.\\d+\n"));
   CHECK(run("apply -help") == 0);
   CHECK_THAT(out, Contains("-mat_fmm_leaf_size") && Contains("MatFMMSetTolerance"));
   CHECK(apply("-method uniform -mat_view -log_view -ksp_type cg") == 0);

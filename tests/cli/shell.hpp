@@ -3,17 +3,15 @@
 
 #include <sys/wait.h>
 
-#include <catch2/catch.hpp>
 #include <iomanip>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "support/catch.hpp"
 #include "support/reference.hpp"
 #include "support/scratch.hpp"
 
 namespace test {
-
-using Catch::Contains;
 
 inline std::string csv(const Values& values, int columns, const std::string& header = "") {
   std::ostringstream text;

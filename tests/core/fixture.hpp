@@ -1,15 +1,13 @@
 // farfield::Operator on the tests' plain vectors.
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include "farfield/operator.hpp"
+#include "support/catch.hpp"
 #include "support/ranks.hpp"
 #include "support/reference.hpp"
 
 namespace test {
 
-using Catch::Contains;
 using farfield::Method;
 using farfield::Settings;
 

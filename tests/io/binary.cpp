@@ -1,14 +1,13 @@
 // tests/python/test_files.py has the files that NumPy, h5py and PETSc themselves write.
 #include "support/petsc_binary.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 
 #include "io/output.hpp"
+#include "support/catch.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
 
-using Catch::Contains;
 using farfield::io::TableFile;
 using test::npy;
 using test::petsc_binary;

@@ -1,7 +1,7 @@
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "fuzz/readers.hpp"
+#include "support/catch.hpp"
 
 TEST_CASE("a damaged file is read or refused, and nothing else", "[io]") {
   using namespace std::string_literals;

@@ -1,12 +1,11 @@
 #include "io/distances.hpp"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 
+#include "support/catch.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
 
-using Catch::Contains;
 using farfield::distances::Storage;
 using farfield::io::DistanceFile;
 using test::npy;

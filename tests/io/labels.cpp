@@ -1,13 +1,11 @@
 #include "io/labels.hpp"
 
-#include <catch2/catch.hpp>
-
 #include "io/listener.hpp"
 #include "io/output.hpp"
+#include "support/catch.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
 
-using Catch::Contains;
 using farfield::io::TableFile;
 
 namespace {

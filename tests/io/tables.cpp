@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <cstring>
 #include <random>
 
@@ -6,10 +5,10 @@
 #include "io/gzip.hpp"
 #include "io/listener.hpp"
 #include "io/output.hpp"
+#include "support/catch.hpp"
 #include "support/npy.hpp"
 #include "support/scratch.hpp"
 
-using Catch::Contains;
 using farfield::io::read_table;
 using farfield::io::RowList;
 using farfield::io::Table;

@@ -1,16 +1,14 @@
 // PETSc objects from the tests' plain vectors.
 #pragma once
 
-#include <catch2/catch.hpp>
-
 #include "errors.hpp"
 #include "farfield/petsc.h"
+#include "support/catch.hpp"
 #include "support/ranks.hpp"
 #include "support/reference.hpp"
 
 namespace test {
 
-using Catch::Contains;
 using farfield::petsc::call;
 using farfield::petsc::OwnedMat;
 using farfield::petsc::OwnedVec;

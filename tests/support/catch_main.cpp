@@ -2,8 +2,7 @@
 #define CATCH_CONFIG_RUNNER
 #include "support/catch_main.hpp"
 
-#include <catch2/catch.hpp>
-
+#include "support/catch.hpp"
 #include "support/ranks.hpp"
 
 int test::run_catch(int argc, char** argv) {
