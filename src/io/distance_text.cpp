@@ -1,4 +1,4 @@
-// Distances as text: a whole table or a lower triangle, with or without labels and a header.
+// Distances as text: a whole table or a triangle, with or without labels and a header.
 #include <algorithm>
 
 #include "io/cells.hpp"
@@ -38,7 +38,11 @@ class DistanceReader {
     skip_titles();
     read_header();
     find_labels();
-    if (!items) find_triangle();
+    if (!items) {
+      find_lower_triangle();
+      find_upper_triangle();
+      find_blank_diagonal();
+    }
     check_lengths();
   }
 
@@ -59,14 +63,16 @@ class DistanceReader {
     for (std::int64_t row = int{lacks_first_row_}; row < rows; ++row, records.next()) {
       const Cells& cells = records.cells();
       const std::int64_t length =
-          is_triangle_ ? std::min(row + 1, length_at(row - int{lacks_first_row_})) : columns;
-      for (std::int64_t column = 0; column < length; ++column) {
+          std::min(is_lower_ ? row + 1 : columns, length_at(row - int{lacks_first_row_}));
+      for (std::int64_t column = is_upper_ ? row + 1 : 0; column < length; ++column) {
+        const std::string_view cell = cells[column + int{has_labels_}];
+        if (has_blank_diagonal_ && column == row && is_gap(cell)) continue;
         const auto place = [&] {
           return text("row ", row, " (line ", records.line(), "), column ", column);
         };
-        const double entry = numbers_.read(cells[column + int{has_labels_}], place);
+        const double entry = numbers_.read(cell, place);
         put(row, column, entry);
-        if (is_triangle_) put(column, row, entry);
+        if (is_lower_ || is_upper_) put(column, row, entry);
       }
       if (!has_labels_) continue;
       const std::string label = labels_.read(cells[0], records.line());
@@ -84,8 +90,11 @@ class DistanceReader {
     std::int64_t length;
     /// Up to its last entry that is not zero.
     std::int64_t nonzero_length;
+    /// The place of its second cell or a later one that is not zero, or else past any row.
+    std::int64_t later_nonzero;
     std::int64_t line;
     bool starts_with_text;
+    bool starts_with_zero;
   };
 
   std::int64_t count() const { return static_cast<std::int64_t>(shapes_.size()); }
@@ -104,9 +113,11 @@ class DistanceReader {
     do {
       const Cells& cells = records.cells();
       const auto nonzero = cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_zero);
+      const auto later = std::find_if_not(cells.begin() + 1, cells.end(), is_zero);
       const bool is_text = !is_gap(cells[0]) && !is_number(cells[0]);
-      shapes_.push_back(
-          {static_cast<std::int64_t>(length_of(cells)), nonzero, records.line(), is_text});
+      shapes_.push_back({static_cast<std::int64_t>(length_of(cells)), nonzero,
+                         later == cells.end() ? INT64_MAX : later - cells.begin(), records.line(),
+                         is_text, is_zero(cells[0])});
     } while (records.next());
   }
 
@@ -162,12 +173,12 @@ class DistanceReader {
     const auto texts = std::count_if(shapes_.begin(), shapes_.end(),
                                      [](const Shape& shape) { return shape.starts_with_text; });
     const std::int64_t columns = items_.value_or(count());
-    has_labels_ =
-        2 * texts > count() || (!header_.empty() && header_[0].empty()) ||
-        (shapes_.back().length == columns + 1 && (!header_.empty() || (items_ && texts > 0)));
+    const std::int64_t length = std::max(shapes_.front().length, shapes_.back().length);
+    has_labels_ = 2 * texts > count() || (!header_.empty() && header_[0].empty()) ||
+                  (length == columns + 1 && (!header_.empty() || (items_ && texts > 0)));
   }
 
-  void find_triangle() {
+  void find_lower_triangle() {
     const auto all_rows = [&](const auto& holds) {
       for (std::int64_t row = 0; row < count(); ++row) {
         if (!holds(row, shapes_[row].nonzero_length - int{has_labels_})) return false;
@@ -175,22 +186,42 @@ class DistanceReader {
       return true;
     };
     // Nothing from the diagonal on.
-    is_triangle_ = all_rows([&](std::int64_t row, std::int64_t nonzero) {
+    is_lower_ = all_rows([&](std::int64_t row, std::int64_t nonzero) {
       const bool is_strict = length_at(0) == 0;
       return nonzero <= row && length_at(row) <= count() &&
              (is_strict ? length_at(row) == row : length_at(row) > row);
     });
-    if (is_triangle_) return;
+    if (is_lower_) return;
     const bool steps = all_rows([&](std::int64_t row, std::int64_t nonzero) {
       return nonzero <= row + 1 && length_at(row) > row && length_at(row) <= count();
     });
-    is_triangle_ = steps;
+    is_lower_ = steps;
     // Where a diagonal is left out, so is the first row, unless it has a label to keep.
     const auto on_diagonal = std::count_if(shapes_.begin(), shapes_.end(), [](const Shape& shape) {
       return shape.nonzero_length < shape.length;
     });
     lacks_first_row_ = steps && length_at(0) == 1 && 2 * on_diagonal < count() &&
                        (!has_labels_ || !header_.empty());
+  }
+
+  void find_upper_triangle() {
+    is_upper_ = !is_lower_;
+    for (std::int64_t row = 0; is_upper_ && row < count(); ++row) {
+      const Shape& shape = shapes_[row];
+      is_upper_ =
+          (has_labels_ || shape.starts_with_zero) && shape.later_nonzero - int{has_labels_} > row;
+    }
+  }
+
+  /// As in a road atlas, which has dashes there.
+  void find_blank_diagonal() {
+    has_blank_diagonal_ = length_at(0) > 1 && is_gap(first_.cells()[int{has_labels_}]);
+    // Without its first row and column, a symmetric table is one that has these as its labels.
+    if (has_blank_diagonal_ && !header_.empty() && header_[0].empty() &&
+        std::all_of(header_.begin() + 1, header_.end(), is_number)) {
+      reject("the line above line ", first_.line(),
+             " may be a header or a row; write zeros on the diagonal");
+    }
   }
 
   /// A header names the rows too, where they have no labels.
@@ -210,11 +241,13 @@ class DistanceReader {
 
   /// Throws on the first row that has too many or too few cells.
   void check_lengths() const {
-    if (is_triangle_) return;
+    if (is_lower_) return;
     const bool is_ragged = !items_ && length_at(0) <= 1 && length_at(count() - 1) > length_at(0);
     for (std::int64_t row = 0; row < count(); ++row) {
       const std::int64_t wanted = items_ ? *items_ : (is_ragged ? row + length_at(0) : count());
-      if (length_at(row) == wanted) continue;
+      const bool ends_blank =
+          row == count() - 1 && (is_upper_ || (has_blank_diagonal_ && length_at(row) == row));
+      if (length_at(row) == wanted || (ends_blank && length_at(row) < wanted)) continue;
       reject("row ", row, " (line ", shapes_[row].line, ") has ", length_at(row),
              " distances, and ",
              items_      ? text("the map has ", wanted, " items")
@@ -232,7 +265,9 @@ class DistanceReader {
   std::vector<Shape> shapes_;
   std::vector<std::string> header_;
   bool has_labels_ = false;
-  bool is_triangle_ = false;
+  bool is_lower_ = false;
+  bool is_upper_ = false;
+  bool has_blank_diagonal_ = false;
   bool lacks_first_row_ = false;
 };
 

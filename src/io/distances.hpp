@@ -20,7 +20,7 @@ struct DistanceFile {
   bool has_labels = false;
 };
 
-/// Reads the distances among some items, of which a lower triangle is enough; or with `items`,
+/// Reads the distances among some items, of which a triangle is enough; or with `items`,
 /// those from new items to that many others. An error names the file. Collective.
 ///
 /// A whole binary table of `float64`, `float32` or `uint16` is used where it lies in the file.

@@ -45,6 +45,14 @@ TEST_CASE("tables and triangles of distances read alike", "[io]") {
       {"0,,,\n3,0,,\n4,5,0,\n7,8,9,0\n", {}},
       {"0,NA,NA,NA\n3,0,NA,NA\n4,5,0,NA\n7,8,9,0\n", {}},
       {"0,0,0,0\n3,0,0,0\n4,5,0,0\n7,8,9,0.0e+00\n", {}},
+      {"0,3,4,7\n0,0,5,8\n0,0,0,9\n0,0,0,0\n", {}},
+      {"0,3,4,7\n,0,5,8\n,,0,9\n,,,0\n", {}},
+      {"-,3,4,7\n3,-,5,8\n4,5,-,9\n7,8,9,-\n", {}},
+      {"-\n3,-\n4,5,-\n7,8,9,-\n", {}},
+      {",a,b c,d,e\na,,3,4,7\nb c,3,,5,8\nd,4,5,,9\ne,7,8,9,\n", letters},
+      {",a,b c,d,e\na,,3,4,7\nb c,,,5,8\nd,,,,9\ne,,,,\n", letters},
+      {"a NA 3 4 7\n\"b c\" 3 NA 5 8\nd 4 5 NA 9\ne 7 8 9 NA\n", letters},
+      {"id,1,2,3,4\n1,-,3,4,7\n2,3,-,5,8\n3,4,5,-,9\n4,7,8,9,-\n", digits},
       {"a,b c,d,e\n0,3,4,7\n3,0,5,8\n4,5,0,9\n7,8,9,0\n", letters},
       {"a,0,3,4,7\nb c,3,0,5,8\nd,4,5,0,9\ne,7,8,9,0\n", letters},
       {"Roads\n;a;b c;d;e\na;0;3,0;4;7\nb c;3;0;5;8\nd;4;5;0;9\ne;7;8;9;0\n", letters},
@@ -61,6 +69,14 @@ TEST_CASE("tables and triangles of distances read alike", "[io]") {
   const DistanceFile file = read_distances(content);
   CHECK(entries_of(file) == whole);
   CHECK(file.labels == labels);
+}
+
+TEST_CASE("a gap stands for a zero only where the table's shape asks for one", "[io]") {
+  CHECK_THROWS_WITH(read_distances(",3,4\n3,,5\n4,5,\n"), Contains("a header or a row"));
+  CHECK_THROWS_WITH(read_distances("-,3,4\n3,-,5\n-,5,-\n"), Contains("row 2 (line 3), column 0"));
+  CHECK_THROWS_WITH(read_distances("-,3,4\n3,-,5\n4,-,-\n"), Contains("row 2 (line 3) has 1"));
+  CHECK_THROWS_WITH(read_distances("0,,4\n,0,5\n,,0\n"), Contains("row 0 (line 1), column 1"));
+  CHECK_THROWS_WITH(read_distances("-,3,4\n", 3), Contains("row 0 (line 1), column 0"));
 }
 
 TEST_CASE("a triangle whose rows are all one short is refused", "[io]") {
