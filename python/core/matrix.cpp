@@ -27,6 +27,18 @@ std::pair<PetscInt, PetscInt> shape_of(const Matrix& matrix) {
   return shape;
 }
 
+/// Copies of the sources, and of the targets unless they are the same.
+std::pair<Rows, std::optional<Rows>> points_of(const Matrix& matrix) {
+  const petsc::Context* context = nullptr;
+  in_library([&] { context = &petsc::context_of(matrix.mat); });
+  const auto copy = [&](const petsc::PointArray& points) {
+    const py::ssize_t dimension = context->dimension;
+    return Rows({static_cast<py::ssize_t>(points->size()) / dimension, dimension}, points->data());
+  };
+  if (context->targets == context->sources) return {copy(context->sources), std::nullopt};
+  return {copy(context->sources), copy(context->targets)};
+}
+
 using Block = py::array_t<double, py::array::f_style | py::array::forcecast>;
 
 Block multiply(const Matrix& matrix, const Block& weights, bool transposed) {
@@ -129,6 +141,7 @@ void bind_matrix(py::module_& module) {
   py::class_<Matrix>(module, "Matrix")
       .def(py::init<const Rows&, const std::optional<Rows>&, MatrixSettings>())
       .def("shape", shape_of)
+      .def("points", points_of)
       .def("multiply", multiply)
       .def("diagonal", diagonal)
       .def("report", report)

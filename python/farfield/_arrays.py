@@ -19,12 +19,17 @@ def require(kind: type, *, or_none: bool = False, **given: object) -> None:
             raise ValueError(f"{name} must be below 2**{bits}, not {value}")
 
 
+def refuse_masks(name: str, given: object) -> None:
+    """Conversions, SciPy's and scikit-learn's too, would use the values under a mask."""
+    if isinstance(given, np.ma.MaskedArray) and given.mask.any():
+        raise ValueError(f"{name} must have no masked entries")
+
+
 def as_reals(name: str, given: ArrayLike) -> Floats:
     """A conversion alone would drop imaginary parts and masks without a word."""
     if np.iscomplexobj(given):
         raise TypeError(f"{name} must be real, not complex")
-    if isinstance(given, np.ma.MaskedArray) and given.mask.any():
-        raise ValueError(f"{name} must have no masked entries")
+    refuse_masks(name, given)
     return np.require(given, dtype=np.float64, requirements=["ALIGNED", "ENSUREARRAY"])
 
 

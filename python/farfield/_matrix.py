@@ -10,7 +10,7 @@ from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from farfield import _core
-from farfield._arrays import Floats, as_length_scales, as_points, as_reals, require
+from farfield._arrays import Floats, as_length_scales, as_points, as_reals, refuse_masks, require
 
 if TYPE_CHECKING:
     from petsc4py import PETSc
@@ -88,7 +88,7 @@ class KernelMatrix(LinearOperator):
         require(int, or_none=True, products=products)
         require(int, seed=seed)
         sources = as_points("points", points)
-        settings = _core.Settings(
+        settings = dict(
             kernel=kernel,
             length_scales=as_length_scales(length_scale, sources.shape[1]),
             nu=nu,
@@ -101,9 +101,7 @@ class KernelMatrix(LinearOperator):
             products=products,
             seed=seed,
         )
-        others = None if targets is None else as_points("targets", targets)
-        self._matrix = _core.Matrix(sources, others, settings)
-        super().__init__(np.dtype(np.float64), self._matrix.shape())
+        self._start(sources, None if targets is None else as_points("targets", targets), settings)
 
     @property
     def report(self) -> Report:
@@ -127,6 +125,24 @@ class KernelMatrix(LinearOperator):
         self._matrix.fill(mat.handle)
         mat.assemble()
         return mat
+
+    def dot(self, x: Any) -> Any:
+        """K @ x."""
+        refuse_masks("the weights", x)
+        return super().dot(x)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The points and the settings, without the plan."""
+        return {"points": self._matrix.points(), "settings": self._settings}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        sources, targets = state["points"]
+        self._start(sources, targets, state["settings"])
+
+    def _start(self, sources: Floats, targets: Floats | None, settings: dict[str, Any]) -> None:
+        self._settings = settings
+        self._matrix = _core.Matrix(sources, targets, _core.Settings(**settings))
+        super().__init__(np.dtype(np.float64), self._matrix.shape())
 
     def _multiply(self, block: Any, transposed: bool) -> NDArray[Any]:
         block = block.toarray() if issparse(block) else block

@@ -14,13 +14,15 @@ from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils import check_random_state, validation
 
 from farfield import _core
-from farfield._arrays import Floats, as_length_scales, as_vector, require
+from farfield._arrays import Floats, as_length_scales, as_vector, refuse_masks, require
 
 RandomState = Union[int, np.random.RandomState, None]
 
 
 def _validate(estimator: BaseEstimator, *arrays: ArrayLike, **options: Any) -> Any:
-    """scikit-learn 1.6 made a function of the method."""
+    for name, array in zip("Xy", arrays):
+        refuse_masks(name, array)
+    # scikit-learn 1.6 made a function of the method.
     check = getattr(validation, "validate_data", None) or type(estimator)._validate_data
     return check(estimator, *arrays, dtype=np.float64, **options)
 

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy.sparse import identity
@@ -48,6 +50,15 @@ def test_a_tensor_kernel_has_three_rows_a_point():
     np.testing.assert_allclose(K @ np.eye(3), np.diag([1, 0.5, 0.5]), atol=1e-14)
 
 
+def test_a_pickle_keeps_the_points_and_the_settings(random):
+    points, targets = random.random((30, 2)), random.random((20, 2))
+    K = farfield.KernelMatrix(points, "matern", targets=targets, length_scale=[0.3, 0.1], nu=2.5)
+    copy = pickle.loads(pickle.dumps(K))
+    assert error(copy @ np.eye(30), Matern([0.3, 0.1], nu=2.5)(targets, points)) < 1e-6
+    square = pickle.loads(pickle.dumps(farfield.KernelMatrix(points)))
+    assert farfield.eig(square, 1).values == pytest.approx(np.linalg.eigvalsh(RBF()(points))[-1])
+
+
 def test_scipys_solvers_take_it(random):
     points = random.random((1500, 3))
     dense = np.exp(-cdist(points, points))
@@ -83,6 +94,8 @@ def test_a_failed_product_leaves_the_matrix_whole():
     K = farfield.KernelMatrix([0, 2], "laplace")
     with pytest.raises(ValueError, match="weight 1 is NaN"):
         K @ [1, np.nan]
+    with pytest.raises(ValueError, match="masked"):
+        K @ np.ma.masked_equal([1, -999], -999)
     np.testing.assert_allclose(K @ [0, 2], [-4, 0])
     with pytest.raises(NotImplementedError):
         farfield.KernelMatrix(np.ones((9, 9)), method="uniform") @ np.ones(9)

@@ -94,6 +94,14 @@ def test_a_fit_that_falls_short_says_so(data, random):
         model.predict(points)
 
 
+def test_masked_data_is_refused(data):
+    points, values, _ = data
+    with pytest.raises(ValueError, match="y must have no masked entries"):
+        KernelRegressor().fit(points, np.ma.masked_less(values, 0))
+    with pytest.raises(ValueError, match="X must have no masked entries"):
+        KernelRegressor().fit(points, values).predict(np.ma.masked_less(points, 0.5))
+
+
 def test_settings_of_a_wrong_type_are_named(data):
     points, values, targets = data
     with pytest.raises(TypeError, match=r"ridge must be of the type float, not \[1\]"):
