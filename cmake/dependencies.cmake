@@ -18,6 +18,9 @@ find_package(ZLIB REQUIRED)
 # By its header, since Debian's CMake package of xsimd links a library that does not exist.
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 find_package(LAPACK REQUIRED)
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)  # Boost's own package, in place of CMake's old module
+endif()
 find_package(Boost REQUIRED)
 find_package(FastFloat REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h REQUIRED)

@@ -27,11 +27,18 @@ function(add_tagged_tests program)
   endforeach()
 endfunction()
 
+# The number of ranks follows. Open MPI wants leave to start more of them than there are cores.
+set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
+execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher_version ERROR_QUIET)
+if(launcher_version MATCHES "Open MPI|OpenRTE")
+  list(INSERT launcher 1 --oversubscribe)
+endif()
+list(JOIN launcher "' '" quoted_launcher)
+
 # A rank that fails alone stops at once, and a hang ends in the time-out.
 function(add_test_on_ranks name ranks program tags)
   add_test(NAME ${name}.on_${ranks}_ranks ${ARGN}
-    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}>
-            ${need_tests} --abort ${tags})
+    COMMAND ${launcher} ${ranks} $<TARGET_FILE:${program}> ${need_tests} --abort ${tags})
 endfunction()
 
 add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
@@ -93,7 +100,7 @@ if(FARFIELD_WITH_PETSC)
   target_link_libraries(cli_tests PRIVATE nlohmann_json::nlohmann_json PkgConfig::HDF5)
   target_compile_definitions(cli_tests PRIVATE
     FARFIELD_COMMAND="'$<TARGET_FILE:farfield>'"
-    MPIEXEC="'${MPIEXEC_EXECUTABLE}' ${MPIEXEC_NUMPROC_FLAG} "
+    MPIEXEC="'${quoted_launcher}' "
     FARFIELD_LIBRARY="'$<TARGET_LINKER_FILE:farfield_petsc>'"
     PLAIN_PETSC_PROGRAM="'$<TARGET_FILE:plain_petsc>'"
     FARFIELD_MODELS="${CMAKE_CURRENT_SOURCE_DIR}/models"
@@ -102,8 +109,12 @@ if(FARFIELD_WITH_PETSC)
   add_tagged_tests(cli_tests cli fit decompose mds shared)
   set_tests_properties(shared PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED")
 
+  set(standard 17)
+  if(Kokkos_CXX_STANDARD GREATER 17)
+    set(standard ${Kokkos_CXX_STANDARD})
+  endif()
   add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR}
-    ${CMAKE_INSTALL_LIBDIR})
+    ${CMAKE_INSTALL_LIBDIR} ${standard})
   add_test(NAME unsupported_petsc COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/unsupported_petsc.sh ${PROJECT_SOURCE_DIR})
   foreach(way fetch_content pip)
     add_test(NAME from_git.${way} CONFIGURATIONS full COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/from_git.sh
@@ -114,7 +125,7 @@ endif()
 if(FARFIELD_PYTHON)
   add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
   set_tests_properties(python PROPERTIES ENVIRONMENT
-    "PYTHONPATH=${PROJECT_BINARY_DIR}/python;FARFIELD_COMMAND=$<TARGET_FILE:farfield>")
+    "PYTHONPATH=${PROJECT_BINARY_DIR}/python;FARFIELD_COMMAND=$<TARGET_FILE:farfield>;FARFIELD_LAUNCHER='${quoted_launcher}'")
 endif()
 
 if(FARFIELD_EXAMPLES)
@@ -122,8 +133,7 @@ if(FARFIELD_EXAMPLES)
   if(FARFIELD_WITH_PETSC)
     add_test(NAME example.demo COMMAND demo -n 50000)
     add_test(NAME example.ksp_solve COMMAND ksp_solve)
-    add_test(NAME example.ksp_solve.on_2_ranks
-      COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:ksp_solve>)
+    add_test(NAME example.ksp_solve.on_2_ranks COMMAND ${launcher} 2 $<TARGET_FILE:ksp_solve>)
     foreach(example regression eigenmodes low_rank random_field map stokes dislocation_loop)
       add_test(NAME example.${example} COMMAND ${example})
     endforeach()
@@ -132,11 +142,8 @@ if(FARFIELD_EXAMPLES)
 endif()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
-# Open MPI wants leave to run as root and with more ranks than cores. Its own lines on a failed run
-# would mix with the messages under test.
-set(open_mpi OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1)
-set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ${open_mpi})
+set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER})
 if(FARFIELD_WITH_PETSC)
   # These start the command hundreds of times, each of which would wait for a daemon.
   set_property(TEST cli fit decompose mds APPEND PROPERTY ENVIRONMENT OMPI_MCA_ess_singleton_isolated=1)

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
-# Usage: tests/install.sh BUILD LIBDIR
+# Usage: tests/install.sh BUILD LIBDIR STANDARD
 # Unpacks a CPack archive away from the checkout, and builds the examples against it with CMake and pkg-config.
 set -euo pipefail
-build=$1 libdir=$2
+build=$1 libdir=$2 standard=$3
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -27,7 +27,7 @@ with-cmake/core_only
 
 export PKG_CONFIG_PATH=$work/prefix/$libdir/pkgconfig${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
 read -ra flags <<<"$(pkg-config --cflags --libs farfield)"
-cc "$examples/ksp_solve.c" -o ksp_solve "${flags[@]}"
-c++ -O1 -std=c++17 "$examples/user_kernel.cpp" -o user_kernel "${flags[@]}"
+"${CC:-cc}" "$examples/ksp_solve.c" -o ksp_solve "${flags[@]}"
+"${CXX:-c++}" -O1 "-std=c++$standard" "$examples/user_kernel.cpp" -o user_kernel "${flags[@]}"
 ./ksp_solve
 ./user_kernel

@@ -186,7 +186,10 @@ TEST_CASE_METHOD(Shell, "a bad row that one rank reads is one line from all", "[
   std::string bytes = read(path("w.npy"));
   bytes.replace(bytes.size() - 8, 8, 8, '\xFF');
   write("w.npy", bytes);
-  CHECK(run("apply -points x.csv -weights w.npy -o u.csv", MPIEXEC "3 " FARFIELD_COMMAND) == 2);
+  // Apart from the launcher's own lines.
+  CHECK(run("apply -points x.csv -weights w.npy -o u.csv",
+            MPIEXEC "3 sh -c 'exec \"$0\" \"$@\" 2>>lines' " FARFIELD_COMMAND) == 2);
+  err = read(path("lines"));
   CHECK_THAT(err, Contains("w.npy: row 2999, column 0"));
   CHECK(std::count(err.begin(), err.end(), '\n') == 1);
 }
@@ -198,7 +201,7 @@ TEST_CASE_METHOD(Shell, "ranks divide the cores among their threads", "[cli]") {
     return std::stoi(out.substr(out.find("concurrency ") + 12));
   };
   const int cores = threads("");
-  CHECK(threads("OMPI_MCA_hwloc_base_binding_policy=none " MPIEXEC "2 ") == std::max(1, cores / 2));
+  CHECK(threads(MPIEXEC "2 --bind-to none ") == std::max(1, cores / 2));
   CHECK(threads(MPIEXEC "5 ") <= std::max(1, cores / 5));
 }
 

@@ -1,5 +1,7 @@
 #include "farfield/fields.h"
 
+#include <numeric>
+
 #include "petsc/regression_fixture.hpp"
 #include "support/spectra.hpp"
 

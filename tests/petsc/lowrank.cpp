@@ -1,5 +1,7 @@
 #include "farfield/lowrank.h"
 
+#include <numeric>
+
 #include "petsc/fixture.hpp"
 #include "support/spectra.hpp"
 

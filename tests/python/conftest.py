@@ -1,4 +1,5 @@
 import os
+import shlex
 import subprocess
 
 import numpy as np
@@ -11,7 +12,14 @@ def random():
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch):
+def on_ranks():
+    """The words that start a program on so many ranks."""
+    words = shlex.split(os.environ.get("FARFIELD_LAUNCHER", "mpiexec -n"))
+    return lambda ranks: [*words, str(ranks)]
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, on_ranks):
     """Runs the farfield command in an empty folder, which is also the test's own."""
     program = os.environ.get("FARFIELD_COMMAND")
     if not program:
@@ -19,7 +27,7 @@ def command(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(words, status=0, ranks=1, stdin=None):
-        launcher = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
+        launcher = on_ranks(ranks) if ranks > 1 else []
         done = subprocess.run(
             [*launcher, program, *words.split()],
             input=stdin,

@@ -88,15 +88,15 @@ def test_any_thread_may_call(random):
         np.testing.assert_array_equal(list(pool.map(product, scales)), expected)
 
 
-def test_child_processes_work_or_say_why_not():
-    child = python("""
+def test_child_processes_work_or_say_why_not(on_ranks):
+    child = python(f"""
         import multiprocessing, subprocess, threading
         first = threading.Thread(target=farfield.thread_count)
         first.start()
         first.join()
         kept = farfield.KernelMatrix([0, 2])
         kept @ [1, 1]
-        subprocess.run(["mpiexec", "-n", "1", "true"], check=True)
+        subprocess.run({[*on_ranks(1), "true"]}, check=True)
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             print(pool.apply(farfield.thread_count) > 0)
         with multiprocessing.get_context("fork").Pool(1) as pool:
@@ -108,7 +108,7 @@ def test_child_processes_work_or_say_why_not():
     assert output_of(child) == ["True", "True"]
 
 
-def test_ranks_join_their_points_for_petsc4py():
+def test_ranks_join_their_points_for_petsc4py(on_ranks):
     pytest.importorskip("petsc4py")
     program = """
         from petsc4py import PETSc
@@ -119,4 +119,4 @@ def test_ranks_join_their_points_for_petsc4py():
         mat.mult(weights, sums)
         PETSc.Sys.Print(mat.size[0], round(sums.sum(), 9))
     """
-    assert output_of(python(program, ["mpiexec", "-n", "2"])) == ["2", "-4.0"]
+    assert output_of(python(program, on_ranks(2))) == ["2", "-4.0"]
