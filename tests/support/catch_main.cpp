@@ -6,7 +6,9 @@
 #include "support/ranks.hpp"
 
 int test::run_catch(int argc, char** argv) {
-  const int failures = Catch::Session().run(argc, argv);
+  Catch::Session session;
+  session.configData().rngSeed = 1;  // newer versions shuffle the tests, and the ranks must agree
+  const int failures = session.run(argc, argv);
   if (failures != 0 && ranks() > 1) MPI_Abort(MPI_COMM_WORLD, 1);  // the others would wait for us
   return failures;
 }
