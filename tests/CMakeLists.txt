@@ -142,10 +142,10 @@ if(FARFIELD_EXAMPLES)
 endif()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
-# Open MPI wants leave to run as root. Its complaints about a machine's network would mix with the
-# messages under test.
+# Open MPI wants leave to run as root. Its network transports are slow to start, and their
+# complaints would mix with the messages under test.
 set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-  OMPI_MCA_btl=^tcp CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER})
+  OMPI_MCA_btl=^tcp,ofi,openib,uct CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER})
 if(FARFIELD_WITH_PETSC)
   # These start the command hundreds of times, each of which would wait for a daemon.
   set_property(TEST cli fit decompose mds APPEND PROPERTY ENVIRONMENT OMPI_MCA_ess_singleton_isolated=1)

@@ -26,7 +26,7 @@ with-cmake/ksp_solve
 with-cmake/core_only
 
 export PKG_CONFIG_PATH=$work/prefix/$libdir/pkgconfig${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
-read -ra flags <<<"$(pkg-config --cflags --libs farfield)"
+read -ra flags <<<"$(pkg-config --cflags --libs farfield) ${LDFLAGS:-}"
 "${CC:-cc}" "$examples/ksp_solve.c" -o ksp_solve "${flags[@]}"
 "${CXX:-c++}" -O1 "-std=c++$standard" "$examples/user_kernel.cpp" -o user_kernel "${flags[@]}"
 ./ksp_solve
