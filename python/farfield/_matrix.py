@@ -88,19 +88,19 @@ class KernelMatrix(LinearOperator):
         require(int, or_none=True, products=products)
         require(int, seed=seed)
         sources = as_points("points", points)
-        settings = dict(
-            kernel=kernel,
-            length_scales=as_length_scales(length_scale, sources.shape[1]),
-            nu=nu,
-            power=power,
-            polynomial_scale=polynomial_scale,
-            polynomial_offset=polynomial_offset,
-            poisson=poisson,
-            tol=tol,
-            method=method,
-            products=products,
-            seed=seed,
-        )
+        settings = {
+            "kernel": kernel,
+            "length_scales": as_length_scales(length_scale, sources.shape[1]),
+            "nu": nu,
+            "power": power,
+            "polynomial_scale": polynomial_scale,
+            "polynomial_offset": polynomial_offset,
+            "poisson": poisson,
+            "tol": tol,
+            "method": method,
+            "products": products,
+            "seed": seed,
+        }
         self._start(sources, None if targets is None else as_points("targets", targets), settings)
 
     @property
