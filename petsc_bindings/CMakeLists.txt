@@ -1,16 +1,5 @@
 add_library(farfield_petsc SHARED
   errors.cpp
-  mat/changes.cpp
-  mat/context.cpp
-  mat/convert.cpp
-  mat/entries.cpp
-  mat/gradient.cpp
-  mat/logging.cpp
-  mat/options.cpp
-  mat/products.cpp
-  mat/settings.cpp
-  mat/type.cpp
-  mat/view.cpp
   dense.cpp
   handles.cpp
   shell.cpp
@@ -34,12 +23,6 @@ add_library(farfield_petsc SHARED
   scaling/map.cpp
   scaling/squares.cpp
   polynomials.cpp
-  pc/covariance.cpp
-  pc/factor.cpp
-  pc/graph.cpp
-  pc/landmarks.cpp
-  pc/state.cpp
-  pc/vecchia.cpp
   regression/cross_validation.cpp
   regression/fitter.cpp
   regression/fitting.cpp
@@ -59,6 +42,8 @@ add_library(farfield_petsc SHARED
   regression/training.cpp
   regression/using_model.cpp
   regression/variances.cpp)
+add_subdirectory(mat)
+add_subdirectory(pc)
 add_library(farfield::petsc ALIAS farfield_petsc)
 set_target_properties(farfield_petsc PROPERTIES EXPORT_NAME petsc OUTPUT_NAME farfield)
 

@@ -13,9 +13,11 @@ target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX MPI:
 farfield_arithmetic(test_support)
 set_source_files_properties(support/catch_main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
-# The time goes into the library and the reference sums, so the tests themselves are not optimised.
+# The sources are patterns, so that no file of tests can be left out. The time goes into the library
+# and the reference sums, so the tests themselves are not optimised.
 function(add_catch_program name)
-  add_executable(${name} ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE test_support)
   target_compile_options(${name} PRIVATE -Og)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
@@ -41,10 +43,7 @@ function(add_test_on_ranks name ranks program tags)
     COMMAND ${launcher} ${ranks} $<TARGET_FILE:${program}> ${need_tests} --abort ${tags})
 endfunction()
 
-add_catch_program(core_tests core/main.cpp core/ranks.cpp core/accuracy.cpp core/errors.cpp core/fixture.cpp
-  core/blocks.cpp core/dimensions.cpp core/gradients.cpp core/kernels.cpp core/points.cpp core/schemes.cpp core/sweep.cpp
-  core/dislocations.cpp core/tensors.cpp core/user_kernels.cpp core/views.cpp io/binary.cpp io/damage.cpp io/distances.cpp
-  io/labels.cpp io/tables.cpp fuzz/readers.cpp)
+add_catch_program(core_tests core/*.cpp io/*.cpp fuzz/readers.cpp)
 target_link_libraries(core_tests PRIVATE farfield_core)
 farfield_arithmetic(core_tests)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
@@ -64,10 +63,7 @@ add_test_on_ranks(tensors 3 core_tests [tensors],[dislocations])
 add_test(NAME sweep CONFIGURATIONS full COMMAND core_tests [sweep])
 
 if(FARFIELD_WITH_PETSC)
-  add_catch_program(petsc_tests petsc/main.cpp petsc/fields.cpp petsc/fixture.cpp
-    petsc/lowrank.cpp petsc/scaling.cpp petsc/operations.cpp
-    petsc/options.cpp petsc/preconditioner.cpp petsc/ranks.cpp petsc/regression.cpp
-    petsc/regression_fixture.cpp petsc/selection.cpp petsc/solvers.cpp petsc/tensors.cpp)
+  add_catch_program(petsc_tests petsc/*.cpp)
   target_link_libraries(petsc_tests PRIVATE farfield_petsc)
   target_include_directories(petsc_tests PRIVATE ${PROJECT_SOURCE_DIR}/petsc_bindings)
   target_precompile_headers(petsc_tests PRIVATE petsc/fixture.hpp)
@@ -96,7 +92,7 @@ if(FARFIELD_WITH_PETSC)
     PROPERTIES FAIL_REGULAR_EXPRESSION ".")
 
   find_package(nlohmann_json 3 REQUIRED)
-  add_catch_program(cli_tests cli/main.cpp cli/apply.cpp cli/dislocations.cpp cli/fit.cpp cli/mds.cpp cli/spectra.cpp)
+  add_catch_program(cli_tests cli/*.cpp)
   target_link_libraries(cli_tests PRIVATE nlohmann_json::nlohmann_json PkgConfig::HDF5)
   target_compile_definitions(cli_tests PRIVATE
     FARFIELD_COMMAND="'$<TARGET_FILE:farfield>'"
