@@ -13,7 +13,7 @@
 #include "fields/root.hpp"
 #include "handles.hpp"
 #include "host_vector.hpp"
-#include "mat/context.hpp"
+#include "pc/vecchia.hpp"
 
 namespace farfield::fields {
 namespace {
@@ -47,10 +47,7 @@ class KrylovRoot : public Sampler {
     for (int i = 0; i < shape().rows; ++i) nuggets_.push_back(nugget * covariance.scale_at(i));
     petsc::create_vector(shape().petsc_comm, nuggets_, in_);
     call(VecDuplicate(in_, out_.out()));
-    if (petsc::is_fmm(given) && Mat(given)->symmetric == PETSC_BOOL3_TRUE &&
-        !petsc::context_of(given).added_term && petsc::context_of(given).shape.is_scalar()) {
-      set_up_vecchia();
-    }
+    if (petsc::vecchia_has_root(given)) set_up_vecchia();
     count_iterations();
     summary.error += nugget;
   }

@@ -88,6 +88,11 @@ PetscErrorCode create_vecchia(PC pc) {
 
 void register_vecchia() { call(PCRegister(PCVECCHIA, create_vecchia)); }
 
+bool vecchia_has_root(Mat matrix) {
+  return is_fmm(matrix) && matrix->symmetric == PETSC_BOOL3_TRUE &&
+         !context_of(matrix).added_term && context_of(matrix).shape.is_scalar();
+}
+
 double vecchia_log_determinant(PC pc) { return state_of(pc).log_determinant(); }
 
 void freeze_vecchia(PC pc, bool frozen) { state_of(pc).frozen = frozen; }

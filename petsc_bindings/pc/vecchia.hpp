@@ -7,6 +7,9 @@ namespace farfield::petsc {
 
 void register_vecchia();
 
+/// Whether it serves the matrix, and the two halves of its symmetric application are transposes.
+bool vecchia_has_root(Mat matrix);
+
 /// The log-determinant of the matrix that it inverts. Throws unless the kernel is positive
 /// definite.
 double vecchia_log_determinant(PC pc);
