@@ -124,6 +124,7 @@ add_library(farfield_core SHARED
   support/spelling.cpp
   support/staging.cpp
   support/supervisor.cpp
+  support/traps.cpp
   tensor/evaluator.cpp
   tensor/transfer.cpp
   transfer/compressed/low_rank.cpp

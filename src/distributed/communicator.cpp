@@ -1,12 +1,14 @@
 #include "distributed/communicator.hpp"
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
 #include <new>
 #include <numeric>
 #include <utility>
 
 #include "support/fail.hpp"
+#include "support/traps.hpp"
 
 namespace farfield {
 namespace {
@@ -36,7 +38,25 @@ Notice notice_of(const std::exception_ptr& failure, const std::string& where) {
   return notice;
 }
 
+/// MPI lets a thread other than the main one call it only from the level MPI_THREAD_SERIALIZED on.
+void require_thread_may_communicate() {
+  int level = MPI_THREAD_SINGLE;
+  int is_main = 0;
+  MPI_Query_thread(&level);
+  MPI_Is_thread_main(&is_main);
+  if (is_main != 0 || level >= MPI_THREAD_SERIALIZED) return;
+  fail(Error::Kind::unsupported,
+       "on several ranks, call farfield from the thread that started MPI, or start MPI with "
+       "MPI_THREAD_SERIALIZED");
+}
+
 }  // namespace
+
+int message_count(std::int64_t count) {
+  if (count > INT_MAX)
+    reject("a message of ", count, " items is past the limit of MPI; use more ranks");
+  return static_cast<int>(count);
+}
 
 Slice even_slice(std::int64_t count, int rank, int ranks) {
   const auto start = [&](std::int64_t r) {
@@ -57,12 +77,15 @@ Communicator::Communicator(MPI_Comm comm) : Communicator() {
   if (comm == MPI_COMM_NULL) reject("the communicator is MPI_COMM_NULL");
   MPI_Comm_rank(comm, &state_->rank);
   MPI_Comm_size(comm, &state_->size);
-  if (size() > 1) MPI_Comm_dup(comm, &state_->comm);
+  if (size() == 1) return;
+  require_thread_may_communicate();
+  MPI_Comm_dup(comm, &state_->comm);
 }
 
 Communicator::State::~State() {
   int ended = 0;
-  if (size > 1 && MPI_Finalized(&ended) == MPI_SUCCESS && ended == 0) MPI_Comm_free(&comm);
+  if (comm != MPI_COMM_SELF && MPI_Finalized(&ended) == MPI_SUCCESS && ended == 0)
+    MPI_Comm_free(&comm);
 }
 
 // All ranks throw the error of the lowest that failed. That one keeps its own exception.
@@ -87,7 +110,9 @@ Extremes Communicator::checkpoint(std::int64_t value) const {
 }
 
 void Communicator::collectively(const std::function<void()>& work) const {
+  const TrapsOff traps_off;
   if (size() == 1 || state_->depth > 0) return work();
+  require_thread_may_communicate();
   state_->failure_is_shared = false;
   std::exception_ptr failure;
   ++state_->depth;
@@ -127,7 +152,8 @@ void Communicator::all_gather(const void* own, const std::vector<std::int64_t>& 
     std::copy_n(static_cast<const char*>(own), starts.back(), static_cast<char*>(all));
     return;
   }
-  const std::vector<int> places(starts.begin(), starts.end());
+  std::vector<int> places(starts.size());
+  std::transform(starts.begin(), starts.end(), places.begin(), message_count);
   std::vector<int> counts(size());
   for (int r = 0; r < size(); ++r) counts[r] = places[r + 1] - places[r];
   checkpoint();
@@ -144,7 +170,8 @@ void Communicator::deliver(const std::vector<Parcel>& sends, std::size_t item_si
   std::vector<int> counts(size());
   std::vector<void*> places(size());
   std::vector<MPI_Request> requests(2 * sends.size(), MPI_REQUEST_NULL);
-  for (int r = 0; r < size(); ++r) counts[r] = static_cast<int>(sends[r].count);
+  for (int r = 0; r < size(); ++r)
+    counts[r] = message_count(static_cast<std::int64_t>(sends[r].count));
   checkpoint();
   MPI_Alltoall(MPI_IN_PLACE, 1, MPI_INT, counts.data(), 1, MPI_INT, raw());
   for (int r = 0; r < size(); ++r) places[r] = room(r, counts[r]);

@@ -27,6 +27,9 @@ struct Extremes {
   std::int64_t greatest;
 };
 
+/// A count as MPI takes it. Throws if it is too large.
+int message_count(std::int64_t count);
+
 /// The share of `count` items that PETSc's default layout gives a rank.
 Slice even_slice(std::int64_t count, int rank, int ranks);
 

@@ -1,9 +1,5 @@
 #include "distributed/exchange.hpp"
 
-#include <climits>
-
-#include "support/fail.hpp"
-
 namespace farfield {
 namespace {
 
@@ -42,10 +38,7 @@ Exchange::Side::Side(const ByRank<int>& lists) {
 
 void Exchange::Side::reserve(int width) {
   if (buffer.size() >= blocks.size() * width) return;
-  for (const Range part : parts) {
-    if (std::int64_t{part.size()} * width > INT_MAX)
-      reject("a message is past the limit of MPI; use more ranks");
-  }
+  for (const Range part : parts) message_count(std::int64_t{part.size()} * width);
   buffer = uninitialized<double>("farfield::exchange::buffer", blocks.size() * width);
   host = Kokkos::create_mirror_view(buffer);
 }

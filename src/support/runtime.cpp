@@ -49,7 +49,7 @@ void start_mpi() {
   if (ended) reject("MPI has been finalized");
   if (started) return;
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   std::atexit([] {
     int finalized = 0;
     MPI_Finalized(&finalized);
