@@ -4,18 +4,42 @@
 
 #include "near/entries.hpp"
 #include "near/gram.hpp"
+#include "plan/declarations.hpp"
 #include "plan/problem.hpp"
+#include "tensor/evaluator.hpp"
 
 namespace farfield {
 
 HostEntries::HostEntries(const Kernel& kernel, int dimension)
     : divisors_(scales_by_dimension(kernel, dimension)) {
   const detail::BoundKernel bound = Problem::bind(kernel, divisors_);
-  evaluator_ = bound.evaluator;
+  check_dimension(bound.traits, dimension);
+  shape_ = shape_of(*bound.evaluator);
+  const detail::TensorEvaluator* tensor = bound.evaluator->tensor();
+  for (int k = 0; k < shape_.rows * shape_.columns; ++k) {
+    components_.push_back(tensor != nullptr ? tensor->entry(k / shape_.columns, k % shape_.columns)
+                                            : bound.evaluator);
+  }
   if (bound.scales_itself) divisors_.assign(dimension, 1);
 }
 
 void HostEntries::fill(PointList targets, PointList sources, double* block) const {
+  if (shape_.is_scalar()) return fill_component(*components_[0], targets, sources, block);
+  const std::size_t count = sources.count;
+  thread_local std::vector<double> values;
+  values.resize(targets.count * count);
+  for (int k = 0; k < count_of(components_); ++k) {
+    fill_component(*components_[k], targets, sources, values.data());
+    for (std::size_t i = 0; i < std::size_t(targets.count); ++i) {
+      double* row = block + (i * shape_.rows + k / shape_.columns) * count * shape_.columns;
+      for (std::size_t j = 0; j < count; ++j)
+        row[j * shape_.columns + k % shape_.columns] = values[i * count + j];
+    }
+  }
+}
+
+void HostEntries::fill_component(const detail::Evaluator& kernel, PointList targets,
+                                 PointList sources, double* block) const {
   const std::size_t stride = sources.count;
   if (targets.count == 0 || sources.count == 0) return;
   if constexpr (!runs_on_host) {  // the kernel's data are on the device
@@ -25,7 +49,7 @@ void HostEntries::fill(PointList targets, PointList sources, double* block) cons
       return make_point_set(dimension(), list.count,
                             [&](int d, int k) { return list[k][d] / divisors_[d]; });
     };
-    const HostBlock values = exact_block(*evaluator_, set_of(targets), set_of(sources));
+    const HostBlock values = exact_block(kernel, set_of(targets), set_of(sources));
     for (int i = 0; i < targets.count; ++i) std::copy_n(&values(i, 0), stride, block + i * stride);
     return;
   }
@@ -45,10 +69,10 @@ void HostEntries::fill(PointList targets, PointList sources, double* block) cons
     }
     return detail::Points{to[0], to.stride(), dimension()};
   };
-  if (evaluator_->profile() != nullptr && std::min(targets.count, sources.count) >= height) {
+  if (kernel.profile() != nullptr && std::min(targets.count, sources.count) >= height) {
     thread_local GramValues gram;
     rows.shape(dimension(), padded(targets.count) | lanes);
-    gram.set_rows(*evaluator_, lay_out(targets, rows), targets.count);
+    gram.set_rows(kernel, lay_out(targets, rows), targets.count);
     for (int j = 0; j < sources.count; j += width) {
       const int count = std::min(width, sources.count - j);
       gram.set_columns(lay_out(sources.part(j, count), columns), count);
@@ -62,7 +86,7 @@ void HostEntries::fill(PointList targets, PointList sources, double* block) cons
     const detail::Points y = lay_out(sources.part(j, count), columns);
     for (int i = 0; i < targets.count; i += height) {
       const int some = std::min(height, targets.count - i);
-      evaluator_->fill_tiles(
+      kernel.fill_tiles(
           {lay_out(targets.part(i, some), rows), (some + tile_rows - 1) / tile_rows * tile_rows, y,
            count, values[0], values.stride()},
           detail::Accuracy::full);

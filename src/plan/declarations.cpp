@@ -70,6 +70,11 @@ void try_pairs(const detail::BoundKernel& kernel, int dimension, double toleranc
 
 }  // namespace
 
+void check_dimension(const KernelTraits& traits, int dimension) {
+  if (traits.dimension != 0 && traits.dimension != dimension)
+    reject("the kernel takes points in ", traits.dimension, " dimensions, not ", dimension);
+}
+
 void check_declarations(const detail::BoundKernel& kernel, const HostCoordinates& targets,
                         const HostCoordinates& sources, const std::vector<double>& length_scales,
                         double tolerance) {
@@ -81,9 +86,7 @@ void check_declarations(const detail::BoundKernel& kernel, const HostCoordinates
   if (traits.homogeneity && !std::isfinite(*traits.homogeneity)) {
     reject("the kernel's degree of homogeneity is ", *traits.homogeneity);
   }
-  if (traits.dimension != 0 && traits.dimension != dimension) {
-    reject("the kernel takes points in ", traits.dimension, " dimensions, not ", dimension);
-  }
+  check_dimension(traits, dimension);
   if (targets.extent(1) == 0 || sources.extent(1) == 0) return;
 
   const auto unit = [&](int d) { return kernel.scales_itself ? 1 : length_scales[d]; };

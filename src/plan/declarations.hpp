@@ -5,6 +5,9 @@
 
 namespace farfield {
 
+/// Throws if the kernel takes points of another dimension.
+void check_dimension(const KernelTraits& traits, int dimension);
+
 /// Throws if the kernel's traits contradict each other, the dimension, or its values on a few pairs
 /// of the points. The direct sum relies on symmetry too, and no later check would catch it there.
 void check_declarations(const detail::BoundKernel& kernel, const HostCoordinates& targets,
