@@ -98,6 +98,7 @@ add_library(farfield_core SHARED
   plan/planner.cpp
   plan/probes.cpp
   plan/problem.cpp
+  plan/product_error.cpp
   plan/recipes.cpp
   plan/row_check.cpp
   plan/sample.cpp

@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "near/entries.hpp"
+#include "operator_access.hpp"
 #include "plan/faults.hpp"
 #include "plan/planner.hpp"
+#include "plan/product_error.hpp"
 #include "plan/settings.hpp"
 #include "support/fail.hpp"
 #include "support/runtime.hpp"
@@ -75,9 +77,11 @@ void deliver_entries(const Problem& problem, const double* entries, const detail
 /// The matrix or its transpose, planned.
 class Direction {
  public:
-  Direction(Problem problem, const Settings& settings)
-      : problem_(std::move(problem)), plan_(make_plan(problem_, settings)) {}
+  Direction(Problem problem, const Settings& settings,
+            const std::shared_ptr<const Outline>& earlier = nullptr)
+      : problem_(std::move(problem)), plan_(make_plan(problem_, settings, earlier)) {}
 
+  const std::shared_ptr<const Outline>& outline() const { return plan_.outline; }
   const Problem& problem() const { return problem_; }
   const Report& report() const { return plan_.report; }
 
@@ -127,11 +131,12 @@ class Direction {
 
 /// Plans the problem that `pose` returns, adds the time to `seconds`, and tells of a miss.
 template <class Pose>
-Direction set_up(const Settings& settings, double& seconds, const Pose& pose) {
+Direction set_up(const Settings& settings, const std::shared_ptr<const Outline>& earlier,
+                 double& seconds, const Pose& pose) {
   Direction direction = [&] {
     const Stopwatch watch;
     const Phase phase(settings.monitor, "setup");
-    Direction planned(pose(), settings);
+    Direction planned(pose(), settings, earlier);
     seconds += watch.seconds();
     return planned;
   }();
@@ -159,20 +164,32 @@ Operator::Operator(MPI_Comm comm, const detail::Input& points, const Kernel& ker
     : Operator(comm, points, points, kernel, settings) {}
 
 Operator::Operator(MPI_Comm comm, const detail::Input& targets, const detail::Input& sources,
-                   const Kernel& kernel, const Settings& settings) {
+                   const Kernel& kernel, const Settings& settings)
+    : Operator(detail::OperatorAccess::plan(comm, targets, sources, kernel, settings, nullptr)) {}
+
+Operator detail::OperatorAccess::plan(MPI_Comm comm, const Input& targets, const Input& sources,
+                                      const Kernel& kernel, const Settings& settings,
+                                      const std::shared_ptr<const Outline>& earlier) {
   initialize(comm);
   const Communicator ranks(comm);
+  Operator result;
   ranks.collectively([&] {
     check_settings(settings);
     require_same(ranks, fingerprint(kernel, settings), "kernel, length scales or settings");
     double seconds = 0;
-    Direction forward = set_up(settings, seconds, [&] {
+    Direction forward = set_up(settings, earlier, seconds, [&] {
       return Problem(ranks, targets, sources, kernel, settings.tolerance);
     });
-    state_ = std::make_shared<std::unique_ptr<State>>(
+    using State = Operator::State;
+    result.state_ = std::make_shared<std::unique_ptr<State>>(
         std::make_unique<State>(State{ranks, settings, std::move(forward), {}, seconds}));
   });
-  release_before_kokkos_ends(state_, [holder = state_.get()] { holder->reset(); });
+  release_before_kokkos_ends(result.state_, [holder = result.state_.get()] { holder->reset(); });
+  return result;
+}
+
+std::shared_ptr<const Outline> detail::OperatorAccess::outline_of(const Operator& matrix) {
+  return matrix.state().forward.outline();
 }
 
 Operator::State& Operator::state() const {
@@ -206,7 +223,7 @@ void Operator::apply_transpose(const detail::Input& weights, const detail::Outpu
     // Kept only if every rank has it.
     std::optional<Direction> planned;
     own.comm.collectively([&] {
-      planned = set_up(own.settings, own.setup_seconds,
+      planned = set_up(own.settings, nullptr, own.setup_seconds,
                        [&] { return own.forward.problem().transposed(); });
     });
     own.backward = std::move(planned);
@@ -214,6 +231,32 @@ void Operator::apply_transpose(const detail::Input& weights, const detail::Outpu
   Direction& direction = mirror == 0 ? *own.backward : own.forward;
   own.comm.collectively(
       [&] { direction.apply(weights, result, mirror < 0, own.settings.monitor); });
+}
+
+double Operator::estimate_product_error(const detail::Input& weights,
+                                        const detail::Input& result) const {
+  const Problem& problem = state().forward.problem();
+  const int block = problem.shape().rows;
+  const auto exact_rows = [&](const std::vector<int>& targets) {
+    Settings exact;
+    exact.method = Method::direct;
+    std::vector<double> sums(targets.size() * block * weights.columns);
+    detail::Output columns;
+    columns.data = sums.data();
+    columns.rows = columns.column_stride = std::int64_t{count_of(targets)} * block;
+    columns.columns = weights.columns;
+    Direction(problem.on_targets(targets), exact).apply(weights, columns, false, {});
+    return sums;
+  };
+  double error = 0;
+  problem.comm.collectively([&] {
+    require_rows("the result has", result.rows, target_count() * block, rows_name(problem));
+    if (weights.columns != result.columns)
+      reject("the weights have ", weights.columns, " columns and the result ", result.columns);
+    require_same(problem.comm, result.columns, "number of columns");
+    error = worst_of(sample_errors(problem.comm, result, block, state().settings.seed, exact_rows));
+  });
+  return error;
 }
 
 void Operator::diagonal(const detail::Output& result) const {

@@ -13,6 +13,10 @@
 
 namespace farfield {
 
+namespace detail {
+struct OperatorAccess;
+}
+
 /// Starts Kokkos and MPI unless they are running, and ends those that it started when the program
 /// exits. The ranks of a node divide its cores among their threads. An Operator does this by
 /// itself; call it first, on all ranks of `comm`, only to allocate Views.
@@ -48,6 +52,10 @@ class Operator {
   /// result = Kᵀ weights. Unless K is symmetric or antisymmetric, the first call builds a plan.
   void apply_transpose(const detail::Input& weights, const detail::Output& result) const;
 
+  /// The relative error of `result` as K weights, from about 256 exact rows; of several columns,
+  /// the largest. It is well above the tolerance for weights whose sums cancel.
+  double estimate_product_error(const detail::Input& weights, const detail::Input& result) const;
+
   /// The exact K(i, i), for those of this rank's targets i for which there is a source i. Blocks
   /// must be square.
   void diagonal(const detail::Output& result) const;
@@ -55,7 +63,10 @@ class Operator {
   void columns(std::int64_t first, const detail::Output& result) const;
 
  private:
+  friend struct detail::OperatorAccess;
   class State;
+
+  Operator() = default;
   State& state() const;
 
   std::shared_ptr<std::unique_ptr<State>> state_;

@@ -108,6 +108,10 @@ struct Report {
   Traffic layout_traffic;
   /// The most points that stand for a box: the nodes of `f3m`, or a skeleton. 0 for other methods.
   int largest_rank = 0;
+  /// As the check estimates it; 0 for an exact sum. It is the usual ‖Kw‖₂ for normal weights.
+  double frobenius_norm = 0;
+  /// Whether the method and its parameters were kept from earlier points, and only checked.
+  bool plan_was_kept = false;
 };
 
 /// Its name in `-mat_fmm_method`.

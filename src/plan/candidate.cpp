@@ -1,5 +1,6 @@
 #include "plan/candidate.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "plan/cost.hpp"
@@ -11,6 +12,17 @@ namespace farfield {
 namespace {
 
 constexpr double tolerated_imbalance = 1.02;
+/// An outline is kept while the root's width and the cost stay within this factor of its own.
+constexpr double tolerated_change = 1.25;
+
+bool holds(const Root& root, const Bounds& bounds, int dimension) {
+  for (int d = 0; d < dimension; ++d) {
+    if (bounds.low[d] < root.centre[d] - root.half_width[d] ||
+        bounds.high[d] > root.centre[d] + root.half_width[d])
+      return false;
+  }
+  return true;
+}
 
 double sum_of(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
@@ -141,6 +153,31 @@ Candidate CandidateBuilder::build(const Recipe& recipe, const Candidate* similar
     if (next.cost < cheapest.cost) cheapest = std::move(next);
   }
   return cheapest;
+}
+
+std::optional<Candidate> CandidateBuilder::rebuild(const Outline& outline) {
+  const auto change_of_width = [&](const Root& root) {
+    return std::abs(std::log(root.half_width[0] / outline.root.half_width[0]));
+  };
+  const std::vector<Root> roots = candidate_roots(bounds(), problem_.aspect);
+  Root root = *std::min_element(roots.begin(), roots.end(), [&](const Root& a, const Root& b) {
+    return change_of_width(a) < change_of_width(b);
+  });
+  if (change_of_width(root) > std::log(tolerated_change)) return std::nullopt;
+  if (holds(outline.root, bounds(), problem_.dimension())) root = outline.root;
+  Candidate result;
+  result.recipe = outline.recipe;
+  result.recipe.root = root;
+  result.grading = outline.grading;
+  result.nodes = outline.nodes;
+  const int dropped = dropped_level(result.recipe, root);
+  Limits limits = outline.limits;
+  if (result.recipe.near_only) limits.last_level = dropped;
+  result.domain = std::make_shared<Domain>(domains_.build(root, limits));
+  price(result, find_neighbours(result.domain->tree), dropped);
+  if (std::abs(std::log(result.cost / outline.cost)) > std::log(tolerated_change))
+    return std::nullopt;
+  return result;
 }
 
 void CandidateBuilder::prepare(Candidate& candidate, const Candidate& other) const {

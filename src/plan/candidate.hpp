@@ -6,8 +6,20 @@
 
 namespace farfield {
 
+/// The choices of a plan on the tree, without its points. They may serve other points too.
+struct Outline {
+  Recipe recipe;
+  std::optional<Grading> grading;
+  NodesByLevel nodes;
+  Root root;
+  Limits limits;
+  double cost;
+};
+
 /// A recipe worked out on the points. Its costs and its error are the same on all ranks.
 struct Candidate {
+  Outline outline() const { return {recipe, grading, nodes, domain->root, domain->limits, cost}; }
+
   Recipe recipe;
   std::optional<Grading> grading;
   NodesByLevel nodes;
@@ -17,6 +29,7 @@ struct Candidate {
   double cost = HUGE_VAL;
   /// These are set by measuring it.
   double error = HUGE_VAL;
+  double frobenius_norm = 0;
   SortedPoints sources;
   std::optional<Scheme> scheme;
 };
@@ -39,6 +52,9 @@ class CandidateBuilder {
   /// The recipe of `rough`, with an order for each level and a tree to suit them. Nothing, if the
   /// grader finds no orders for that error.
   std::optional<Candidate> build_graded(const Candidate& rough, Grader& grader, double error);
+
+  /// The same choices on these points. Nothing, if their extent or the cost has changed much.
+  std::optional<Candidate> rebuild(const Outline& outline);
 
   /// Gives it its sorted sources and its scheme.
   void prepare(Candidate& candidate, const Candidate& other) const;

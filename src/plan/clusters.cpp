@@ -51,6 +51,7 @@ class ClusterSearch {
         *(method == Method::f3m ? f3m::make_method(goal) : skeleton::make_method(goal)), method);
     if (!best.product || (!is_forced && best.report.estimated_error > goal_)) return {};
     best.report.method = method;
+    best.report.frobenius_norm = check_->norms().normal;
     best.report.estimated_error *= check_margin;
     best.report.tolerance_met = best.report.estimated_error <= settings_.tolerance;
     return best;

@@ -95,6 +95,7 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
   Report report;
   report.method = chosen.recipe.method;
   report.estimated_error = chosen.error;
+  report.frobenius_norm = chosen.frobenius_norm;
   report.tolerance_met = chosen.error <= settings.tolerance;
   report.order = chosen.grading ? chosen.grading->bulk_order : chosen.recipe.order;
   report.top_order = count_of(chosen.nodes.front());
@@ -103,19 +104,29 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
       chosen.recipe.method == Method::smooth ? chosen.lists.rule.smooth_level : -1;
   report.dropped_level = chosen.lists.rule.dropped_level;
   describe_tree(problem.comm, chosen.domain->tree, report);
-  return complete(problem, settings,
-                  make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources,
-                                &*chosen.scheme, chosen.recipe.accuracy),
-                  report);
+  Plan plan = complete(problem, settings,
+                       make_pipeline(problem, *chosen.domain, chosen.lists, chosen.sources,
+                                     &*chosen.scheme, chosen.recipe.accuracy),
+                       report);
+  plan.outline = std::make_shared<Outline>(chosen.outline());
+  return plan;
 }
 
 }  // namespace
 
-Plan make_plan(const Problem& problem, const Settings& settings) {
+Plan make_plan(const Problem& problem, const Settings& settings,
+               const std::shared_ptr<const Outline>& earlier) {
   check_method(problem, settings);
   const std::int64_t fewest = std::min(problem.targets.total(), problem.sources.total());
   if (settings.method == Method::direct || fewest <= (may_go_direct(settings) ? few_points : 0))
     return direct_plan(problem, settings);
+  if (const std::optional<Candidate> kept =
+          earlier ? confirm(problem, settings, *earlier) : std::nullopt) {
+    Plan plan = tree_plan(problem, settings, *kept);
+    plan.report.plan_was_kept = true;
+    plan.outline = earlier;  // so that many small changes are measured from where they began
+    return plan;
+  }
   const auto by_clusters = [&](const std::vector<Method>& methods,
                                double rival_cost) -> std::optional<Plan> {
     if (problem.is_tensor()) return std::nullopt;

@@ -66,7 +66,24 @@ bool same_array(const detail::Input& a, const detail::Input& b) {
                                               a.column_stride == b.column_stride));
 }
 
+void transpose_in_place(detail::BoundKernel& kernel) {
+  kernel.evaluator = kernel.evaluator->transposed();
+  for (auto& companion : kernel.companions) companion = companion->transposed();
+  kernel.differentiate = nullptr;
+}
+
 }  // namespace
+
+Kernel transposed_kernel(const Kernel& kernel) {
+  const auto binder = [kernel](const std::vector<double>& scales) {
+    detail::BoundKernel bound = Problem::bind(kernel, scales);
+    transpose_in_place(bound);
+    return bound;
+  };
+  const BlockShape shape = kernel.block_shape();
+  return {"transposed " + kernel.name(), kernel.symmetric(), binder, kernel.parameters(),
+          BlockShape{shape.columns, shape.rows}};
+}
 
 std::vector<double> scales_by_dimension(const Kernel& kernel, std::int64_t dimension) {
   std::vector<double> scales = kernel.length_scales();
@@ -121,9 +138,17 @@ detail::BoundKernel Problem::bind(const Kernel& kernel, const std::vector<double
 Problem Problem::transposed() const {
   Problem result = *this;
   std::swap(result.targets, result.sources);
-  result.kernel.evaluator = kernel.evaluator->transposed();
-  for (auto& companion : result.kernel.companions) companion = companion->transposed();
+  transpose_in_place(result.kernel);
   result.exchanged = !exchanged;
+  return result;
+}
+
+Problem Problem::on_targets(const std::vector<int>& own) const {
+  Problem result = *this;
+  const auto coordinate = [&](int d, int k) { return targets.host(d, own[k]); };
+  result.targets = {make_point_set(dimension(), count_of(own), coordinate),
+                    comm.offsets(count_of(own))};
+  result.one_set = false;
   return result;
 }
 

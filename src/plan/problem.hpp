@@ -11,6 +11,9 @@ namespace farfield {
 /// One length scale for each dimension. Throws if the kernel has another number of them.
 std::vector<double> scales_by_dimension(const Kernel& kernel, std::int64_t dimension);
 
+/// The kernel of the transposed matrix: k(y, x)ᵀ.
+Kernel transposed_kernel(const Kernel& kernel);
+
 /// The matrix to approximate: checked points in the caller's layout, and a kernel bound to them.
 class Problem {
  public:
@@ -21,6 +24,8 @@ class Problem {
   static detail::BoundKernel bind(const Kernel& kernel, const std::vector<double>& scales);
 
   Problem transposed() const;
+  /// The rows of some of this rank's targets. Collective.
+  Problem on_targets(const std::vector<int>& own) const;
 
   int dimension() const { return sources.dimension(); }
   bool is_tensor() const { return kernel.evaluator->tensor() != nullptr; }

@@ -62,10 +62,11 @@ int sample_size_for(std::int64_t sources) {
 
 // Systematic sampling in the caller's order. Sizes are whole numbers, so that the draw does not
 // depend on the ranks.
-Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
-                    const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed) {
-  const std::int64_t total = targets.total();
-  const std::int64_t first = targets.offsets[comm.rank()];
+RowDraw draw_rows(const Communicator& comm, const std::vector<std::uint32_t>& sizes, int wanted,
+                  std::uint64_t seed) {
+  const int count = count_of(sizes);
+  const std::int64_t total = comm.reduced(std::int64_t{count}, MPI_SUM);
+  if (total == 0) return {};
   const auto all_sizes = static_cast<double>(
       comm.reduced(std::accumulate(sizes.begin(), sizes.end(), std::int64_t{0}), MPI_SUM));
   const double alike = total <= wanted ? 1 : 0.6 * wanted / static_cast<double>(total);
@@ -74,22 +75,28 @@ Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
     return static_cast<std::int64_t>(std::min(1.0, alike + by_size * sizes[i]) * certain);
   };
   std::int64_t credit = 0;
-  for (int i = 0; i < targets.count; ++i) credit += chance_of(i);
+  for (int i = 0; i < count; ++i) credit += chance_of(i);
   credit = (comm.offsets(credit)[comm.rank()] +
             std::llround(random_uniform(seed, stream, 0) * certain)) %
            certain;
-  Sample sample;
-  std::vector<int> own;
-  for (int i = 0; i < targets.count; ++i) {
+  RowDraw draw;
+  for (int i = 0; i < count; ++i) {
     credit += chance_of(i);
     if (credit < certain) continue;
     credit -= certain;
-    own.push_back(i);
-    sample.rows.push_back(first + i);
-    sample.multiplicities.push_back(certain / static_cast<double>(chance_of(i)));
+    draw.own.push_back(i);
+    draw.multiplicities.push_back(certain / static_cast<double>(chance_of(i)));
   }
-  return {gather_points(comm, targets, own), comm.all_gather(sample.multiplicities),
-          comm.all_gather(sample.rows)};
+  return draw;
+}
+
+Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
+                    const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed) {
+  const RowDraw draw = draw_rows(comm, sizes, wanted, seed);
+  std::vector<std::int64_t> rows(draw.own.begin(), draw.own.end());
+  for (std::int64_t& row : rows) row += targets.offsets[comm.rank()];
+  return {gather_points(comm, targets, draw.own), comm.all_gather(draw.multiplicities),
+          comm.all_gather(rows)};
 }
 
 Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,

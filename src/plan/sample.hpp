@@ -16,7 +16,18 @@ struct Sample {
 /// The rows to draw, for that many sources.
 int sample_size_for(std::int64_t sources);
 
-/// About `wanted`, of which 40% go by the sizes of this rank's targets. Not all of those are 0.
+/// This rank's part of a sample of rows.
+struct RowDraw {
+  std::vector<int> own;
+  /// How many rows each stands for.
+  std::vector<double> multiplicities;
+};
+
+/// About `wanted`, of which 40% go by the sizes of this rank's rows. Not all of those are 0.
+RowDraw draw_rows(const Communicator& comm, const std::vector<std::uint32_t>& sizes, int wanted,
+                  std::uint64_t seed);
+
+/// The targets of such a draw.
 Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
                     const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed);
 

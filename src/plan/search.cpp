@@ -53,10 +53,13 @@ class Search {
     if (!best_.domain ||
         (!passes() && may_go_direct(settings_) && direct_cost(problem_) <= budget_))
       return std::nullopt;
-    best_.error *= check_margin;
-    check_.reset();
-    builder_.balance(best_);
-    return std::move(best_);
+    return finish();
+  }
+
+  std::optional<Candidate> confirm(const Outline& outline) {
+    std::optional<Candidate> candidate = builder_.rebuild(outline);
+    if (!candidate || measure(*candidate) > goal_) return std::nullopt;
+    return finish();
   }
 
  private:
@@ -68,6 +71,14 @@ class Search {
     /// Only the cheapest keeps its tree.
     std::optional<Candidate> candidate;
   };
+
+  Candidate finish() {
+    best_.error *= check_margin;
+    best_.frobenius_norm = check_->norms().normal;
+    check_.reset();
+    builder_.balance(best_);
+    return std::move(best_);
+  }
 
   bool passes() const { return best_.error <= goal_; }
 
@@ -248,6 +259,11 @@ class Search {
 
 std::optional<Candidate> search(const Problem& problem, const Settings& settings) {
   return Search(problem, settings).run();
+}
+
+std::optional<Candidate> confirm(const Problem& problem, const Settings& settings,
+                                 const Outline& outline) {
+  return Search(problem, settings).confirm(outline);
 }
 
 }  // namespace farfield

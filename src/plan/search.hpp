@@ -14,4 +14,8 @@ inline bool may_go_direct(const Settings& settings) {
 /// balanced over the ranks. Nothing, if the direct sum is the better way to the tolerance.
 std::optional<Candidate> search(const Problem& problem, const Settings& settings);
 
+/// An earlier plan's outline on these points, if it still suits them and passes the check.
+std::optional<Candidate> confirm(const Problem& problem, const Settings& settings,
+                                 const Outline& outline);
+
 }  // namespace farfield
