@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "support/fail.hpp"
 
@@ -150,6 +151,19 @@ void divide_by_transpose(DenseView b, DenseView lower) {
   if (sides.is_empty()) return;
   BLAStrsm_("R", "L", "T", "N", &sides.rows, &sides.columns, &plus_one, lower.data,
             &triangle.stride, b.data, &sides.stride);
+}
+
+bool invert(Dense& a) {
+  Dense factor = std::exchange(a, Dense(a.rows(), a.rows()));
+  a.shift(1);
+  const Arguments all(factor);
+  std::vector<PetscBLASInt> pivots(a.rows());
+  PetscBLASInt info = 0;
+  LAPACKgetrf_(&all.rows, &all.rows, factor.column(0), &all.stride, pivots.data(), &info);
+  if (info != 0) return false;
+  LAPACKgetrs_("N", &all.rows, &all.rows, factor.column(0), &all.stride, pivots.data(), a.column(0),
+               &all.stride, &info);
+  return true;
 }
 
 SymmetricSolver::SymmetricSolver(Dense matrix) : factor_(std::move(matrix)) {

@@ -85,6 +85,9 @@ void solve_triangular(DenseView lower, DenseView b);
 /// b = b lower⁻ᵀ
 void divide_by_transpose(DenseView b, DenseView lower);
 
+/// Replaces a square matrix by its inverse. False if it is singular.
+bool invert(Dense& a);
+
 /// A symmetric matrix, factored by Cholesky's method if it is positive definite, and else by LU.
 class SymmetricSolver {
  public:

@@ -3,6 +3,7 @@
 #include <new>
 #include <utility>
 
+#include "support/traps.hpp"
 #include "versions.hpp"
 
 namespace farfield::petsc {
@@ -36,18 +37,38 @@ std::string last_message(PetscErrorCode code) {
   return message != nullptr && *message != '\0' ? message : "a PETSc call failed";
 }
 
+/// PETSc must know that the traps are off, or it would turn them on after each call of LAPACK.
+class PetscTrapsOff {
+ public:
+  PetscTrapsOff() {
+    if (traps_off_.were_on()) call(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+  }
+  PetscTrapsOff(const PetscTrapsOff&) = delete;
+  PetscTrapsOff& operator=(const PetscTrapsOff&) = delete;
+  ~PetscTrapsOff() {
+    if (traps_off_.were_on()) (void)PetscFPTrapPop();
+  }
+
+ private:
+  TrapsOff traps_off_;
+};
+
 }  // namespace
 
 Failure::Failure(PetscErrorCode error_code)
     : Error(kind_of(error_code), last_message(error_code)), code(error_code) {}
 
-PetscErrorCode raise_current(const char* function, const char* file, int line) noexcept {
+PetscErrorCode run_guarded(void (*run)(const void*), const void* body, const char* function,
+                           const char* file, int line) noexcept {
   const auto raise = [&](PetscErrorCode code, PetscErrorType type, const char* message) {
     (void)PetscError(PETSC_COMM_SELF, line, function, file, code, type, "%s", message);
     return code;
   };
   try {
-    throw;
+    require_matching_libraries();
+    const PetscTrapsOff traps_off;
+    run(body);
+    return static_cast<PetscErrorCode>(0);
   } catch (const Failure& failure) {
     return raise(failure.code, PETSC_ERROR_REPEAT, " ");
   } catch (const Error& error) {

@@ -3,6 +3,8 @@
 
 #include <petscmat.h>
 
+#include <utility>
+
 #include "farfield/error.hpp"
 
 namespace farfield::petsc {
@@ -19,19 +21,21 @@ inline void call(PetscErrorCode code) {
   if (code != 0) throw Failure(code);
 }
 
-/// Hands the exception in flight to PETSc's error handler.
-PetscErrorCode raise_current(const char* function, const char* file, int line) noexcept;
+/// Throws if the program runs another PETSc or SLEPc than the one that farfield was built with, as
+/// it may with -dll_append. We use their private structures, which differ between releases.
+void require_matching_libraries();
 
-/// Runs the body of a C function.
+/// `guard`, with the type of the body erased.
+PetscErrorCode run_guarded(void (*run)(const void*), const void* body, const char* function,
+                           const char* file, int line) noexcept;
+
+/// Runs the body of a C function, without floating-point traps, and hands any exception to PETSc's
+/// error handler.
 template <class Body>
 PetscErrorCode guard(const Body& body, const char* function = __builtin_FUNCTION(),
                      const char* file = __builtin_FILE(), int line = __builtin_LINE()) noexcept {
-  try {
-    body();
-    return static_cast<PetscErrorCode>(0);
-  } catch (...) {
-    return raise_current(function, file, line);
-  }
+  const auto run = [](const void* erased) { (*static_cast<const Body*>(erased))(); };
+  return run_guarded(run, &body, function, file, line);
 }
 
 /// Destroys a PETSc object at the end of its scope.
@@ -57,10 +61,32 @@ class Owned {
 
 using OwnedMat = Owned<Mat, MatDestroy>;
 using OwnedVec = Owned<Vec, VecDestroy>;
+using OwnedIS = Owned<IS, ISDestroy>;
 
 template <class Handle>
 PetscObject object(Handle handle) {
   return reinterpret_cast<PetscObject>(handle);
 }
+
+template <class Handle>
+MPI_Comm comm_of(Handle handle) {
+  return PetscObjectComm(object(handle));
+}
+
+/// An OwnedMat that may be copied, by way of PETSc's count of references.
+class SharedMat : public OwnedMat {
+ public:
+  SharedMat() = default;
+  /// Takes a reference of its own.
+  explicit SharedMat(Mat matrix) {
+    call(PetscObjectReference(object(matrix)));
+    *out() = matrix;
+  }
+  SharedMat(const SharedMat& other) : SharedMat(Mat(other)) {}
+  SharedMat& operator=(SharedMat other) {
+    std::swap(*out(), *other.out());
+    return *this;
+  }
+};
 
 }  // namespace farfield::petsc

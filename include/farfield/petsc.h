@@ -1,7 +1,8 @@
 /* Kernel matrices for PETSc: K(i, j) = kernel(target i, source j), multiplied in linear time.
 
    A setter takes effect at the next assembly or product. One that changes the entries (points,
-   kernel, its parameters) also drops the shifts and scalings, as writing a dense matrix anew would.
+   kernel, its parameters) also drops the shifts, scalings and added terms, as writing a dense
+   matrix anew would. A setter that is given the present value changes nothing.
    Setters are collective: an error on one rank is returned on all. As is usual in PETSc, setters do
    nothing on a matrix of another type. */
 #pragma once
@@ -23,7 +24,9 @@ PETSC_EXTERN PetscErrorCode MatCreateFMM(MPI_Comm comm, PetscInt m, PetscInt n, 
                                          const PetscReal targets[], const PetscReal sources[],
                                          Mat* K);
 
-/* New points, as many as the matrix has. */
+/* New points, as many in all as the matrix has. If a rank has another number of them than before,
+   as after DMSwarmMigrate, the matrix takes that layout: create new vectors, and call KSPReset.
+   The matrix keeps its method and parameters if they still suit the points and pass the check. */
 PETSC_EXTERN PetscErrorCode MatFMMSetPoints(Mat K, PetscInt m, PetscInt n, PetscInt dim,
                                             const PetscReal targets[], const PetscReal sources[]);
 /* Here and below, pass NULL for a result that is not wanted. Arrays and strings stay the matrix's.
@@ -68,6 +71,14 @@ PETSC_EXTERN PetscErrorCode MatFMMGetPolynomialOffset(Mat K, PetscReal* c);
 /* -mat_fmm_poisson: Poisson's ratio of "kelvin". */
 PETSC_EXTERN PetscErrorCode MatFMMSetPoisson(Mat K, PetscReal ratio);
 PETSC_EXTERN PetscErrorCode MatFMMGetPoisson(Mat K, PetscReal* ratio);
+
+/* -mat_fmm_shift: the matrix is the kernel matrix plus this times the identity; 0 at first. Unlike
+   a MatShift, it lasts through new points, new parameters and MatFMMResetEntries. */
+PETSC_EXTERN PetscErrorCode MatFMMSetShift(Mat K, PetscReal shift);
+PETSC_EXTERN PetscErrorCode MatFMMGetShift(Mat K, PetscReal* shift);
+
+/* Undoes all shifts, scalings, sums and zeroed rows or entries. It keeps the plan. */
+PETSC_EXTERN PetscErrorCode MatFMMResetEntries(Mat K);
 
 /* Sets block[i * n + j] to the kernel of target i and source j. The coordinates come point after
    point, divided by the length scales. */
@@ -137,12 +148,27 @@ PETSC_EXTERN PetscErrorCode MatFMMGetSeed(Mat K, PetscInt64* seed);
 PETSC_EXTERN PetscErrorCode MatFMMSetErrorIfMissed(Mat K, PetscBool flag);
 PETSC_EXTERN PetscErrorCode MatFMMGetErrorIfMissed(Mat K, PetscBool* flag);
 
+/* -mat_fmm_propagate_nan: a product with NaN or infinity gives NaN, as a dense matrix's does, and
+   is not PETSC_ERR_FP. The line searches of SNES and TAO rely on that. */
+PETSC_EXTERN PetscErrorCode MatFMMSetPropagateNaN(Mat K, PetscBool flag);
+PETSC_EXTERN PetscErrorCode MatFMMGetPropagateNaN(Mat K, PetscBool* flag);
+
+/* -mat_fmm_gather_limit: each rank keeps a copy of all the sources if that takes at most this many
+   megabytes; 16 at first. MatGetRow needs it, and so does MatGetValues for other ranks' columns. */
+PETSC_EXTERN PetscErrorCode MatFMMSetGatherLimit(Mat K, PetscReal megabytes);
+PETSC_EXTERN PetscErrorCode MatFMMGetGatherLimit(Mat K, PetscReal* megabytes);
+
 /* The gradient at the targets of the sums K w, without K's shifts and scalings: one vector for each
    dimension, with the layout of K's rows. The first call builds a plan for each. */
 PETSC_EXTERN PetscErrorCode MatFMMMultGradient(Mat K, Vec w, Vec gradient[]);
 /* One component of that as a MATFMM of its own, with K's points and settings as they are now.
    Its tolerance is relative to the whole gradient. */
 PETSC_EXTERN PetscErrorCode MatFMMCreateDerivative(Mat K, PetscInt axis, Mat* D);
+
+/* The relative error of `result` as K times `weights`, from about 256 exact rows. It is well above
+   the tolerance for weights whose sums cancel, such as the solution of a system with K. */
+PETSC_EXTERN PetscErrorCode MatFMMEstimateProductError(Mat K, Vec weights, Vec result,
+                                                       PetscReal* error);
 
 /* What set-up measured and chose. These build the plan if there is none. */
 PETSC_EXTERN PetscErrorCode MatFMMGetEstimatedError(Mat K, PetscReal* error);

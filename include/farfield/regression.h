@@ -19,6 +19,12 @@ PETSC_EXTERN PetscErrorCode PCVecchiaGetNeighbors(PC pc, PetscInt* count);
 PETSC_EXTERN PetscErrorCode PCVecchiaSetLandmarks(PC pc, PetscInt count);
 PETSC_EXTERN PetscErrorCode PCVecchiaGetLandmarks(PC pc, PetscInt* count);
 
+/* -pc_vecchia_check_residual, at first true. When a KSP reports convergence, one more product gives
+   the true residual. If that is over 10 times the tolerance, GMRES improves the solution, and warns
+   if it cannot. */
+PETSC_EXTERN PetscErrorCode PCVecchiaSetCheckResidual(PC pc, PetscBool flag);
+PETSC_EXTERN PetscErrorCode PCVecchiaGetCheckResidual(PC pc, PetscBool* flag);
+
 /* A regression: its data and settings, and after KRRFit or KRRLoad its model. */
 typedef struct KRRState* KRR;
 

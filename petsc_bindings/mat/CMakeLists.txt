@@ -1,12 +1,24 @@
 target_sources(farfield_petsc PRIVATE
+  access.cpp
+  algebra.cpp
   changes.cpp
+  checked_product.cpp
   context.cpp
   convert.cpp
+  dense_factor.cpp
   entries.cpp
   gradient.cpp
+  kernel_setters.cpp
+  library_check.cpp
   logging.cpp
+  matrix_products.cpp
+  norm.cpp
   options.cpp
+  overlap.cpp
   products.cpp
   settings.cpp
+  sizes.cpp
+  submatrices.cpp
+  transpose.cpp
   type.cpp
   view.cpp)

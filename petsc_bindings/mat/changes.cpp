@@ -1,96 +1,187 @@
-// MATSHELL does the shifts, scalings and sums. These refuse the cases that it would get wrong.
-#include <algorithm>
-
+// PETSc's calls that change a matrix, in terms of its Algebra.
+#include "host_vector.hpp"
+#include "mat/entries.hpp"
 #include "mat/operations.hpp"
+#include "mat/properties.hpp"
 #include "support/fail.hpp"
+#include "support/supervisor.hpp"
 
 namespace farfield::petsc {
 namespace {
 
-void forget_symmetry(Mat matrix) { matrix->symmetric = matrix->hermitian = PETSC_BOOL3_UNKNOWN; }
-
-/// The shell stores a shift divided by the scalings.
-Context& able_to_shift(Mat matrix) {
-  Context& context = context_of(matrix);
-  if (context.scaled_by_zero) {
-    fail(Error::Kind::unsupported,
-         "the diagonal of a MATFMM cannot change after a scaling with zeros; shift first");
-  }
-  return context;
+/// Runs `edit` on a copy of the algebra, so that an error leaves the matrix as it was. The user may
+/// have flagged the matrix as symmetric, and that flag lasts through a change that keeps symmetry.
+template <class Edit>
+void change(Mat matrix, bool keeps_symmetry, const Edit& edit) {
+  require_changeable(matrix);
+  Algebra algebra = algebra_of(matrix);
+  edit(algebra);
+  declare_symmetry(matrix, algebra.is_symmetric(matrix) ||
+                               (keeps_symmetry && matrix->symmetric == PETSC_BOOL3_TRUE));
+  algebra_of(matrix) = std::move(algebra);
+  matrix_changed(matrix);
 }
 
-/// The shell changes an added term in place, and so in the copies too.
-Context& able_to_change_terms(Mat matrix) {
-  Context& context = context_of(matrix);
-  if (context.added_term.use_count() > 1) {
-    fail(Error::Kind::unsupported,
-         "this MATFMM shares the term from MatAXPY with a copy; copy first, and add to each");
-  }
-  return context;
+void require_layout(Mat matrix, Vec vector, PetscLayout layout, const char* what) {
+  PetscInt size = layout->n;
+  if (vector != nullptr) call(VecGetLocalSize(vector, &size));
+  context_of(matrix).comm.collectively([&] {
+    if (size != layout->n) reject(what, " has ", size, " local entries, and needs ", layout->n);
+  });
 }
 
-bool has_zero(Vec vector) {
-  if (vector == nullptr) return false;
-  PetscInt size = 0;
-  const double* values = nullptr;
-  call(VecGetLocalSize(vector, &size));
-  call(VecGetArrayRead(vector, &values));
-  const bool found = std::find(values, values + size, 0.0) != values + size;
-  call(VecRestoreArrayRead(vector, &values));
-  return found;
+PetscErrorCode scale_matrix(Mat matrix, PetscScalar factor) {
+  return guard([&] { change(matrix, true, [&](Algebra& a) { a.scale(matrix, factor); }); });
 }
 
-PetscErrorCode shift(Mat matrix, PetscScalar amount) {
-  return guard([&] { call(able_to_shift(matrix).shell.shift(matrix, amount)); });
+PetscErrorCode zero_entries(Mat matrix) {
+  return guard([&] {
+    // A program may zero its matrix before it gives it points, which then drop the algebra anyway.
+    if (context_of(matrix).sources) call(scale_matrix(matrix, 0));
+  });
+}
+
+PetscErrorCode shift_matrix(Mat matrix, PetscScalar amount) {
+  return guard([&] {
+    change(matrix, true, [&](Algebra& algebra) {
+      algebra.add_to_diagonal(matrix, std::vector<double>(matrix->rmap->n, amount));
+    });
+  });
 }
 
 PetscErrorCode diagonal_set(Mat matrix, Vec diagonal, InsertMode mode) {
-  return guard([&] { call(able_to_shift(matrix).shell.diagonalset(matrix, diagonal, mode)); });
+  return guard([&] {
+    change(matrix, true, [&](Algebra& algebra) {
+      std::vector<double> added = local_values(diagonal);
+      if (mode == INSERT_VALUES) {
+        algebra.diagonal.reset();  // so that a large one leaves no rounding error behind
+        const std::vector<double> present = diagonal_of(matrix, algebra);
+        for (std::size_t k = 0; k < added.size(); ++k) added[k] -= present[k];
+      }
+      algebra.add_to_diagonal(matrix, added);
+    });
+  });
 }
 
 PetscErrorCode diagonal_scale(Mat matrix, Vec left, Vec right) {
   return guard([&] {
-    Context& context = able_to_change_terms(matrix);
-    call(context.shell.diagonalscale(matrix, left, right));
-    if (context.comm.any(has_zero(left) || has_zero(right))) context.scaled_by_zero = true;
-    if (left != right) forget_symmetry(matrix);
+    require_layout(matrix, left, matrix->rmap, "the left scaling");
+    require_layout(matrix, right, matrix->cmap, "the right scaling");
+    change(matrix, left == right, [&](Algebra& algebra) { algebra.scale(matrix, left, right); });
   });
 }
 
-PetscErrorCode add_matrix(Mat matrix, PetscScalar factor, Mat other, MatStructure structure) {
+PetscErrorCode add_matrix(Mat matrix, PetscScalar factor, Mat other, MatStructure /*structure*/) {
   return guard([&] {
-    Context& context = able_to_change_terms(matrix);
-    call(context.shell.axpy(matrix, factor, other, structure));
-    context.added_term = std::make_shared<int>();
-    if (other->symmetric != PETSC_BOOL3_TRUE) forget_symmetry(matrix);
+    change(matrix, other->symmetric == PETSC_BOOL3_TRUE,
+           [&](Algebra& algebra) { algebra.add(matrix, factor, other); });
   });
 }
 
+/// Sets `mask` to 0 at the indices, which may be other ranks', and to 1 elsewhere.
+void fill_mask(Vec mask, PetscInt count, const PetscInt indices[]) {
+  const std::vector<double> zeros(count);
+  call(VecSet(mask, 1));
+  call(VecSetValues(mask, count, indices, zeros.data(), INSERT_VALUES));
+  call(VecAssemblyBegin(mask));
+  call(VecAssemblyEnd(mask));
+}
+
+/// Moves the known values of the solution to the right-hand side.
+void eliminate_known_values(Mat matrix, const std::vector<double>& mask, Vec solution, Vec side) {
+  std::vector<double> values = local_values(solution);
+  for (std::size_t k = 0; k < mask.size(); ++k) values[k] = mask[k] == 0 ? -values[k] : 0;
+  OwnedVec known;
+  call(VecDuplicate(solution, known.out()));
+  set_local_values(known, values);
+  call(MatMultAdd(matrix, known, side, side));
+}
+
+template <bool WithColumns>
 PetscErrorCode zero_rows(Mat matrix, PetscInt count, const PetscInt rows[], PetscScalar diagonal,
-                         Vec x, Vec b) {
+                         Vec solution, Vec side) {
   return guard([&] {
-    call(able_to_change_terms(matrix).shell.zerorows(matrix, count, rows, diagonal, x, b));
-    forget_symmetry(matrix);
+    const bool has_side = solution != nullptr && side != nullptr;
+    context_of(matrix).comm.collectively([&] {
+      require_range(Indices(rows, rows + count), matrix->rmap->N, "row");
+      if ((WithColumns || has_side) && !is_congruent(matrix))
+        reject("this needs a matrix with as many rows as columns, on each rank");
+    });
+    require_layout(matrix, solution, matrix->cmap, "the solution");
+    require_layout(matrix, side, matrix->rmap, "the right-hand side");
+    OwnedVec keep;
+    call(MatCreateVecs(matrix, nullptr, keep.out()));
+    fill_mask(keep, count, rows);
+    const std::vector<double> mask = local_values(keep);
+    if (has_side) {
+      if (WithColumns) eliminate_known_values(matrix, mask, solution, side);
+      const std::vector<double> known = local_values(solution);
+      const HostVec values(side);
+      for (std::size_t k = 0; k < mask.size(); ++k) {
+        if (mask[k] == 0) values.data()[k] = diagonal * known[k];
+      }
+    }
+    change(matrix, WithColumns, [&](Algebra& algebra) {
+      algebra.scale(matrix, keep, WithColumns ? Vec(keep) : nullptr);
+      std::vector<double> added = mask;
+      for (double& entry : added) entry = entry == 0 ? diagonal : 0;
+      if (diagonal != 0) algebra.add_to_diagonal(matrix, added);
+    });
   });
 }
 
-PetscErrorCode zero_rows_and_columns(Mat matrix, PetscInt count, const PetscInt rows[],
-                                     PetscScalar diagonal, Vec x, Vec b) {
+/// A program that was given -mat_fmm_points still fills the matrix that it was written for.
+PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, PetscInt /*n*/,
+                          const PetscInt* /*columns*/, const PetscScalar* /*values*/,
+                          InsertMode mode) {
   return guard([&] {
-    call(able_to_change_terms(matrix).shell.zerorowscolumns(matrix, count, rows, diagonal, x, b));
+    Context& context = context_of(matrix);
+    if (context.points_file.empty()) {
+      // PETSc has just changed these two, though the matrix stays as it is.
+      matrix->assembled = PETSC_TRUE;
+      matrix->insertmode = NOT_SET_VALUES;
+      fail(Error::Kind::unsupported,
+           "the entries of a MATFMM come from its points and kernel; use "
+           "MatShift or MatDiagonalSet to change its diagonal, or MatAXPY to add a sparse matrix");
+    }
+    if (context.filled_by != INSERT_VALUES) context.filled_by = mode;
+    if (std::exchange(context.told_of_ignored_values, true) || context.comm.rank() != 0) return;
+    warn("MatSetValues is ignored; the entries come from " + context.points_file);
   });
 }
 
 }  // namespace
 
-void wrap_shell_changes(Mat matrix) {
-  _MatOps& operations = *matrix->ops;
-  operations.shift = shift;
+// Inserted values overwrite the matrix. Added values stand for the kernel matrix where the program
+// has zeroed it before; anywhere else they are some correction that is unknown to us.
+void finish_filling(Mat matrix) {
+  Context& context = context_of(matrix);
+  if (context.points_file.empty()) return;
+  const InsertMode own = std::exchange(context.filled_by, NOT_SET_VALUES);
+  if (context.comm.any(own == INSERT_VALUES)) return reset_algebra(matrix);
+  if (!context.comm.any(own == ADD_VALUES) || !algebra_of(matrix).terms.empty()) return;
+  change(matrix, false, [&](Algebra& algebra) {
+    algebra.terms = Algebra::bare().terms;
+    if (context.shift != 0)
+      algebra.add_to_diagonal(matrix, std::vector<double>(matrix->rmap->n, context.shift));
+  });
+}
+
+void install_changes(_MatOps& operations) {
+  operations.scale = scale_matrix;
+  operations.zeroentries = zero_entries;
+  operations.shift = shift_matrix;
   operations.diagonalset = diagonal_set;
   operations.diagonalscale = diagonal_scale;
   operations.axpy = add_matrix;
-  operations.zerorows = zero_rows;
-  operations.zerorowscolumns = zero_rows_and_columns;
+  operations.zerorows = zero_rows<false>;
+  operations.zerorowscolumns = zero_rows<true>;
+  operations.setvalues = set_values;
 }
 
 }  // namespace farfield::petsc
+
+PetscErrorCode MatFMMResetEntries(Mat K) {
+  using namespace farfield::petsc;
+  return set(K, [&](Context&) { reset_algebra(K); });
+}

@@ -1,9 +1,12 @@
 #include "mat/context.hpp"
 
-#include <limits>
+#include <cstring>
 
+#include "mat/entries.hpp"
 #include "mat/logging.hpp"
+#include "mat/operations.hpp"
 #include "support/fail.hpp"
+#include "support/runtime.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -17,21 +20,31 @@ detail::Input as_input(const std::vector<double>& points, PetscInt dimension) {
   return input;
 }
 
-void declare_symmetry(Mat matrix, bool symmetric) {
-  matrix->symmetric = matrix->hermitian = symmetric ? PETSC_BOOL3_TRUE : PETSC_BOOL3_UNKNOWN;
-  matrix->structurally_symmetric = matrix->symmetric;
-  matrix->spd = PETSC_BOOL3_UNKNOWN;
-  matrix->symmetry_eternal = PETSC_TRUE;  // or the next assembly would forget it
+void require_points(const Context& context) {
+  if (!context.sources) reject("the matrix has no points; use -mat_fmm_points or MatFMMSetPoints");
 }
 
 }  // namespace
 
+Kernel Content::kernel() const {
+  return user_kernel ? *user_kernel : builtin_kernel(kernel_name, parameters);
+}
+
+void Content::forget_kernel_matrix() {
+  identity = std::make_shared<char>();
+  algebra.reset();
+  planned.reset();
+  earlier.reset();
+  derivatives.clear();
+  gathered_sources.reset();
+  host_entries.reset();
+}
+
 bool is_fmm(Mat matrix) {
   if (matrix == nullptr) reject("the matrix is NULL");
-  if (object(matrix)->type_name == nullptr) reject("the matrix has no type yet; set MATFMM first");
-  PetscBool same = PETSC_FALSE;
-  call(PetscObjectTypeCompare(object(matrix), MATFMM, &same));
-  return same == PETSC_TRUE;
+  const char* type = object(matrix)->type_name;
+  if (type == nullptr) reject("the matrix has no type yet; set MATFMM first");
+  return std::strcmp(type, MATFMM) == 0 || is_diagonal_block(matrix);
 }
 
 Context& context_of(Mat matrix) {
@@ -41,114 +54,120 @@ Context& context_of(Mat matrix) {
   return *context;
 }
 
-void adopt_sizes(Mat matrix) {
-  const Context& context = context_of(matrix);
-  if (!context.sources) return;
-  const auto check = [&](PetscLayout layout, std::int64_t points, int block, const char* what) {
-    const std::int64_t total = context.comm.reduced(points, MPI_SUM);
-    if (total * block > std::numeric_limits<PetscInt>::max()) {
-      reject(total * block, " ", what, " need a PETSc with 64-bit indices");
-    }
-    const std::string each = block > 1 ? text(", with ", block, " each") : "";
-    if (layout->N >= 0 && layout->N != total * block) {
-      reject("the matrix has ", layout->N, " ", what, ", and there are ", total, " points for them",
-             each);
-    }
-    if (layout->n >= 0 && layout->n != points * block) {
-      reject("the matrix has ", layout->n, " local ", what, ", and there are ", points,
-             " points for them", each);
-    }
-  };
-  const BlockShape shape = context.shape;
-  context.comm.collectively([&] {
-    check(matrix->rmap, context.target_count(), shape.rows, "rows");
-    check(matrix->cmap, context.source_count(), shape.columns, "columns");
-    context.comm.checkpoint();
-  });
-  matrix->rmap->n = context.target_count() * shape.rows;
-  matrix->cmap->n = context.source_count() * shape.columns;
-  if (!shape.is_scalar()) {
-    call(PetscLayoutSetBlockSize(matrix->rmap, shape.rows));
-    call(PetscLayoutSetBlockSize(matrix->cmap, shape.columns));
-  }
-  call(PetscLayoutSetUp(matrix->rmap));
-  call(PetscLayoutSetUp(matrix->cmap));
-  matrix->preallocated = PETSC_TRUE;
+bool is_diagonal_block(Mat matrix) {
+  return std::strcmp(object(matrix)->type_name, block_type) == 0;
 }
 
-void adopt_shape(Mat matrix, BlockShape shape) {
+void require_changeable(Mat matrix) {
+  if (is_diagonal_block(matrix)) {
+    fail(Error::Kind::unsupported,
+         "the diagonal block of a MATFMM is only for reading; change the matrix, or a duplicate");
+  }
+}
+
+Algebra& algebra_of(Mat matrix) {
   Context& context = context_of(matrix);
-  const BlockShape old = context.shape;
-  context.comm.collectively([&] {
-    const Extremes all =
-        context.comm.checkpoint(shape.rows * (BlockShape::largest + 1) + shape.columns);
-    if (all.least != all.greatest) reject("the ranks differ in the blocks of their kernel");
-  });
-  if (shape.rows == old.rows && shape.columns == old.columns) return;
-  if (context.shape_is_fixed) {
-    fail(Error::Kind::unsupported, "the blocks cannot change from ", old.rows, " by ", old.columns,
-         " to ", shape.rows, " by ", shape.columns, " after an assembly; create a new matrix");
+  if (context.algebra) return *context.algebra;
+  require_points(context);
+  if (!matrix->rmap->setupcalled) adopt_sizes(matrix);
+  Algebra algebra = Algebra::bare();
+  if (context.shift != 0) {
+    if (!is_congruent(matrix)) reject("-mat_fmm_shift needs as many rows as columns, on each rank");
+    algebra.add_to_diagonal(matrix, std::vector<double>(matrix->rmap->n, context.shift));
   }
-  if (context.sources && matrix->rmap->setupcalled) {
-    const std::int64_t most =
-        std::max<std::int64_t>(std::int64_t{matrix->rmap->N} / old.rows * shape.rows,
-                               std::int64_t{matrix->cmap->N} / old.columns * shape.columns);
-    if (most > std::numeric_limits<PetscInt>::max())
-      reject(most, " rows or columns need a PETSc with 64-bit indices");
-    context.shape = shape;
-    for (PetscLayout* layout : {&matrix->rmap, &matrix->cmap}) {
-      call(PetscLayoutDestroy(layout));
-      call(PetscLayoutCreate(PetscObjectComm(object(matrix)), layout));
-    }
-    adopt_sizes(matrix);
-  }
-  context.shape = shape;
+  return context.algebra.emplace(std::move(algebra));
+}
+
+void start_runtime(Mat matrix) {
+  context_of(matrix).planned ? admit_thread() : initialize(comm_of(matrix));
 }
 
 Kernel kernel_of(Mat matrix) {
   const Context& context = context_of(matrix);
-  std::optional<Kernel> kernel = context.user_kernel;
-  context.comm.collectively([&] {
-    if (!kernel) kernel = builtin_kernel(context.kernel_name, context.parameters);
-  });
+  std::optional<Kernel> kernel;
+  context.comm.collectively([&] { kernel = context.kernel(); });
   return *kernel;
 }
 
-Operator plan_kernel(Mat matrix, const Kernel& kernel) {
+Operator plan_kernel(Mat matrix, const Kernel& kernel,
+                     const std::shared_ptr<const Outline>& earlier) {
   const Context& context = context_of(matrix);
-  if (!context.sources) reject("the matrix has no points; use -mat_fmm_points or MatFMMSetPoints");
+  require_points(context);
   adopt_sizes(matrix);
   Settings settings = context.settings;
   settings.monitor = [monitor = context.monitor](const Event& event) {
     log_event(event);
     if (*monitor) (*monitor)(event);
   };
-  return {PetscObjectComm(object(matrix)), as_input(*context.targets, context.dimension),
-          as_input(*context.sources, context.dimension),
-          kernel.with_length_scales(context.length_scales), settings};
+  return detail::OperatorAccess::plan(
+      comm_of(matrix), as_input(*context.targets, context.dimension),
+      as_input(*context.sources, context.dimension),
+      kernel.with_length_scales(context.length_scales), settings, earlier);
 }
 
 const Operator& operator_of(Mat matrix) {
   Context& context = context_of(matrix);
-  if (!context.planned) context.planned = plan_kernel(matrix, kernel_of(matrix));
+  if (!context.planned) context.planned = plan_kernel(matrix, kernel_of(matrix), context.earlier);
   context.shape_is_fixed = true;
   return *context.planned;
 }
 
+Content bare_content(Mat matrix) {
+  Content content = context_of(matrix);
+  content.shift = 0;
+  content.algebra.reset();
+  return content;
+}
+
+void assign(Mat matrix, Content content) {
+  Context& context = context_of(matrix);
+  static_cast<Content&>(context) = std::move(content);
+  if (context.sources) fits_layout(matrix) ? adopt_sizes(matrix) : lay_out_anew(matrix);
+  matrix->assembled = PETSC_TRUE;  // all that an assembly does is to plan
+  declare_symmetry(matrix, context.algebra ? context.algebra->is_symmetric(matrix)
+                                           : context.has_symmetric_kernel_matrix());
+  matrix_changed(matrix);
+}
+
+SharedMat create_from(MPI_Comm comm, Content content) {
+  SharedMat matrix;
+  call(MatCreate(comm, matrix.out()));
+  call(MatSetType(matrix, MATFMM));
+  assign(matrix, std::move(content));
+  return matrix;
+}
+
+void matrix_changed(Mat matrix) {
+  call(PetscObjectStateIncrease(object(matrix)));
+  gather_columns(matrix);
+  if (Mat(context_of(matrix).diagonal_block) != nullptr) fill_diagonal_block(matrix);
+}
+
 void plan_changed(Mat matrix) {
   context_of(matrix).planned.reset();
+  context_of(matrix).earlier.reset();
   context_of(matrix).derivatives.clear();
-  call(PetscObjectStateIncrease(object(matrix)));
+  matrix_changed(matrix);
+}
+
+void reset_algebra(Mat matrix) {
+  Context& context = context_of(matrix);
+  context.algebra.reset();
+  declare_symmetry(matrix, context.has_symmetric_kernel_matrix());
+  matrix->spd = PETSC_BOOL3_UNKNOWN;
+  matrix_changed(matrix);
 }
 
 void entries_changed(Mat matrix) {
-  Context& context = context_of(matrix);
-  plan_changed(matrix);
-  context.scaled_by_zero = false;
-  context.added_term.reset();
-  call(context.shell.assemblyend(matrix, MAT_FINAL_ASSEMBLY));
-  declare_symmetry(matrix, (!context.user_kernel || context.user_kernel->symmetric()) &&
-                               context.sources && context.targets == context.sources);
+  context_of(matrix).forget_kernel_matrix();
+  reset_algebra(matrix);
+}
+
+void declare_symmetry(Mat matrix, bool symmetric) {
+  matrix->symmetric = matrix->hermitian = symmetric ? PETSC_BOOL3_TRUE : PETSC_BOOL3_UNKNOWN;
+  matrix->structurally_symmetric = matrix->symmetric;
+  matrix->symmetry_eternal = PETSC_TRUE;  // or the next assembly would forget it
+  if (!symmetric) matrix->spd = PETSC_BOOL3_UNKNOWN;
 }
 
 }  // namespace farfield::petsc

@@ -1,8 +1,11 @@
-#include <algorithm>
+// Copies of a MATFMM, of its own type and of any other.
+#include <cstring>
+#include <numeric>
 
-#include "host_vector.hpp"
+#include "mat/entries.hpp"
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
+#include "shell.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
 
@@ -10,46 +13,72 @@ namespace farfield::petsc {
 namespace {
 
 void fill_dense(Mat matrix, Mat dense) {
-  for (PetscInt j = 0; j < matrix->cmap->N; ++j)
-    exact_column(matrix, j, DenseColumn(dense, j, DenseColumn::write));
+  if (algebra_of(matrix).has_foreign_term()) {
+    for (PetscInt j = 0; j < matrix->cmap->N; ++j)
+      exact_column(matrix, j, DenseColumn(dense, j, DenseColumn::write));
+  } else {
+    Indices columns(matrix->cmap->N);
+    std::iota(columns.begin(), columns.end(), 0);
+    const Entries entries(matrix, own_indices(matrix->rmap), std::move(columns),
+                          Access::collective);
+    context_of(matrix).comm.collectively(
+        [&] { entries.fill(0, 0, HostMat(dense, HostMat::change).view()); });
+  }
   call(MatAssemblyBegin(dense, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(dense, MAT_FINAL_ASSEMBLY));
 }
 
+/// The copy shares the plan until either changes.
+PetscErrorCode copy_matrix(Mat from, Mat to, MatStructure /*structure*/) {
+  return guard([&] {
+    if (!is_fmm(to)) return call(convert(from, object(to)->type_name, MAT_REUSE_MATRIX, &to));
+    require_changeable(to);
+    if (context_of(from).comm.any(from->rmap->n != to->rmap->n || from->cmap->n != to->cmap->n))
+      reject("the two matrices differ in their local sizes");
+    assign(to, context_of(from));
+    call(MatPropagateSymmetryOptions(from, to));
+  });
+}
+
+PetscErrorCode duplicate_matrix(Mat matrix, MatDuplicateOption option, Mat* result) {
+  return guard([&] {
+    OwnedMat twin;
+    call(MatCreate(comm_of(matrix), twin.out()));
+    call(MatSetSizes(twin, matrix->rmap->n, matrix->cmap->n, matrix->rmap->N, matrix->cmap->N));
+    call(MatSetBlockSizesFromMats(twin, matrix, matrix));
+    call(MatSetType(twin, MATFMM));
+    call(MatSetUp(twin));
+    call(copy_matrix(matrix, twin, SAME_NONZERO_PATTERN));
+    if (option != MAT_COPY_VALUES) call(MatZeroEntries(twin));
+    *result = twin.release();
+  });
+}
+
 }  // namespace
 
-// It multiplies a unit vector, with the exact column in place of the fast product.
-void exact_column(Mat matrix, PetscInt index, Vec column) {
-  const Operator& kernel_matrix = operator_of(matrix);
-  OwnedVec unit;
-  call(MatCreateVecs(matrix, unit.out(), nullptr));
-  call(VecSet(unit, 0));
-  {
-    const HostVec entries(unit);  // on all ranks, so that they agree on the vector's state
-    const PetscInt own = index - matrix->cmap->rstart;
-    if (own >= 0 && own < matrix->cmap->n) entries.data()[own] = 1;
-  }
-  multiply_around(matrix, false, unit, column, [&](Vec x, Vec y) {
-    PetscScalar scale = 0;
-    call(VecSum(x, &scale));  // its one entry, after any scaling from the right
-    kernel_matrix.columns(index, WriteVec(y).array());
-    call(VecScale(y, scale));
+void require_room_for_dense(Mat matrix, double rows, double columns, double copies) {
+  const Communicator& comm = context_of(matrix).comm;
+  comm.collectively([&] {
+    require_memory_on_each_rank(
+        sizeof(double) * copies * rows * columns / comm.size(),
+        text("a dense matrix of ", std::int64_t(rows), " by ", std::int64_t(columns)));
   });
 }
 
 PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result) {
   return guard([&] {
+    if (reuse == MAT_REUSE_MATRIX && is_fmm(*result))
+      return call(MatCopy(matrix, *result, SAME_NONZERO_PATTERN));
+    if (reuse == MAT_INPLACE_MATRIX) require_changeable(matrix);
     PetscLayout rows = matrix->rmap;
     PetscLayout columns = matrix->cmap;
-    context_of(matrix).comm.collectively([&] {
-      require_memory_on_each_rank(8.0 * static_cast<double>(rows->N) /
-                                      context_of(matrix).comm.size() *
-                                      static_cast<double>(columns->N),
-                                  text("a dense matrix of ", rows->N, " by ", columns->N));
-    });
+    // A sparse type takes an index for each entry too, beside the dense matrix that it is made of.
+    constexpr double copies_for_sparse = 2.5;
+    require_room_for_dense(matrix, static_cast<double>(rows->N), static_cast<double>(columns->N),
+                           std::strstr(type, "dense") != nullptr ? 1 : copies_for_sparse);
     OwnedMat dense;
-    call(MatCreateDense(PetscObjectComm(object(matrix)), rows->n, columns->n, rows->N, columns->N,
-                        nullptr, dense.out()));
+    call(MatCreateDense(comm_of(matrix), rows->n, columns->n, rows->N, columns->N, nullptr,
+                        dense.out()));
     call(PetscLayoutSetBlockSize(Mat(dense)->rmap, std::abs(rows->bs)));
     call(PetscLayoutSetBlockSize(Mat(dense)->cmap, std::abs(columns->bs)));
     fill_dense(matrix, dense);
@@ -64,6 +93,13 @@ PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result) {
       *result = dense.release();
     }
   });
+}
+
+void install_conversions(_MatOps& operations) {
+  operations.copy = copy_matrix;
+  operations.duplicate = duplicate_matrix;
+  operations.convert = convert;
+  operations.convertfrom = nullptr;
 }
 
 }  // namespace farfield::petsc

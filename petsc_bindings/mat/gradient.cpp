@@ -33,8 +33,10 @@ PetscErrorCode MatFMMCreateDerivative(Mat K, PetscInt axis, Mat* D) {
       if (axis < 0 || axis >= context.dimension)
         reject("there is no axis ", axis, " in ", context.dimension, " dimensions");
     });
-    OwnedMat derivative;
-    call(MatDuplicate(K, MAT_DO_NOT_COPY_VALUES, derivative.out()));
+    SharedMat derivative = create_from(comm_of(K), bare_content(K));
+    VecType vector_type = nullptr;
+    call(MatGetVecType(K, &vector_type));
+    call(MatSetVecType(derivative, vector_type));
     call(MatFMMSetKernel(
         derivative,
         kernel_of(K).derivative(static_cast<int>(axis)).with_length_scales(context.length_scales)));

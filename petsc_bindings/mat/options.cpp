@@ -91,6 +91,8 @@ std::vector<Option> options() {
              MatFMMSetPolynomialOffset, MatFMMGetPolynomialOffset),
       number("-mat_fmm_poisson", "MatFMMSetPoisson", "Poisson's ratio of kelvin", MatFMMSetPoisson,
              MatFMMGetPoisson),
+      number("-mat_fmm_shift", "MatFMMSetShift", "Added to the diagonal of the kernel matrix",
+             MatFMMSetShift, MatFMMGetShift),
       number("-mat_fmm_tol", "MatFMMSetTolerance", "Relative error of a product, 1e-12 to 1e-2",
              MatFMMSetTolerance, MatFMMGetTolerance),
       word("-mat_fmm_method", "MatFMMSetMethod", "Method: " + joined(method_names()),
@@ -99,6 +101,9 @@ std::vector<Option> options() {
              MatFMMSetProducts, MatFMMGetProducts),
       number("-mat_fmm_storage", "MatFMMSetStorage",
              "Megabytes a rank for stored near-field values", MatFMMSetStorage, MatFMMGetStorage),
+      number("-mat_fmm_gather_limit", "MatFMMSetGatherLimit",
+             "Megabytes a rank for the copy of all sources that MatGetRow needs",
+             MatFMMSetGatherLimit, MatFMMGetGatherLimit),
       word("-mat_fmm_precision", "MatFMMSetPrecision",
            "Precision inside a product: " + joined(precision_names()), MatFMMSetPrecision,
            MatFMMGetPrecision),
@@ -116,7 +121,22 @@ std::vector<Option> options() {
   };
 }
 
-constexpr const char* error_if_missed = "-mat_fmm_error_if_missed";
+struct Flag {
+  const char* name;
+  const char* setter;
+  const char* help;
+  PetscErrorCode (*set)(Mat, PetscBool);
+  PetscErrorCode (*get)(Mat, PetscBool*);
+};
+
+constexpr Flag flags[] = {
+    {"-mat_fmm_error_if_missed", "MatFMMSetErrorIfMissed",
+     "Fail, and not just warn, if the tolerance is missed", MatFMMSetErrorIfMissed,
+     MatFMMGetErrorIfMissed},
+    {"-mat_fmm_propagate_nan", "MatFMMSetPropagateNaN",
+     "Pass NaN and infinity on to the result of a product, and do not fail", MatFMMSetPropagateNaN,
+     MatFMMGetPropagateNaN},
+};
 
 PetscErrorCode read_options(Mat matrix, OptionItems PetscOptionsObject) {
   PetscFunctionBegin;
@@ -129,11 +149,12 @@ PetscErrorCode read_options(Mat matrix, OptionItems PetscOptionsObject) {
     if (given && value[0] == '\0') reject(option.name, " needs a value");
     if (given) option.apply(matrix, value.data());
   }
-  PetscBool flag = PETSC_FALSE;
-  call(MatFMMGetErrorIfMissed(matrix, &flag));
-  call(PetscOptionsBool(error_if_missed, "Fail, and not just warn, if the tolerance is missed",
-                        "MatFMMSetErrorIfMissed", flag, &flag, &given));
-  if (given) call(MatFMMSetErrorIfMissed(matrix, flag));
+  for (const Flag& flag : flags) {
+    PetscBool state = PETSC_FALSE;
+    call(flag.get(matrix, &state));
+    call(PetscOptionsBool(flag.name, flag.help, flag.setter, state, &state, &given));
+    if (given) call(flag.set(matrix, state));
+  }
   PetscOptionsHeadEnd();
   PetscFunctionReturn(static_cast<PetscErrorCode>(0));
 }
@@ -147,7 +168,8 @@ std::string format_scales(const std::vector<double>& scales) {
 }
 
 std::vector<std::string> mat_option_names() {
-  std::vector<std::string> names{error_if_missed};
+  std::vector<std::string> names;
+  for (const Flag& flag : flags) names.emplace_back(flag.name);
   for (const Option& option : options()) names.emplace_back(option.name);
   return names;
 }

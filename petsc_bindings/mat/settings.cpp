@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <climits>
 
+#include "mat/entries.hpp"
 #include "mat/properties.hpp"
 #include "support/fail.hpp"
 
@@ -129,6 +130,27 @@ PetscErrorCode MatFMMSetErrorIfMissed(Mat K, PetscBool flag) {
 PetscErrorCode MatFMMGetErrorIfMissed(Mat K, PetscBool* flag) {
   return get(
       K, [&](const Context& context) { give(flag, context.settings.on_miss == OnMiss::error); });
+}
+
+PetscErrorCode MatFMMSetPropagateNaN(Mat K, PetscBool flag) {
+  return set(K, [&](Context& context) { context.propagates_nan = context.comm.any(flag); });
+}
+
+PetscErrorCode MatFMMGetPropagateNaN(Mat K, PetscBool* flag) {
+  return get(K, [&](const Context& context) { give(flag, context.propagates_nan); });
+}
+
+PetscErrorCode MatFMMSetGatherLimit(Mat K, PetscReal megabytes) {
+  return set(K, [&](Context& context) {
+    if (!(megabytes >= 0)) reject("the gather limit must be at least 0 MB, not ", megabytes);
+    context.gather_megabytes = context.comm.reduced(megabytes, MPI_MIN);
+    context.gathered_sources.reset();
+    gather_columns(K);
+  });
+}
+
+PetscErrorCode MatFMMGetGatherLimit(Mat K, PetscReal* megabytes) {
+  return get(K, [&](const Context& context) { give(megabytes, context.gather_megabytes); });
 }
 
 PetscErrorCode MatFMMSetMonitor(Mat K, std::function<void(const Event&)> monitor) {

@@ -1,9 +1,10 @@
-// The life of a MATFMM: registration, creation, assembly, copies and destruction.
+// The life of a MATFMM: registration, creation, assembly and destruction.
+#include <algorithm>
+
 #include "mat/logging.hpp"
 #include "mat/operations.hpp"
 #include "pc/vecchia.hpp"
 #include "support/fail.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -14,59 +15,50 @@ PetscErrorCode set_up(Mat matrix) {
   return guard([&] { adopt_sizes(matrix); });
 }
 
-/// The shell's own assembly would drop the shifts and scalings, which a dense matrix keeps.
 PetscErrorCode assembly_end(Mat matrix, MatAssemblyType type) {
   return guard([&] {
-    if (type == MAT_FINAL_ASSEMBLY) operator_of(matrix);
+    if (type != MAT_FINAL_ASSEMBLY) return;
+    operator_of(matrix);
+    finish_filling(matrix);
+    algebra_of(matrix);  // which checks -mat_fmm_shift
   });
 }
 
-/// A program that was given -mat_fmm_points still fills the matrix that it was written for.
-PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, PetscInt /*n*/,
-                          const PetscInt* /*columns*/, const PetscScalar* /*values*/,
-                          InsertMode /*mode*/) {
+PetscErrorCode refuse_shell_call(Mat /*matrix*/) {
+  return guard([] {
+    fail(Error::Kind::unsupported,
+         "a MATFMM uses its shell's context and scalings itself; to attach data of your own, use "
+         "PetscObjectCompose");
+  });
+}
+
+/// Lets the user add an operation or replace one, unless it would part the products from the
+/// entries.
+PetscErrorCode set_shell_operation(Mat matrix, MatOperation operation, AnyFunction function) {
+  constexpr MatOperation vital[] = {
+      MATOP_MULT,           MATOP_MULT_ADD,   MATOP_MULT_TRANSPOSE, MATOP_MULT_TRANSPOSE_ADD,
+      MATOP_GET_DIAGONAL,   MATOP_SCALE,      MATOP_SHIFT,          MATOP_DIAGONAL_SET,
+      MATOP_DIAGONAL_SCALE, MATOP_AXPY,       MATOP_ZERO_ROWS,      MATOP_ZERO_ROWS_COLUMNS,
+      MATOP_ZERO_ENTRIES,   MATOP_SET_VALUES, MATOP_ASSEMBLY_END,   MATOP_COPY,
+      MATOP_DUPLICATE,      MATOP_DESTROY};
   return guard([&] {
-    Context& context = context_of(matrix);
-    if (context.points_file.empty()) {
-      matrix->assembled = PETSC_TRUE;  // PETSc has just cleared it, though nothing changes
-      fail(Error::Kind::unsupported,
-           "the entries of a MATFMM come from its points and kernel; use "
-           "MatShift or MatDiagonalSet to change its diagonal");
+    // MatHeaderReplace asks for this, and the context must still be freed.
+    if (operation == MATOP_DESTROY && function == nullptr) return;
+    if (std::find(std::begin(vital), std::end(vital), operation) != std::end(vital)) {
+      fail(Error::Kind::unsupported, "a MATFMM needs its own products, changes, copies and ",
+           "destruction; to replace one, wrap the matrix in a MATSHELL of your own");
     }
-    if (std::exchange(context.told_of_ignored_values, true) || context.comm.rank() != 0) return;
-    warn("MatSetValues is ignored; the entries come from " + context.points_file);
+    call(MatSetOperation(matrix, operation, function));
   });
 }
 
-/// The copy shares the plan until either changes.
-PetscErrorCode copy(Mat from, Mat to, MatStructure structure) {
-  return guard([&] {
-    if (!is_fmm(to)) {
-      call(convert(from, object(to)->type_name, MAT_REUSE_MATRIX, &to));
-      return;
-    }
-    call(
-        context_of(to).shell.assemblyend(to, MAT_FINAL_ASSEMBLY));  // or its zeroed rows would stay
-    context_of(to) = context_of(from);
-    if (!context_of(to).shape.is_scalar()) adopt_sizes(to);
-    call(context_of(from).shell.copy(from, to, structure));
-    to->symmetry_eternal = PETSC_TRUE;
-    call(MatPropagateSymmetryOptions(from, to));
-  });
-}
-
-PetscErrorCode duplicate(Mat matrix, MatDuplicateOption option, Mat* result) {
-  return guard([&] {
-    OwnedMat twin;
-    call(MatCreate(PetscObjectComm(object(matrix)), twin.out()));
-    call(MatSetSizes(twin, matrix->rmap->n, matrix->cmap->n, matrix->rmap->N, matrix->cmap->N));
-    call(MatSetBlockSizesFromMats(twin, matrix, matrix));
-    call(MatSetType(twin, MATFMM));
-    call(MatSetUp(twin));
-    call(copy(matrix, twin, SAME_NONZERO_PATTERN));
-    if (option != MAT_COPY_VALUES) call(MatScale(twin, 0));
-    *result = twin.release();
-  });
+/// Takes over the calls by which a user could wreck the shell, or gives them up.
+void protect_shell(Mat matrix, bool protect) {
+  for (const char* name :
+       {"MatShellSetContext_C", "MatShellSetContextDestroy_C", "MatShellSetManageScalingShifts_C"})
+    call(PetscObjectComposeFunction(object(matrix), name, protect ? refuse_shell_call : nullptr));
+  call(PetscObjectComposeFunction(object(matrix), "MatShellSetOperation_C",
+                                  protect ? set_shell_operation : nullptr));
 }
 
 PetscErrorCode destroy(Mat matrix) {
@@ -74,34 +66,37 @@ PetscErrorCode destroy(Mat matrix) {
     Context* context = nullptr;
     call(MatShellGetContext(matrix, &context));
     delete context;
-    compose_block_products(matrix, false);
+    protect_shell(matrix, false);
+    compose_matrix_products(matrix, false);
   });
 }
 
+// It stays a shell, since MatAXPY lets only a shell take a matrix of another type.
 PetscErrorCode create(Mat matrix) {
   return guard([&] {
+    // PETSc has emptied the matrix, but would do nothing for one that is still named a shell.
+    call(PetscObjectChangeTypeName(object(matrix), nullptr));
     call(MatSetType(matrix, MATSHELL));
     auto context = std::make_unique<Context>();
-    context->comm = Communicator(PetscObjectComm(object(matrix)));
-    context->shell = *matrix->ops;
+    context->comm = Communicator(comm_of(matrix));
     call(MatShellSetContext(matrix, context.release()));
     call(MatShellSetOperation(matrix, MATOP_DESTROY, erased(destroy)));
-    call(MatShellSetOperation(matrix, MATOP_MULT, erased(multiply)));
-    call(MatShellSetOperation(matrix, MATOP_MULT_TRANSPOSE, erased(multiply_transpose)));
-    call(MatShellSetOperation(matrix, MATOP_GET_DIAGONAL, erased(get_diagonal)));
     _MatOps& operations = *matrix->ops;
     operations.setfromoptions = set_from_options;
     operations.setup = set_up;
-    operations.setvalues = set_values;
     operations.assemblyend = assembly_end;
-    wrap_shell_changes(matrix);
-    operations.copy = copy;
-    operations.duplicate = duplicate;
-    operations.convert = convert;
-    operations.convertfrom = nullptr;
+    operations.transpose = transpose_matrix;
+    operations.increaseoverlap = increase_overlap;
+    operations.norm = compute_norm;
     operations.view = view;
+    install_products(operations);
+    install_changes(operations);
+    install_access(operations);
+    install_conversions(operations);
+    install_submatrices(operations);
     call(PetscObjectChangeTypeName(object(matrix), MATFMM));
-    compose_block_products(matrix, true);
+    protect_shell(matrix, true);
+    compose_matrix_products(matrix, true);
   });
 }
 
@@ -119,6 +114,7 @@ PetscErrorCode MatFMMInitializePackage() {
   return guard([] {
     if (registered) return;
     call(MatRegister(MATFMM, create));
+    register_dense_factors();
     register_vecchia();
     register_events();
     call(PetscRegisterFinalize(unregister));

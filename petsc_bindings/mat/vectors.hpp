@@ -50,39 +50,30 @@ using WriteVec = VecAccess<double>;
 /// A column of a dense matrix as a Vec, for the length of a scope.
 class DenseColumn {
  public:
-  enum Mode { read, write };
+  enum Mode { read, write, change };
 
   DenseColumn(Mat matrix, PetscInt index, Mode mode) : matrix_(matrix), index_(index), mode_(mode) {
-    call((mode == read ? MatDenseGetColumnVecRead : MatDenseGetColumnVecWrite)(matrix, index,
-                                                                               &vector_));
+    constexpr Access get[] = {MatDenseGetColumnVecRead, MatDenseGetColumnVecWrite,
+                              MatDenseGetColumnVec};
+    call(get[mode](matrix, index, &vector_));
   }
   DenseColumn(const DenseColumn&) = delete;
   DenseColumn& operator=(const DenseColumn&) = delete;
   ~DenseColumn() {
-    (void)(mode_ == read ? MatDenseRestoreColumnVecRead : MatDenseRestoreColumnVecWrite)(
-        matrix_, index_, &vector_);
+    constexpr Access restore[] = {MatDenseRestoreColumnVecRead, MatDenseRestoreColumnVecWrite,
+                                  MatDenseRestoreColumnVec};
+    (void)restore[mode_](matrix_, index_, &vector_);
   }
 
   operator Vec() const { return vector_; }  // implicit, to pass it to PETSc
 
  private:
+  using Access = PetscErrorCode (*)(Mat, PetscInt, Vec*);
+
   Mat matrix_;
   PetscInt index_;
   Mode mode_;
   Vec vector_ = nullptr;
 };
-
-/// y = (the shell's shifts and scalings, around `inner` in place of the kernel's product) x.
-/// This gets them from the shell's own vector product, the only one that PETSc has right in all
-/// versions: its block product drops shifts in 3.18.
-inline void multiply_around(Mat matrix, bool transpose, Vec x, Vec y,
-                            std::function<void(Vec, Vec)> inner) {
-  Context& context = context_of(matrix);
-  context.substitute = std::move(inner);
-  const PetscErrorCode code =
-      (transpose ? matrix->ops->multtranspose : matrix->ops->mult)(matrix, x, y);
-  context.substitute = nullptr;
-  call(code);
-}
 
 }  // namespace farfield::petsc

@@ -27,7 +27,29 @@ std::string describe_kernel(const Context& context) {
   if (name == "kelvin") line += text(", Poisson's ratio ", p.poisson);
   if (!context.shape.is_scalar())
     line += text(", blocks of ", context.shape.rows, " by ", context.shape.columns);
-  return line + ", length scale " + format_scales(context.length_scales);
+  line += ", length scale " + format_scales(context.length_scales);
+  return context.shift == 0 ? line : line + text(", shift ", context.shift);
+}
+
+/// Empty for a matrix that has undergone no change.
+std::string describe_algebra(const Context& context) {
+  if (!context.algebra) return "";
+  const Algebra& algebra = *context.algebra;
+  std::vector<std::string> parts;
+  for (const Term& term : algebra.terms) {
+    std::string name = "the kernel matrix";
+    if (Mat matrix = term.matrix; matrix != nullptr) {
+      name = term.is_kernel() ? text("a kernel matrix (", context_of(matrix).kernel_name, ")")
+                              : text("a matrix of type ", object(matrix)->type_name);
+    }
+    parts.push_back(term.left || term.right || term.factor != 1 ? name + ", scaled" : name);
+  }
+  if (Mat(algebra.sparse) != nullptr) parts.emplace_back("a sparse matrix");
+  if (algebra.diagonal) parts.emplace_back("a diagonal");
+  if (parts == std::vector<std::string>{"the kernel matrix"}) return "";
+  std::string line;
+  for (const std::string& part : parts) line += (line.empty() ? "" : " + ") + part;
+  return "entries: " + (line.empty() ? "all 0" : line);
 }
 
 std::string describe_method(const Report& report) {
@@ -60,7 +82,8 @@ std::vector<std::string> describe_plan(const Context& context) {
       describe_method(report),
       text(tolerance, report.tolerance_met ? "" : " MISSED", std::setprecision(2),
            ", estimated error ", report.estimated_error),
-      text("set-up took ", std::setprecision(3), report.setup_seconds, " s"),
+      text("set-up took ", std::setprecision(3), report.setup_seconds, " s",
+           report.plan_was_kept ? ", with the plan for the earlier points" : ""),
       text("ranks ", report.ranks, ", each on ", Space::name(), " with concurrency ",
            Space().concurrency())};
   if (report.ranks == 1) return lines;
@@ -85,6 +108,7 @@ PetscErrorCode view(Mat matrix, PetscViewer viewer) {
     const Context& context = context_of(matrix);
     std::vector<std::string> lines = describe_plan(context);
     lines.insert(lines.begin(), {describe_points(matrix, context), describe_kernel(context)});
+    if (const std::string sum = describe_algebra(context); !sum.empty()) lines.push_back(sum);
     for (const std::string& line : lines)
       call(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
   });

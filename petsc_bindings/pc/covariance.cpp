@@ -6,7 +6,7 @@
 namespace farfield::petsc {
 
 Dense kernel_block(const HostEntries& kernel, PointList rows, PointList columns) {
-  Dense block(rows.count, columns.count);
+  Dense block(rows.count * kernel.shape().rows, columns.count * kernel.shape().columns);
   kernel.fill(columns, rows, block.column(0));
   return block;
 }
@@ -25,6 +25,7 @@ Covariance::Covariance(const Kernel& kernel, const SpreadRows& points, std::uint
     sample.shift(1e-10 * sample.largest_on_diagonal());
     definite_ = !points.comm().any(!factor_cholesky(sample));
     if (definite_) return;
+    if (block_size() > 1) break;  // the other forms are for scalar kernels
   }
   sign_ = 1;
   anchored_.reset();

@@ -19,6 +19,8 @@ class Covariance {
   Covariance(const Kernel& kernel, const SpreadRows& points, std::uint64_t seed);
 
   int dimension() const { return entries_.dimension(); }
+  /// The rows for each point.
+  int block_size() const { return entries_.shape().rows; }
   double sign() const { return sign_; }
   /// Whether, as far as the sample shows, the kernel itself is positive definite on the weights
   /// that annul the polynomials up to a degree. For -1, those are all weights.

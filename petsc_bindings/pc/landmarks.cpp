@@ -88,6 +88,24 @@ class PivotedCholesky {
   double least_pivot_;
 };
 
+/// The Cholesky factor of the landmarks' own matrix, with a nugget.
+///
+/// Without a nugget or a ridge, L would explain all the variance at the landmarks. The factor of
+/// the rest would divide by nearly 0 there, and Woodbury's formula would lose all digits. So they
+/// keep a small share of the variance that other points keep, which is about that of the last
+/// pivots.
+Dense landmark_factor(const Dense& among, double least_ridge) {
+  constexpr double kept_share = 1e-3;
+  const double jitter = 1e-14 * among.rows() * among.largest_on_diagonal();
+  Dense factor = cholesky_with_jitter(among, jitter);
+  const int last = std::min(pivots_at_once, (factor.rows() + 1) / 2);
+  double variance = 0;
+  for (int k = factor.rows() - last; k < factor.rows(); ++k)
+    variance += factor(k, k) * factor(k, k) / last;
+  const double nugget = kept_share * variance - least_ridge;
+  return nugget > jitter ? cholesky_with_jitter(among, nugget) : factor;
+}
+
 }  // namespace
 
 std::vector<double> choose_landmarks(const Covariance& covariance, const SpreadRows& points,
@@ -110,10 +128,9 @@ std::vector<double> choose_landmarks(const Covariance& covariance, const SpreadR
   return points.comm().all_gather(landmarks);
 }
 
-Dense landmark_features(const Covariance& covariance, PointList landmarks, PointList points) {
-  const Dense among = covariance.block(landmarks, landmarks);
-  const Dense factor =
-      cholesky_with_jitter(among, 1e-14 * landmarks.count * among.largest_on_diagonal());
+Dense landmark_features(const Covariance& covariance, PointList landmarks, PointList points,
+                        double least_ridge) {
+  const Dense factor = landmark_factor(covariance.block(landmarks, landmarks), least_ridge);
   Dense features(factor.rows(), points.count);
   constexpr int run = 256;
   guarded_for("farfield::vecchia::features",

@@ -11,7 +11,8 @@ namespace farfield::petsc {
 std::vector<double> choose_landmarks(const Covariance& covariance, const SpreadRows& points,
                                      int most, bool forced, std::uint64_t seed);
 
-/// Lᵀ: a column for each point.
-Dense landmark_features(const Covariance& covariance, PointList landmarks, PointList points);
+/// Lᵀ: a column for each point. `least_ridge` is that of all points.
+Dense landmark_features(const Covariance& covariance, PointList landmarks, PointList points,
+                        double least_ridge);
 
 }  // namespace farfield::petsc

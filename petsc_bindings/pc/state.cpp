@@ -1,68 +1,40 @@
 #include "pc/state.hpp"
 
 #include "host_vector.hpp"
-#include "mat/vectors.hpp"
 #include "pc/landmarks.hpp"
+#include "pc/refinement.hpp"
 #include "plan/problem.hpp"
 #include "support/fail.hpp"
 #include "support/machine.hpp"
+#include "support/random.hpp"
 
 namespace farfield::petsc {
 namespace {
 
-void check_matrix(Mat matrix) {
-  const auto refuse = [](const auto&... what) {
-    fail(Error::Kind::unsupported, "the preconditioner vecchia needs ", what...);
-  };
-  if (!is_fmm(matrix)) refuse("a MATFMM, not a matrix of type ", object(matrix)->type_name);
-  const Context& context = context_of(matrix);
-  if (context.targets != context.sources) refuse("a matrix on one point set");
-  if (!context.shape.is_scalar()) refuse("a scalar kernel");
-  if (!kernel_of(matrix).symmetric()) refuse("a kernel that is declared symmetric");
-  if (context.added_term) refuse("a matrix without a term from MatAXPY");
+/// A trial must reduce the residual this much, within that many iterations.
+constexpr double trial_reduction = 1e-3;
+constexpr int trial_iterations = 90;
+
+/// Gives the rows with a negative ridge the other sign, in all but the kernel.
+void flip_negative_ridges(Mat matrix, KernelSystem& system) {
+  std::vector<double> signs;
+  for (double& ridge : system.ridges) {
+    signs.push_back(ridge < 0 ? -1 : 1);
+    ridge = std::abs(ridge);
+  }
+  if (Mat(system.couplings) == nullptr) return;
+  call(MatDiagonalScale(system.couplings, Diagonal(matrix, Diagonal::rows, signs).vector, nullptr));
 }
 
 }  // namespace
 
-// The shell keeps its shifts and scalings to itself, but shows them in its products.
-std::vector<double> VecchiaState::read_diagonals(Mat matrix, Built& built) const {
-  OwnedVec in;
-  call(MatCreateVecs(matrix, in.out(), built.left.out()));
-  call(VecDuplicate(in, built.right.out()));
-  call(VecDuplicate(in, built.work.out()));
-  call(VecSet(in, 0));
-  multiply_around(matrix, false, in, built.left, [](Vec /*x*/, Vec y) { call(VecSet(y, 1)); });
-  call(VecSet(in, 1));
-  multiply_around(matrix, false, in, built.work, [&](Vec x, Vec y) {
-    call(VecCopy(x, built.right));
-    call(VecSet(y, 0));
-  });
-  // A factor of the whole matrix goes half to each side, so that the roots are transposes.
-  double norms[2] = {};
-  call(VecNorm(built.left, NORM_INFINITY, &norms[0]));
-  call(VecNorm(built.right, NORM_INFINITY, &norms[1]));
-  if (norms[0] > 0 && norms[1] > 0) {
-    call(VecScale(built.left, std::sqrt(norms[1] / norms[0])));
-    call(VecScale(built.right, std::sqrt(norms[0] / norms[1])));
-  }
-  std::vector<double> ridges = local_values(built.work);
-  const std::vector<double> left = local_values(built.left);
-  const std::vector<double> right = local_values(built.right);
-  bool has_zero = false;
-  for (std::size_t i = 0; i < ridges.size(); ++i) {
-    has_zero = has_zero || left[i] * right[i] == 0;
-    ridges[i] = std::abs(ridges[i] / (left[i] * right[i]));
-  }
-  if (context_of(matrix).comm.any(has_zero))
-    fail(Error::Kind::unsupported,
-         "the preconditioner vecchia cannot serve zeroed rows or columns");
-  return ridges;
-}
-
 void VecchiaState::find_structure(const Context& context, const SpreadRows& points) {
   constexpr int usual[] = {16, 30, 50, 30};  // beyond 3 dimensions, landmarks do more
-  const int degree = static_cast<int>(std::min<std::int64_t>(
-      neighbours.value_or(usual[std::min(points.width(), 4) - 1]), points.total()));
+  // A tensor kernel has fewer, since each neighbour brings all its components.
+  const int block = context.shape.rows;
+  const int usual_degree = usual[std::min(points.width(), 4) - 1] * 2 / (block + 1);
+  const int degree =
+      static_cast<int>(std::min<std::int64_t>(neighbours.value_or(usual_degree), points.total()));
   std::vector<double> aspect = context.length_scales;
   for (double& scale : aspect) scale /= context.length_scales[0];
   const bool same = structure_ && structure_->points == context.sources &&
@@ -70,14 +42,14 @@ void VecchiaState::find_structure(const Context& context, const SpreadRows& poin
   if (!context.comm.any(!same)) return;
   structure_.reset();
   const double share = static_cast<double>(points.total()) / context.comm.size();
-  require_memory_on_each_rank(16.0 * degree * share + 64.0 * degree * degree,
+  require_memory_on_each_rank((16.0 * degree * share + 64.0 * degree * degree) * block * block,
                               text(degree, " neighbours for each point"));
   structure_ = {context.sources, aspect, Graph(points, aspect, degree, context.settings.seed)};
 }
 
 // A landmark costs each point as much as the others together. So there are more of them only where
 // products cost more, or where the kernel is smooth and neighbours do less.
-int VecchiaState::most_landmarks(const SpreadRows& points, bool smooth) const {
+int VecchiaState::most_landmarks(const SpreadRows& points, int dimension, bool smooth) const {
   const Graph& graph = structure_->graph;
   const double bytes_each = 16.0 * static_cast<double>(graph.size() + graph.ghosts.size() + 1);
   if (landmarks) {
@@ -86,64 +58,128 @@ int VecchiaState::most_landmarks(const SpreadRows& points, bool smooth) const {
     return static_cast<int>(count);
   }
   const auto total = static_cast<double>(points.total());
-  double usual = points.width() > 3 ? 2048 : 512;
-  if (points.width() <= 2 && !smooth) usual = std::clamp(total / 128, 128.0, 256.0);
+  double usual = dimension > 3 ? 2048 : 512;
+  if (dimension <= 2 && !smooth) usual = std::clamp(total / 128, 128.0, 256.0);
   const double fitting = std::min(memory_for_each_rank() / 4, 3.2e9) / bytes_each;
   return points.comm().reduced(static_cast<int>(std::min({usual, fitting, total / 4})), MPI_MIN);
 }
 
-void VecchiaState::create_scatter(Built& built) const {
-  const std::vector<PetscInt> origins(structure_->graph.origins.begin(),
-                                      structure_->graph.origins.end());
-  MPI_Comm comm = PetscObjectComm(object<Vec>(built.work));
-  Owned<IS, ISDestroy> indices;
-  call(ISCreateGeneral(comm, count_of(origins), origins.data(), PETSC_COPY_VALUES, indices.out()));
-  create_vector(comm, std::vector<double>(origins.size()), built.placed);
-  call(VecScatterCreate(built.work, indices, built.placed, nullptr, built.to_placed.out()));
+void VecchiaState::find_landmarks(const Context& context, const Covariance& covariance,
+                                  const SpreadRows& with_ridges) {
+  if (frozen && structure_->landmarks) return;
+  structure_->landmarks.emplace();
+  if (!context.shape.is_scalar()) return;
+  const Kernel kernel = context.kernel().with_length_scales(context.length_scales);
+  const int dimension = covariance.dimension();
+  const bool smooth = Problem::bind(kernel, scales_by_dimension(kernel, dimension)).traits.smooth;
+  structure_->landmarks =
+      choose_landmarks(covariance, with_ridges, most_landmarks(with_ridges, dimension, smooth),
+                       landmarks.has_value(), context.settings.seed);
+}
+
+void VecchiaState::build(Mat matrix, const KernelSystem& system, const Factor::Inputs& inputs) {
+  built_.reset();
+  auto built = std::make_unique<Built>();
+  built->factor.emplace(comm_of(matrix), inputs);
+  built->is_definite = inputs.sign > 0 && inputs.covariance.is_definite_beyond(-1);
+  call(MatCreateVecs(matrix, built->right.out(), built->left.out()));
+  call(VecDuplicate(built->left, built->work.out()));
+  set_local_values(built->left, system.left);
+  set_local_values(built->right, system.right);
+  if (inputs.sign < 0) {
+    // P stands for the ridges less the covariance. Where that is indefinite, no sign is the right
+    // one, and MINRES needs a positive preconditioner.
+    double alignment = -1;
+    if (!built->factor->keeps_signs()) call(VecDot(built->left, built->right, &alignment));
+    if (alignment < 0) call(VecScale(built->left, -1));
+  }
+  const int block = inputs.covariance.block_size();
+  const std::vector<PetscInt> origins(inputs.graph.origins.begin(), inputs.graph.origins.end());
+  OwnedIS indices;
+  call(ISCreateBlock(comm_of(matrix), block, count_of(origins), origins.data(), PETSC_COPY_VALUES,
+                     indices.out()));
+  create_vector(comm_of(matrix), std::vector<double>(origins.size() * block), built->placed);
+  call(VecScatterCreate(built->work, indices, built->placed, nullptr, built->to_placed.out()));
+  built_ = std::move(built);
+}
+
+bool VecchiaState::passes_trial(Mat matrix) const {
+  constexpr std::uint64_t stream = 3001;
+  OwnedVec solution;
+  OwnedVec side;
+  call(MatCreateVecs(matrix, solution.out(), side.out()));
+  call(VecSet(solution, 0));
+  fill_signs(context_of(matrix).settings.seed, stream, matrix->rmap->rstart, HostVec(side).data(),
+             static_cast<int>(matrix->rmap->n));
+  const double goal = trial_reduction * std::sqrt(static_cast<double>(matrix->rmap->N));
+  const auto precondition = [this](Vec x, Vec y) { apply(Part::inverse, false, x, y); };
+  return refine_solution(matrix, precondition, side, solution, goal, goal, trial_iterations)
+             .residual <= goal;
 }
 
 void VecchiaState::set_up(Mat matrix) {
   built_.reset();
-  check_matrix(matrix);
-  operator_of(matrix);  // which checks the points
-  const Context& context = context_of(matrix);
-  const Kernel kernel = kernel_of(matrix).with_length_scales(context.length_scales);
-  auto built = std::make_unique<Built>();
-  const std::vector<double> ridges = read_diagonals(matrix, *built);
+  added_iterations = 0;
+  has_warned = false;
+  KernelSystem system(matrix);
+  operator_of(system.kernel);  // which checks the points
+  const Context& context = context_of(system.kernel);
+  const Communicator& comm = context.comm;
   const int dimension = static_cast<int>(context.dimension);
+  const int block = context.shape.rows;
+  SpreadRows points;
   std::optional<Covariance> covariance;
-  SpreadRows with_ridges;
-  context.comm.collectively([&] {
-    const SpreadRows points(context.comm, dimension, context.sources);
+  comm.collectively([&] {
+    points = {comm, dimension, context.sources};
     if (points.total() == 0) reject("the preconditioner vecchia needs points");
-    with_ridges = {context.comm, dimension + 1, side_by_side(points.list(), list_of(ridges, 1))};
-    covariance.emplace(kernel, points, context.settings.seed);
+    covariance.emplace(context.kernel().with_length_scales(context.length_scales), points,
+                       context.settings.seed);
     find_structure(context, points);
-    if (frozen && structure_->landmarks) return;
-    const bool smooth = Problem::bind(kernel, scales_by_dimension(kernel, dimension)).traits.smooth;
-    structure_->landmarks =
-        choose_landmarks(*covariance, with_ridges, most_landmarks(points, smooth),
-                         landmarks.has_value(), context.settings.seed);
   });
-  built->factor.emplace(PetscObjectComm(object(matrix)), *covariance, structure_->graph,
-                        with_ridges, list_of(*structure_->landmarks, dimension));
-  built->is_definite = covariance->is_definite_beyond(-1);
-  call(VecScale(built->left, covariance->sign()));
-  create_scatter(*built);
-  built_ = std::move(built);
+  if (covariance->sign() < 0) system.negate();
+  const auto is_negative = [](double ridge) { return ridge < 0; };
+  const std::vector<double>& ridges = system.ridges;
+  const bool some_negative = comm.any(std::any_of(ridges.begin(), ridges.end(), is_negative));
+  const bool all_negative = !comm.any(!std::all_of(ridges.begin(), ridges.end(), is_negative));
+  flip_negative_ridges(matrix, system);
+  comm.collectively([&] {
+    points = {comm, dimension + block, side_by_side(points.list(), list_of(ridges, block))};
+    find_landmarks(context, *covariance, points);
+  });
+  const Couplings couplings(system.couplings, comm, structure_->graph, block);
+  const auto build_with = [&](double sign) {
+    build(matrix, system,
+          {*covariance, sign, structure_->graph, points, couplings,
+           list_of(*structure_->landmarks, dimension)});
+  };
+
+  // Negative ridges work against the kernel. If they outweigh all but its largest eigenvalues, the
+  // landmarks take those. If they outweigh only a few, their sign does not matter.
+  if (all_negative) {
+    build_with(-1);
+    if (passes_trial(matrix)) return;
+  }
+  build_with(1);
+  if (!some_negative || passes_trial(matrix)) return;
+  built_.reset();
+  fail(Error::Kind::unsupported,
+       "the preconditioner vecchia cannot serve this indefinite matrix: its shift has the opposite "
+       "sign to the kernel, and lies among many of the eigenvalues; try more "
+       "-pc_vecchia_landmarks, or -pc_type none with a long -ksp_gmres_restart");
 }
 
-void VecchiaState::apply(Factor::Part part, Vec x, Vec y) const {
+void VecchiaState::apply(Part part, bool transposed, Vec x, Vec y) const {
   const Built& own = *built_;
-  call(part == Factor::Part::root ? VecCopy(x, own.work)
-                                  : VecPointwiseDivide(own.work, x, own.left));
+  Vec before = transposed ? own.right : own.left;
+  Vec after = transposed ? own.left : own.right;
+  call(part == Part::root ? VecCopy(x, own.work) : VecPointwiseDivide(own.work, x, before));
   call(VecScatterBegin(own.to_placed, own.work, own.placed, INSERT_VALUES, SCATTER_FORWARD));
   call(VecScatterEnd(own.to_placed, own.work, own.placed, INSERT_VALUES, SCATTER_FORWARD));
   own.factor->apply(part, own.placed);
   call(VecScatterBegin(own.to_placed, own.placed, own.work, INSERT_VALUES, SCATTER_REVERSE));
   call(VecScatterEnd(own.to_placed, own.placed, own.work, INSERT_VALUES, SCATTER_REVERSE));
-  call(part == Factor::Part::transposed_root ? VecCopy(own.work, y)
-                                             : VecPointwiseDivide(y, own.work, own.right));
+  call(part == Part::transposed_root ? VecCopy(own.work, y)
+                                     : VecPointwiseDivide(y, own.work, after));
 }
 
 double VecchiaState::log_determinant() const {
@@ -154,8 +190,10 @@ double VecchiaState::log_determinant() const {
 
 std::string VecchiaState::describe() const {
   if (!built_) return "not set up yet";
+  const std::string added =
+      text("; ", added_iterations, " iterations were added to reach the true residual");
   return text(structure_->graph.degree, " neighbours, ", built_->factor->landmark_count(),
-              " landmarks");
+              " landmarks", added_iterations > 0 ? added : "");
 }
 
 }  // namespace farfield::petsc

@@ -2,19 +2,20 @@
 
 #include <petscpc.h>
 
-#include "mat/context.hpp"
 #include "pc/factor.hpp"
+#include "pc/system.hpp"
 
 namespace farfield::petsc {
 
 /// What a PCVECCHIA holds.
 class VecchiaState {
  public:
-  /// For a MATFMM on one point set, with any shifts and scalings. Collective.
+  /// For a MATFMM on one point set, with any shifts, scalings and sparse term. Collective.
   void set_up(Mat matrix);
   /// Keeps the settings.
   void reset() { built_.reset(), structure_.reset(); }
-  void apply(Factor::Part part, Vec x, Vec y) const;
+  /// Only the inverse may be transposed.
+  void apply(Part part, bool transposed, Vec x, Vec y) const;
 
   double log_determinant() const;
   /// One line for a viewer.
@@ -23,6 +24,11 @@ class VecchiaState {
   std::optional<int> neighbours;
   std::optional<int> landmarks;
   bool frozen = false;
+  bool checks_residual = true;
+  /// The iterations that the checks of the true residual have added since the set-up, and whether
+  /// one has warned.
+  int added_iterations = 0;
+  bool has_warned = false;
 
  private:
   /// What may serve several matrices on the same points.
@@ -33,7 +39,7 @@ class VecchiaState {
     Graph graph;
     std::optional<std::vector<double>> landmarks = std::nullopt;
   };
-  /// The matrix is diag(left) (covariance + ridges) diag(right).
+  /// The matrix is about diag(left) P diag(right), where P is the factor's.
   struct Built {
     OwnedVec left;
     OwnedVec right;
@@ -44,10 +50,13 @@ class VecchiaState {
     bool is_definite = false;
   };
 
-  std::vector<double> read_diagonals(Mat matrix, Built& built) const;
   void find_structure(const Context& context, const SpreadRows& points);
-  int most_landmarks(const SpreadRows& points, bool smooth) const;
-  void create_scatter(Built& built) const;
+  void find_landmarks(const Context& context, const Covariance& covariance,
+                      const SpreadRows& with_ridges);
+  int most_landmarks(const SpreadRows& points, int dimension, bool smooth) const;
+  void build(Mat matrix, const KernelSystem& system, const Factor::Inputs& inputs);
+  /// Whether GMRES makes good progress with it, on a random right-hand side.
+  bool passes_trial(Mat matrix) const;
 
   std::optional<Structure> structure_;
   std::unique_ptr<Built> built_;

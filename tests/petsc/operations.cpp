@@ -173,32 +173,23 @@ TEST_CASE("the symmetry flag follows the matrix", "[petsc]") {
   CHECK_FALSE(known_symmetric(twins.fmm));
 }
 
-TEST_CASE("a sum of two kernel matrices, and the changes that the shell would get wrong",
-          "[petsc]") {
+TEST_CASE("a loop of sums with the same kernel matrix keeps one product", "[petsc]") {
   const Cloud points = cube(100, 2);
   const Twins twins(points, points);
   const Twins other(cube(100, 2, 5), points);
-  call(MatAXPY(twins.fmm, 2, other.fmm, DIFFERENT_NONZERO_PATTERN));
-  call(MatAXPY(twins.dense, 2, other.dense, SAME_NONZERO_PATTERN));
-  const Values weights = normal_values(100, 1);
-  CHECK(relative_error(multiply(twins.fmm, weights), multiply(twins.dense, weights)) < 1e-9);
-
-  OwnedMat duplicate;
-  call(MatDuplicate(twins.fmm, MAT_COPY_VALUES, duplicate.out()));
-  CHECK_THAT(message_of([&] { return MatDiagonalScale(duplicate, twins.left, nullptr); }),
-             Contains("shares the term"));
-
-  const PetscInt row = 3;
-  call(MatCopy(other.fmm, duplicate, SAME_NONZERO_PATTERN));
-  call(MatZeroRows(duplicate, 1, &row, 1, nullptr, nullptr));
-  call(MatCopy(other.fmm, duplicate, SAME_NONZERO_PATTERN));
-  CHECK(relative_error(multiply(duplicate, weights), multiply(other.dense, weights)) < 1e-9);
-
-  Values mask(100, 1.0);
-  mask[99] = 0;
-  fill(twins.left, mask);
-  call(MatDiagonalScale(duplicate, twins.left, twins.left));
-  CHECK_THAT(message_of([&] { return MatShift(duplicate, 1); }), Contains("shift first"));
+  for (int step = 0; step < 5; ++step) {
+    call(MatAXPY(twins.fmm, 2, other.fmm, DIFFERENT_NONZERO_PATTERN));
+    call(MatAXPY(twins.dense, 2, other.dense, SAME_NONZERO_PATTERN));
+  }
+  check_same(twins.fmm, twins);
+  const auto gathers_of = [&](Mat A) {
+    const int before = logged("MatFMMGather").count;
+    multiply(A, normal_values(100, 1));
+    return logged("MatFMMGather").count - before;
+  };
+  const int each = gathers_of(other.fmm);
+  CHECK(each > 0);
+  CHECK(gathers_of(twins.fmm) == 2 * each);
 }
 
 TEST_CASE("gradients, as vectors and as matrices, follow the kernel", "[petsc]") {
