@@ -5,7 +5,7 @@
 #include "io/files.hpp"
 #include "io/output.hpp"
 #include "kernels/builtin.hpp"
-#include "mat/context.hpp"
+#include "mat/checked_product.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
 #include "shell.hpp"
@@ -20,55 +20,112 @@ using io::Table;
 using petsc::call;
 using petsc::OwnedMat;
 
-/// A table has each point's components side by side, and a vector has them one below another.
-Table multiply(Mat matrix, const Table& weights, std::int64_t target_count) {
-  const BlockShape shape = petsc::context_of(matrix).shape;
-  const auto columns = static_cast<int>(weights.columns / shape.columns);
-  petsc::Dense in(static_cast<int>(weights.rows) * shape.columns, columns);
-  petsc::Dense out(static_cast<int>(target_count) * shape.rows, columns);
-  const auto for_each_entry = [columns](std::int64_t points, int components, const auto& visit) {
-    std::size_t place = 0;
-    for (int i = 0; i < points; ++i) {
-      for (int c = 0; c < columns; ++c) {
-        for (int a = 0; a < components; ++a) visit(place++, i * components + a, c);
-      }
+using petsc::Dense;
+
+// A table has each point's components side by side, and a vector has them one below another.
+template <class Visit>
+void for_each_entry(const Dense& vectors, int components, const Visit& visit) {
+  std::size_t place = 0;
+  for (int first = 0; first < vectors.rows(); first += components) {
+    for (int c = 0; c < vectors.columns(); ++c) {
+      for (int a = 0; a < components; ++a) visit(place++, first + a, c);
     }
-  };
-  for_each_entry(weights.rows, shape.columns,
-                 [&](std::size_t place, int row, int c) { in(row, c) = weights.values[place]; });
-  petsc::multiply_columns(matrix, in, out);
-  in = {};
-  Table result{target_count, std::int64_t{columns} * shape.rows,
-               std::vector<double>(out.values.size()), weights.flat};
-  for_each_entry(target_count, shape.rows,
-                 [&](std::size_t place, int row, int c) { result.values[place] = out(row, c); });
-  return result;
-}
-
-/// For each column of weights, the components one after another. Adds to the report.
-Table multiply_gradients(Mat matrix, const Table& weights, std::int64_t target_count,
-                         Report& report, double& seconds) {
-  PetscInt dimension = 0;
-  call(MatFMMGetPoints(matrix, &dimension, nullptr, nullptr));
-  Table gradients{target_count, weights.columns * dimension, {}};
-  gradients.values.resize(gradients.rows * gradients.columns);
-  for (PetscInt axis = 0; axis < dimension; ++axis) {
-    OwnedMat derivative;
-    Report own;
-    call(MatFMMCreateDerivative(matrix, axis, derivative.out()));
-    call(MatFMMGetReport(derivative, &own));
-    merge_report(report, own);
-    const Stopwatch watch;
-    const Table component = multiply(derivative, weights, target_count);
-    seconds += watch.seconds();
-    for (std::size_t k = 0; k < component.values.size(); ++k)
-      gradients.values[k * dimension + axis] = component.values[k];
   }
-  return gradients;
 }
 
-nlohmann::ordered_json report_of(Mat matrix, const Report& report, std::int64_t columns,
-                                 double apply_seconds) {
+Dense vectors_of(const Table& table, int components) {
+  Dense vectors(static_cast<int>(table.rows) * components,
+                static_cast<int>(table.columns) / components);
+  for_each_entry(vectors, components,
+                 [&](std::size_t place, int row, int c) { vectors(row, c) = table.values[place]; });
+  return vectors;
+}
+
+Table table_of(const Dense& vectors, int components, bool flat) {
+  Table table{vectors.rows() / components, std::int64_t{vectors.columns()} * components,
+              std::vector<double>(vectors.values.size()), flat};
+  for_each_entry(vectors, components,
+                 [&](std::size_t place, int row, int c) { table.values[place] = vectors(row, c); });
+  return table;
+}
+
+/// The products of the command, and what its report says of them.
+class Products {
+ public:
+  Products(Mat matrix, Dense weights) : matrix_(matrix), weights_(std::move(weights)) {}
+
+  Dense sums() {
+    Dense result = multiply(matrix_, report);
+    check(matrix_, report, result);
+    return result;
+  }
+
+  /// For each column of weights, the components one after another.
+  Table gradients() {
+    const auto dimension = static_cast<int>(petsc::context_of(matrix_).dimension);
+    std::vector<Dense> components;
+    std::vector<Report> reports(dimension);
+    std::vector<double> mean_norms(weights_.columns());
+    for (int axis = 0; axis < dimension; ++axis) {
+      components.push_back(multiply(derivative(axis), reports[axis]));
+      for (int c = 0; c < weights_.columns(); ++c)
+        mean_norms[c] += petsc::sum_of_squares(components[axis].part(c, 1)) / dimension;
+    }
+    petsc::context_of(matrix_).comm.reduce(mean_norms, MPI_SUM);
+    for (double& norm : mean_norms) norm = std::sqrt(norm);
+    Table table{components[0].rows(), std::int64_t{weights_.columns()} * dimension, {}};
+    table.values.resize(table.rows * table.columns);
+    for (int axis = 0; axis < dimension; ++axis) {
+      // The tolerance is relative to the whole gradient.
+      check(derivative(axis), reports[axis], components[axis], mean_norms);
+      merge_report(report, reports[axis]);
+      for_each_entry(components[axis], 1, [&](std::size_t place, int row, int c) {
+        table.values[place * dimension + axis] = components[axis](row, c);
+      });
+    }
+    return table;
+  }
+
+  Report report;
+  double seconds = 0;
+  /// The largest for the weights that were given.
+  double error = 0;
+
+ private:
+  petsc::SharedMat derivative(int axis) const {
+    petsc::SharedMat result;
+    call(MatFMMCreateDerivative(matrix_, axis, result.out()));
+    return result;
+  }
+
+  Dense multiply(Mat matrix, Report& plan) {
+    call(MatFMMGetReport(matrix, &plan));
+    const Stopwatch watch;
+    Dense result(static_cast<int>(matrix->rmap->n), weights_.columns());
+    petsc::multiply_columns(matrix, weights_, result);
+    seconds += watch.seconds();
+    return result;
+  }
+
+  /// The check and any tighter plan count as set-up.
+  void check(Mat matrix, Report& plan, Dense& result, const std::vector<double>& least_norms = {}) {
+    const Stopwatch watch;
+    OwnedMat tighter;
+    const petsc::CheckedProduct outcome =
+        petsc::hold_to_tolerance(matrix, plan, weights_, result, least_norms, tighter.out());
+    const double setup_seconds = plan.setup_seconds + watch.seconds();
+    if (outcome.report) plan = *outcome.report;
+    plan.setup_seconds = setup_seconds;
+    plan.tolerance_met = outcome.met;
+    error = std::max(error, outcome.error);
+  }
+
+  Mat matrix_;
+  Dense weights_;
+};
+
+nlohmann::ordered_json report_of(Mat matrix, const Products& products, std::int64_t columns) {
+  const Report& report = products.report;
   PetscInt targets = 0;
   PetscInt sources = 0;
   call(MatGetSize(matrix, &targets, &sources));
@@ -77,9 +134,10 @@ nlohmann::ordered_json report_of(Mat matrix, const Report& report, std::int64_t 
   double tolerance = 0;
   call(MatFMMGetKernel(matrix, &kernel));
   call(MatFMMGetTolerance(matrix, &tolerance));
-  nlohmann::ordered_json json = start_report(report, apply_seconds);
+  nlohmann::ordered_json json = start_report(report, products.seconds);
   json.update({{"tolerance", tolerance},
                {"tolerance_met", report.tolerance_met},
+               {"product_error", products.error},
                {"kernel", kernel},
                {"targets", targets / shape.rows},
                {"sources", sources / shape.columns},
@@ -142,28 +200,23 @@ Status apply() {
 
   Progress progress(comm.rank() == 0);
   progress.show("reading the tables");
-  const Table weights = read_input(comm, files, matrix);
+  Table weights = read_input(comm, files, matrix);
   call(MatFMMSetMonitor(matrix, [&](const Event& event) { progress.follow(event); }));
   call(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the sums too
 
-  const PetscInt target_count = petsc::context_of(matrix).target_count();
-  const Stopwatch watch;
-  const Table result = multiply(matrix, weights, target_count);
-  double apply_seconds = watch.seconds();
-  Report report;
-  call(MatFMMGetReport(matrix, &report));
-  const Table gradients =
-      files.gradients ? multiply_gradients(matrix, weights, target_count, report, apply_seconds)
-                      : Table();
+  const BlockShape shape = petsc::context_of(matrix).shape;
+  Products products(matrix, vectors_of(weights, shape.columns));
+  weights.values = std::vector<double>();  // which frees them
+  const Table result = table_of(products.sums(), shape.rows, weights.flat);
+  const Table gradients = files.gradients ? products.gradients() : Table();
   progress.show("");
   io::write_table(files.output, result, comm);
   if (files.gradients) io::write_table(*files.gradients, gradients, comm);
-  if (files.report)
-    write_report(*files.report, report_of(matrix, report, weights.columns, apply_seconds), comm);
+  if (files.report) write_report(*files.report, report_of(matrix, products, weights.columns), comm);
   if (comm.rank() == 0) warn_of_unused_options();
-  return report.tolerance_met ? Status::success : Status::missed;
+  return products.report.tolerance_met ? Status::success : Status::missed;
 }
 
 }  // namespace farfield::cli

@@ -14,8 +14,8 @@ namespace {
 
 using petsc::call;
 
-const Names short_options{"-kernel",  "-length_scale", "-nu",     "-power",
-                          "-poisson", "-tol",          "-method", "-seed"};
+const Names short_options{"-kernel", "-length_scale", "-nu",   "-power", "-poisson",
+                          "-tol",    "-method",       "-seed", "-shift"};
 
 const Names table_options{"-encoding", "-drop_gaps"};
 

@@ -1,6 +1,6 @@
 #include "matrix.hpp"
 
-#include "mat/context.hpp"
+#include "mat/checked_product.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::python {
@@ -53,6 +53,43 @@ Block multiply(const Matrix& matrix, const Block& weights, bool transposed) {
   return result;
 }
 
+petsc::DenseView view_of(const Block& block) {
+  const auto rows = static_cast<int>(count_of_rows(block.shape(0)));
+  return {const_cast<double*>(block.data()), rows, static_cast<int>(count_of_rows(block.shape(1))),
+          rows};
+}
+
+void require_product(const Matrix& matrix, const Block& weights, const Block& result) {
+  const auto [rows, columns] = shape_of(matrix);
+  if (weights.shape(0) == columns && result.shape(0) == rows && weights.shape(1) == result.shape(1))
+    return;
+  throw py::value_error(text("weights of ", weights.shape(0), " by ", weights.shape(1),
+                             " and a result of ", result.shape(0), " by ", result.shape(1),
+                             " do not fit a matrix of ", rows, " by ", columns));
+}
+
+double product_error(const Matrix& matrix, const Block& weights, const Block& result) {
+  require_product(matrix, weights, result);
+  const petsc::DenseView in = view_of(weights);
+  const petsc::DenseView out = view_of(result);
+  double error = 0;
+  in_library([&] { error = worst_of(petsc::product_errors(matrix.mat, in, out)); });
+  return error;
+}
+
+/// The result, or a better one if its sums cancel so much that it misses the tolerance.
+Block held_to_tolerance(Matrix& matrix, const Block& weights, Block result) {
+  require_product(matrix, weights, result);
+  const petsc::DenseView in = view_of(weights);
+  const petsc::DenseView out = view_of(result);
+  in_library([&] {
+    if (!petsc::cancels_too_much(matrix.mat, in, out)) return;
+    petsc::hold_to_tolerance(matrix.mat, petsc::operator_of(matrix.mat).report(), in, out, {},
+                             matrix.tighter.out());
+  });
+  return result;
+}
+
 Block diagonal(const Matrix& matrix) {
   const auto [rows, columns] = shape_of(matrix);
   Block result({py::ssize_t{std::min(rows, columns)}, py::ssize_t{1}});
@@ -94,6 +131,7 @@ void MatrixSettings::set_entries(Mat matrix) const {
   call(MatFMMSetPolynomialScale(matrix, parameters.polynomial_scale));
   call(MatFMMSetPolynomialOffset(matrix, parameters.polynomial_offset));
   call(MatFMMSetPoisson(matrix, parameters.poisson));
+  call(MatFMMSetShift(matrix, shift));
 }
 
 void MatrixSettings::set_products(Mat matrix) const {
@@ -127,22 +165,26 @@ void bind_matrix(py::module_& module) {
       .def(py::init([](std::string kernel, std::vector<double> length_scales, double nu,
                        double power, double scale, double offset, double poisson,
                        std::optional<double> tolerance, std::string method,
-                       std::optional<int> products, std::int64_t seed) {
+                       std::optional<int> products, std::int64_t seed, double shift) {
              return MatrixSettings{std::move(kernel),
                                    std::move(length_scales),
                                    {nu, power, scale, offset, poisson},
                                    tolerance,
                                    std::move(method),
                                    products,
-                                   seed};
+                                   seed,
+                                   shift};
            }),
            "kernel"_a, "length_scales"_a, "nu"_a, "power"_a, "polynomial_scale"_a,
-           "polynomial_offset"_a, "poisson"_a, "tol"_a, "method"_a, "products"_a, "seed"_a);
+           "polynomial_offset"_a, "poisson"_a, "tol"_a, "method"_a, "products"_a, "seed"_a,
+           "shift"_a = 0.0);
   py::class_<Matrix>(module, "Matrix")
       .def(py::init<const Rows&, const std::optional<Rows>&, MatrixSettings>())
       .def("shape", shape_of)
       .def("points", points_of)
       .def("multiply", multiply)
+      .def("product_error", product_error)
+      .def("held_to_tolerance", held_to_tolerance)
       .def("diagonal", diagonal)
       .def("report", report)
       .def("fill", fill);

@@ -16,6 +16,7 @@ struct MatrixSettings {
   std::string method;
   std::optional<int> products;
   std::int64_t seed;
+  double shift;
 
   /// These two are within `in_library`.
   void set_entries(Mat matrix) const;
@@ -28,6 +29,8 @@ struct Matrix {
 
   MatrixSettings settings;
   Held<Mat, MatDestroy> mat;
+  /// Null, or a copy with a lower tolerance, for weights whose sums cancel.
+  Held<Mat, MatDestroy> tighter;
 };
 
 }  // namespace farfield::python

@@ -30,6 +30,11 @@ def thread_count() -> int:
     return _core.thread_count()
 
 
+def _as_columns(array: NDArray[Any]) -> NDArray[Any]:
+    """A view, in which a vector is one column."""
+    return array[:, np.newaxis] if array.ndim == 1 else array
+
+
 class KernelMatrix(LinearOperator):
     """K[i, j] = kernel(targets[i], points[j]), which multiplies in linear time.
 
@@ -51,6 +56,8 @@ class KernelMatrix(LinearOperator):
         p of "inverse_power", and p, h and c of "polynomial", (x.y / h + c)^p.
     poisson : float
         Poisson's ratio of "kelvin".
+    shift : float
+        Is added to the diagonal.
     tol : float, optional
         The relative error of a product, from 1e-12 to 1e-2. By default 1e-6, or in `eig`, `svd`,
         `sample` and `mds` what their accuracy needs.
@@ -74,6 +81,7 @@ class KernelMatrix(LinearOperator):
         polynomial_scale: float = 1.0,
         polynomial_offset: float = 1.0,
         poisson: float = 0.3,
+        shift: float = 0.0,
         tol: float | None = None,
         method: str = "auto",
         products: int | None = None,
@@ -82,7 +90,7 @@ class KernelMatrix(LinearOperator):
         if not isinstance(kernel, str):
             raise TypeError("kernel must be a name; give other targets as targets=...")
         require(str, method=method)
-        require(float, nu=nu, power=power, poisson=poisson)
+        require(float, nu=nu, power=power, poisson=poisson, shift=shift)
         require(float, polynomial_scale=polynomial_scale, polynomial_offset=polynomial_offset)
         require(float, or_none=True, tol=tol)
         require(int, or_none=True, products=products)
@@ -96,6 +104,7 @@ class KernelMatrix(LinearOperator):
             "polynomial_scale": polynomial_scale,
             "polynomial_offset": polynomial_offset,
             "poisson": poisson,
+            "shift": shift,
             "tol": tol,
             "method": method,
             "products": products,
@@ -110,7 +119,17 @@ class KernelMatrix(LinearOperator):
 
     def diagonal(self) -> Floats:
         """The exact K[i, i]."""
-        return self._matrix.diagonal()[:, 0]
+        return self._matrix.diagonal()[:, 0] + self._shift
+
+    def product_error(self, weights: ArrayLike, result: ArrayLike) -> float:
+        """The relative error of `result` as the product with `weights`, from about 256 exact rows.
+
+        Of several columns, it is the largest.
+        """
+        blocks = [as_reals("the weights", weights), as_reals("the result", result)]
+        if any(block.ndim not in (1, 2) for block in blocks):
+            raise ValueError("the weights and the result must be vectors or matrices")
+        return self._matrix.product_error(*(_as_columns(block) for block in blocks))
 
     def to_petsc(self, comm: PETSc.Comm | None = None) -> PETSc.Mat:
         """An assembled petsc4py Mat of the type "fmm", whose changes leave this matrix as it is.
@@ -127,9 +146,20 @@ class KernelMatrix(LinearOperator):
         return mat
 
     def dot(self, x: Any) -> Any:
-        """K @ x."""
+        """K @ x, which keeps the tolerance for these very weights, or warns.
+
+        Where their sums cancel, it checks exact rows, and multiplies again with a tighter plan.
+        `matvec` and `matmat`, which SciPy's solvers call, always use the one plan.
+        """
         refuse_masks("the weights", x)
-        return super().dot(x)
+        result = super().dot(x)
+        if not isinstance(result, np.ndarray) or result.size == 0:
+            return result
+        weights = _as_columns(x.toarray() if issparse(x) else np.asarray(x))
+        sums = _as_columns(np.asarray(result))
+        for part in (np.real, np.imag) if np.iscomplexobj(sums) else (np.real,):
+            part(sums)[...] = self._matrix.held_to_tolerance(part(weights), part(sums))
+        return result
 
     def __getstate__(self) -> dict[str, Any]:
         """The points and the settings, without the plan."""
@@ -141,8 +171,11 @@ class KernelMatrix(LinearOperator):
 
     def _start(self, sources: Floats, targets: Floats | None, settings: dict[str, Any]) -> None:
         self._settings = settings
+        self._shift: float = settings.get("shift", 0.0)
         self._matrix = _core.Matrix(sources, targets, _core.Settings(**settings))
         super().__init__(np.dtype(np.float64), self._matrix.shape())
+        if self._shift and self.shape[0] != self.shape[1]:
+            raise ValueError(f"a shift needs a square matrix, not one of the shape {self.shape}")
 
     def _multiply(self, block: Any, transposed: bool) -> NDArray[Any]:
         block = block.toarray() if issparse(block) else block
@@ -150,7 +183,9 @@ class KernelMatrix(LinearOperator):
             real, imaginary = (self._multiply(part, transposed) for part in (block.real, block.imag))
             result: NDArray[Any] = real + 1j * imaginary
             return result
-        return self._matrix.multiply(as_reals("the weights", block), transposed)
+        weights = as_reals("the weights", block)
+        sums = self._matrix.multiply(weights, transposed)
+        return sums + self._shift * weights if self._shift else sums
 
     def _matmat(self, block: Any) -> NDArray[Any]:
         return self._multiply(block, False)

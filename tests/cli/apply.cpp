@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "cli/shell.hpp"
+#include "support/cancelling.hpp"
 
 using namespace test;
 
@@ -144,6 +145,46 @@ TEST_CASE_METHOD(Shell, "help, version and PETSc's own options", "[cli]") {
   CHECK_THAT(out, Contains("method uniform, order") && Contains("estimated error") &&
                       Contains("MatFMMNearField") && !Contains("seqdense"));
   CHECK(err == "farfield: warning: -ksp_type had no effect\n");
+}
+
+TEST_CASE_METHOD(Terminal, "apply holds the weights of a solve to the tolerance, or says so",
+                 "[cli]") {
+  const Entry entry = entry_of({"gaussian", {0.1}}, 2);
+  const Cloud points = cube(1200, 2);
+  const Cloud targets = cube(20000, 2, 2);
+  const Values weights = fitted_weights(entry, points, 1e-6);
+  write("x.csv", csv(points.coordinates, 2));
+  write("t.csv", csv(targets.coordinates, 2));
+  write("w.csv", csv(weights, 1));
+  const std::string command =
+      "apply -points x.csv -targets t.csv -weights w.csv -length_scale 0.1 -o u.csv -report r.json";
+  const Values exact = exact_product(entry, targets, points, weights);
+  for (const std::string launcher : {"", MPIEXEC "3 "}) {
+    REQUIRE(run(command + " -gradients g.csv", launcher + FARFIELD_COMMAND) == 0);
+    CHECK(relative_error(numbers("u.csv"), exact) <= 1e-6);
+    CHECK(report().at("product_error").get<double>() <= 1e-6);
+  }
+  const Values gradients = numbers("g.csv");
+  Values along_x;
+  for (std::size_t k = 0; k < gradients.size(); k += 2) along_x.push_back(gradients[k]);
+  const Entry slope = [&](const double* x, const double* y) {
+    return 100 * (y[0] - x[0]) * entry(x, y);
+  };
+  CHECK(relative_error(along_x, exact_product(slope, targets, points, weights)) <= 1.5e-6);
+
+  // A fixed order cannot be tightened.
+  CHECK(run(command + " -method uniform -mat_fmm_order 10") == 3);
+  CHECK_THAT(err, Contains("their sums cancel"));
+  CHECK(report().at("tolerance_met") == false);
+  CHECK(report().at("product_error").get<double>() ==
+        Approx(1.5 * relative_error(numbers("u.csv"), exact)).epsilon(0.5));
+}
+
+TEST_CASE_METHOD(Shell, "apply adds a shift to the diagonal", "[cli]") {
+  REQUIRE(apply("-kernel laplace -shift 100") == 0);
+  Values exact = exact_product(entry_of({"laplace"}, 3), points, points, weights);
+  for (int i = 0; i < 3000; ++i) exact[i] += 100 * weights[i];
+  CHECK(relative_error(result(), exact) <= 1e-6);
 }
 
 TEST_CASE_METHOD(Shell, "an unchanged PETSc program loads MATFMM with -dll_append", "[cli]") {

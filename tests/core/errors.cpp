@@ -1,4 +1,6 @@
 #include "core/fixture.hpp"
+#include "distributed/communicator.hpp"
+#include "support/cancelling.hpp"
 
 using namespace test;
 
@@ -74,4 +76,30 @@ TEST_CASE("a size past memory is refused before anything is read or allocated", 
   CHECK_THROWS_WITH(
       farfield::Operator(MPI_COMM_WORLD, claimed, farfield::builtin_kernel("laplace")),
       Contains("GB of memory"));
+}
+
+TEST_CASE("a message too long for MPI's counts is refused", "[errors]") {
+  CHECK(farfield::message_count(INT_MAX) == INT_MAX);
+  CHECK_THROWS_WITH(farfield::message_count(INT_MAX + 1LL), Contains("past the limit of MPI"));
+}
+
+TEST_CASE("the error of one product is estimated, for weights that cancel too", "[errors]") {
+  const Formula formula{"gaussian", {0.3}};
+  const Cloud sources = cube(500, 2);
+  const Cloud targets = cube(3000, 2, 2);
+  const Matrix K(targets, sources, formula, with(Method::uniform, 1e-4, 20));
+  const bool cancels = GENERATE(false, true);
+  const Values weights =
+      cancels ? fitted_weights(entry_of(formula, 2), sources, 1e-6) : normal_values(500, 1);
+  const Values sums = K * weights;
+  const double error =
+      relative_error(sums, exact_product(entry_of(formula, 2), targets, sources, weights));
+  const auto own = [](const Values& values) {
+    const Part part = own_part(static_cast<int>(values.size()));
+    return HostView<const double*>(values.data() + part.first, part.size());
+  };
+  CHECK((error > 1e-3) == cancels);
+  CHECK(K->estimate_product_error(own(weights), own(sums)) == Approx(error).epsilon(0.4));
+  CHECK_THROWS_WITH(K->estimate_product_error(own(weights), own(weights)),
+                    Contains("the result has"));
 }

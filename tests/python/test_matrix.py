@@ -59,6 +59,38 @@ def test_a_pickle_keeps_the_points_and_the_settings(random):
     assert farfield.eig(square, 1).values == pytest.approx(np.linalg.eigvalsh(RBF()(points))[-1])
 
 
+def test_a_shift_is_on_the_diagonal(random):
+    points, weights = random.random((60, 2)), random.standard_normal(60)
+    dense = RBF()(points) + 0.5 * np.eye(60)
+    K = pickle.loads(pickle.dumps(farfield.KernelMatrix(points, shift=0.5)))
+    assert error(K @ weights, dense @ weights) < 1e-12
+    assert error(K.diagonal(), dense.diagonal()) < 1e-12
+    assert farfield.eig(K, 1).values == pytest.approx(np.linalg.eigvalsh(dense)[-1])
+    with pytest.raises(ValueError, match="square"):
+        farfield.KernelMatrix(points, targets=points[:5], shift=1)
+
+
+def test_weights_that_cancel_keep_the_tolerance(random):
+    points, targets = random.random((1000, 2)), random.random((10_000, 2))
+    values = np.sin(6 * points[:, 0]) + 0.1 * random.standard_normal(1000)
+    weights = np.linalg.solve(RBF(0.1)(points) + 1e-6 * np.eye(1000), values)
+    exact = RBF(0.1)(targets, points) @ weights
+    K = farfield.KernelMatrix(points, targets=targets, length_scale=0.1, method="smooth")
+    plain = K.matvec(weights)
+    assert error(plain, exact) > 1e-4
+    assert K.product_error(weights, plain) == pytest.approx(error(plain, exact), rel=0.5)
+    assert error(K @ weights, exact) < 1e-6
+    both = np.column_stack([weights, 1j * weights])
+    assert error(K @ both, np.column_stack([exact, 1j * exact])) < 1e-6
+    with pytest.raises(ValueError, match="do not fit"):
+        K.product_error(weights, weights)
+    strict = farfield.KernelMatrix(
+        points, targets=targets, length_scale=0.1, method="smooth", tol=1e-11
+    )
+    with pytest.warns(farfield.FarfieldWarning, match="sums cancel"):
+        strict @ weights
+
+
 def test_scipys_solvers_take_it(random):
     points = random.random((1500, 3))
     dense = np.exp(-cdist(points, points))
