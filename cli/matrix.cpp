@@ -44,8 +44,8 @@ void set_points(const Communicator& comm, Mat matrix, const io::Table& sources,
 }
 
 void reject_options_of_the_model() {
-  for (const char* name :
-       {"kernel", "length_scale", "nu", "power", "polynomial_scale", "polynomial_offset"}) {
+  for (const char* name : {"kernel", "length_scale", "nu", "power", "polynomial_scale",
+                           "polynomial_offset", "shift"}) {
     if (is_given(text("-", name)) || is_given(text("-mat_fmm_", name)))
       reject("-", name, " belongs to the fit; the model has its own");
   }
