@@ -1,6 +1,6 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
-add_library(benchmark_support STATIC memory.cpp workloads.cpp yardstick.cpp)
+add_library(benchmark_support STATIC memory.cpp workloads.cpp)
 target_include_directories(benchmark_support PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/petsc_bindings)
 target_link_libraries(benchmark_support PUBLIC farfield_petsc OpenMP::OpenMP_CXX)
 

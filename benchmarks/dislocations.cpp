@@ -15,7 +15,7 @@ using farfield::petsc::call;
 using Triple = std::array<double, 3>;
 
 constexpr const char* help =
-    "Times J6: the forces on hexagonal loops in a cube of 20,000 Å, with a core of 3 Å, at 1e-4.\n"
+    "Times the forces on hexagonal loops in a cube of 20,000 Å, with a core of 3 Å, at 1e-4.\n"
     "Each time is that of a whole call, with its trees and its check. -dnet_ options pass "
     "through.\n"
     "  -n COUNT     the segments (default 90000)\n"

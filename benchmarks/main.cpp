@@ -17,7 +17,8 @@ using farfield::petsc::call;
 
 constexpr const char* help =
     "Times products of MATFMM, and measures their error against exact sums.\n"
-    "  -workloads W1b,W2   which to run; by default all but W5, W7 and W8\n"
+    "  -workloads A,B      which to run, by name or code; by default all but the three largest\n"
+    "  -list               shows the workloads, and runs none\n"
     "  -n COUNT            another number of points, on all ranks together\n"
     "  -repeats COUNT      the products to take the best of; 3 by default\n"
     "  -json               a line of JSON for each workload, in place of the tables\n"
@@ -25,9 +26,9 @@ constexpr const char* help =
     "cores\n";
 
 constexpr const char* counts_header =
-    "                     | work, most |        the most on a rank: |  to neighbours  |  for the "
+    "                                             | work, most |        the most on a rank: |  to neighbours  |  for the "
     "layout |\n"
-    "name ranks    points |  over mean | peak MB   boxes  of in all |     MB messages |     MB "
+    "workload                     ranks    points |  over mean | peak MB   boxes  of in all |     MB messages |     MB "
     "messages |   error order\n";
 
 void print_counts(const Communicator& comm, const Workload& workload) {
@@ -38,7 +39,7 @@ void print_counts(const Communicator& comm, const Workload& workload) {
   const double error = run.error();
   const farfield::Report& report = run.report;
   if (comm.rank() != 0) return;
-  std::printf("%-4s %5d %9" PRId64 " | %10.3f | %7.0f %7" PRId64 " %10" PRId64 " | %6.2f %8" PRId64
+  std::printf("%-28s %5d %9" PRId64 " | %10.3f | %7.0f %7" PRId64 " %10" PRId64 " | %6.2f %8" PRId64
               " | %6.2f %8" PRId64 " | %7.1e %5d\n",
               workload.name.c_str(), comm.size(), workload.points, report.imbalance, megabytes,
               report.most_boxes_held, report.boxes,
@@ -48,7 +49,7 @@ void print_counts(const Communicator& comm, const Workload& workload) {
               report.layout_traffic.messages, error, report.order);
 }
 
-std::vector<Workload> chosen_workloads() {
+std::vector<Workload> chosen_workloads(bool wants_all) {
   char list[1024] = "";
   PetscInt count = 0;
   call(PetscOptionsGetString(nullptr, nullptr, "-workloads", list, sizeof list, nullptr));
@@ -57,13 +58,15 @@ std::vector<Workload> chosen_workloads() {
   std::vector<Workload> chosen;
   for (const Workload& workload : workloads()) {
     names.push_back(workload.name);
-    if (list[0] == '\0' && workload.by_default) chosen.push_back(workload);
+    if (list[0] == '\0' && (workload.by_default || wants_all)) chosen.push_back(workload);
   }
   for (const auto name : farfield::io::split(list, ',')) {
     if (name.empty()) continue;
-    const auto found = std::find(names.begin(), names.end(), name);
-    if (found == names.end()) farfield::reject_unknown("workload", std::string(name), names);
-    chosen.push_back(workloads()[found - names.begin()]);
+    const auto found = std::find_if(workloads().begin(), workloads().end(), [&](const Workload& w) {
+      return w.name == name || w.code == name;
+    });
+    if (found == workloads().end()) farfield::reject_unknown("workload", std::string(name), names);
+    chosen.push_back(*found);
   }
   for (Workload& workload : chosen) workload.points = count > 0 ? count : workload.points;
   return chosen;
@@ -73,6 +76,18 @@ bool is_set(const char* option) {
   PetscBool set = PETSC_FALSE;
   call(PetscOptionsGetBool(nullptr, nullptr, option, &set, nullptr));
   return set == PETSC_TRUE;
+}
+
+void print_list(const std::vector<Workload>& chosen) {
+  for (const Workload& w : chosen) {
+    if (is_set("-json")) {
+      std::printf("{\"name\": \"%s\", \"code\": \"%s\"}\n", w.name.c_str(), w.code.c_str());
+      continue;
+    }
+    std::printf("%-28s %-4s %s, length scale %g, %" PRId64 " points in %d dimensions, tolerance %g\n",
+                w.name.c_str(), w.code.c_str(), w.kernel.c_str(), w.length_scale, w.points,
+                w.dimension, w.tolerance);
+  }
 }
 
 void report_times(const Communicator& comm, const std::vector<Workload>& chosen) {
@@ -96,8 +111,9 @@ void report_times(const Communicator& comm, const std::vector<Workload>& chosen)
 int main(int argc, char** argv) {
   PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
   PetscCall(farfield::petsc::guard([] {
-    const std::vector<Workload> chosen = chosen_workloads();
-    farfield::initialize(PETSC_COMM_WORLD);  // the yardstick gets the same threads
+    const std::vector<Workload> chosen = chosen_workloads(is_set("-list") && !is_set("-json"));
+    if (is_set("-list")) return print_list(chosen);
+    farfield::initialize(PETSC_COMM_WORLD);  // the machine's limits get the same threads
     const Communicator comm(PETSC_COMM_WORLD);
     if (!is_set("-counts")) return report_times(comm, chosen);
     if (comm.rank() == 0) std::fputs(counts_header, stdout);

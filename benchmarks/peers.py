@@ -1,96 +1,131 @@
-"""Times peers from PyPI beside farfield, at equal measured error, and plots time against error.
+"""Times PyPI's fmm3dpy beside farfield on 1/r, and plots time against measured error.
 
     python3 -m venv build/peers
-    build/peers/bin/pip install numpy matplotlib fmm3dpy ferreus-bbfmm pykeops
+    build/peers/bin/pip install numpy matplotlib fmm3dpy
     build/peers/bin/python benchmarks/peers.py build/bin/farfield --plot docs/time-by-error.svg
 
-A peer that is not installed is left out.
+Both run on one thread, since that wheel has no more. One call of fmm3dpy does its set-up and its
+product, so it stands beside our first result, which includes set-up too.
 """
 
 import argparse
 import json
+import os
 import subprocess
-import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 from figures import new_figure, save
-from peer_runs import PEERS, Problem, Run, best_of
+from numpy.typing import NDArray
 
-TOLERANCES = [10.0**-digits for digits in range(2, 13)]
+Array = NDArray[np.float64]
+
+OUR_TOLERANCES = [10.0**-digits for digits in range(2, 13)]
+THEIR_TOLERANCES = [1e-2, 1e-5, 1e-8]
+EXACT_ROWS = 300
 
 
-def run_farfield(command: str, problem: Problem) -> Iterator[Run]:
+class Problem:
+    """Points in the unit cube, normal weights, and the exact sums of the first rows."""
+
+    def __init__(self, count: int) -> None:
+        generator = np.random.default_rng(1)
+        self.points = generator.random((count, 3))
+        self.weights = generator.standard_normal(count)
+        self.exact = np.array([self._row(i) @ self.weights for i in range(min(count, EXACT_ROWS))])
+
+    def _row(self, index: int) -> Array:
+        distances: Array = np.linalg.norm(self.points - self.points[index], axis=1)
+        distances[index] = np.inf
+        return 1 / distances
+
+    def error_of(self, sums: Array) -> float:
+        difference = np.ravel(sums)[: len(self.exact)] - self.exact
+        return float(np.linalg.norm(difference) / np.linalg.norm(self.exact))
+
+
+@dataclass
+class Run:
+    tolerance: float
+    error: float
+    first_result: float
+    product: float
+
+
+def best_of_two(run: Callable[[float], Run], tolerances: list[float]) -> list[Run]:
+    return [min(run(each), run(each), key=lambda one: one.first_result) for each in tolerances]
+
+
+def run_farfield(command: Path, problem: Problem) -> list[Run]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         np.save(folder / "x.npy", problem.points)
         np.save(folder / "w.npy", problem.weights)
-        files = "-points x.npy -weights w.npy -o u.npy -report r.json"
-        arguments = f"apply {files} -kernel {problem.kernel} -length_scale {problem.length_scale}".split()
+        files = ["-points", "x.npy", "-weights", "w.npy", "-o", "u.npy", "-report", "r.json"]
+        arguments = [str(command), "apply", *files, "-kernel", "laplace", "-mat_fmm_products", "1"]
 
-        def apply(tolerance: float) -> Run:
-            subprocess.run([command, *arguments, "-tol", str(tolerance)], cwd=folder, check=True)
+        def run(tolerance: float) -> Run:
+            subprocess.run([*arguments, "-tol", str(tolerance)], cwd=folder, check=True)
             report = json.loads((folder / "r.json").read_text())
             error = problem.error_of(np.load(folder / "u.npy"))
-            return Run(f"tol {tolerance:.0e}", error, report["setup_seconds"], report["apply_seconds"])
+            return Run(tolerance, error, report["setup_seconds"] + report["apply_seconds"], report["apply_seconds"])
 
-        for tolerance in TOLERANCES:
-            yield best_of(apply, tolerance)
-
-
-def print_row(problem: Problem, peer: str, theirs: Run, ours: list[Run]) -> None:
-    """Beside the fastest of our runs whose error is no larger."""
-    row = f"| {problem.kernel} | {peer}, {theirs.setting} | {theirs.error:.1e} | {theirs.setup:.1f} | {theirs.product:.1f} |"
-    equal = min((run for run in ours if run.error <= theirs.error), key=lambda run: run.product, default=None)
-    if equal is None:
-        print(row, "none as accurate | | | |", flush=True)
-        return
-    ratio = theirs.product / equal.product
-    print(row, f"{equal.error:.1e} | {equal.setup:.1f} | {equal.product:.2f} | {ratio:.0f} |", flush=True)
+        return best_of_two(run, OUR_TOLERANCES)
 
 
-def compare(command: str, problem: Problem) -> dict[str, list[Run]]:
-    runs = {"farfield": list(run_farfield(command, problem))}
-    for peer, run_peer in PEERS.items():
-        try:
-            for theirs in run_peer(problem):
-                print_row(problem, peer, theirs, runs["farfield"])
-                runs.setdefault(peer, []).append(theirs)
-        except ImportError as error:
-            print(f"{peer} is left out: {error}", file=sys.stderr)
-    return runs
+def run_fmm3d(problem: Problem) -> list[Run]:
+    fmm3dpy = import_module("fmm3dpy")
+    sources = np.asfortranarray(problem.points.T)
+
+    def run(tolerance: float) -> Run:
+        start = time.perf_counter()
+        sums = fmm3dpy.lfmm3d(eps=tolerance, sources=sources, charges=problem.weights, pg=1).pot
+        seconds = time.perf_counter() - start
+        return Run(tolerance, problem.error_of(4 * np.pi * sums), seconds, seconds)
+
+    return best_of_two(run, THEIR_TOLERANCES)
 
 
-def plot(results: list[tuple[Problem, dict[str, list[Run]]]], output: str) -> None:
-    figure = new_figure(10, 4)
-    panels = figure.subplots(1, len(results), sharey=True)
-    for axes, (problem, runs) in zip(panels, results, strict=True):
-        for index, (name, marker) in enumerate(zip(["farfield", *PEERS], "os^v", strict=True)):
-            if name in runs:
-                errors, seconds = [run.error for run in runs[name]], [run.product for run in runs[name]]
-                axes.loglog(errors, seconds, marker=marker, markersize=4, color=f"C{index}", label=name)
-        axes.set(title=f"{problem.kernel}, {len(problem.points):,} points", xlabel="measured error")
-    panels[0].set(ylabel="seconds for a product")
-    panels[0].legend()
+def print_table(theirs: list[Run], ours: list[Run]) -> None:
+    """Each of their runs stands beside the fastest of ours whose error is no larger."""
+    print("| fmm3dpy's eps | its error | its call, s | our error | our first result, s | our product, s |")
+    print("|---" * 6 + "|")
+    for peer in theirs:
+        equal = min((run for run in ours if run.error <= peer.error), key=lambda run: run.first_result, default=None)
+        own = f"{equal.error:.1e} | {equal.first_result:.2f} | {equal.product:.2f}" if equal else "none as accurate | |"
+        print(f"| {peer.tolerance:.0e} | {peer.error:.1e} | {peer.first_result:.2f} | {own} |")
+
+
+def plot(theirs: list[Run], ours: list[Run], title: str, output: str) -> None:
+    figure = new_figure(6, 4)
+    axes = figure.subplots()
+    errors = [run.error for run in ours]
+    axes.loglog([run.error for run in theirs], [run.first_result for run in theirs], "s-", label="fmm3dpy, one call")
+    axes.loglog(errors, [run.first_result for run in ours], "o-", label="farfield, set-up and product")
+    axes.loglog(errors, [run.product for run in ours], "^--", label="farfield, product alone")
+    axes.set(title=title, xlabel="measured error", ylabel="seconds")
+    axes.legend()
     save(figure, output)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("command", type=Path, help="the farfield command")
-    parser.add_argument("--points", type=int, default=1_000_000, help="how many, in the unit cube")
+    parser.add_argument("--points", type=int, default=100_000, help="how many, in the unit cube")
     parser.add_argument("--plot", help="an SVG or PNG file to write")
     options = parser.parse_args()
-    print("| kernel | peer | error | set-up, s | product, s | our error | set-up, s | product, s | ratio |")
-    print("|---" * 9 + "|")
-    results = []
-    for kernel, length_scale in [("laplace", 1.0), ("exponential", 1.0), ("gaussian", 0.1)]:
-        problem = Problem(kernel, length_scale, options.points)
-        results.append((problem, compare(str(options.command.resolve()), problem)))
+    os.environ["OMP_NUM_THREADS"] = "1"
+    problem = Problem(options.points)
+    theirs = run_fmm3d(problem)
+    ours = run_farfield(options.command.resolve(), problem)
+    print_table(theirs, ours)
     if options.plot:
-        plot(results, options.plot)
+        plot(theirs, ours, f"1/r on {options.points:,} points, one thread", options.plot)
 
 
 if __name__ == "__main__":

@@ -13,9 +13,9 @@ from figures import new_figure, save
 # Several sizes to a factor of eight, where a tree's cost repeats.
 SIZES = [10_000, 17_000, 30_000, 55_000, 100_000, 170_000, 300_000, 550_000, 1_000_000, 3_000_000]
 CURVES = [
-    ("W1b", "1/r in a cube, 1e-6", [*SIZES, 1_700_000, 5_500_000, 10_000_000]),
-    ("W2", "1/r on a sphere, 1e-6", SIZES[::2]),
-    ("W3", "Gaussian in a cube, 1e-6", SIZES[::2]),
+    ("laplace-cube-1e-6", "1/r in a cube, 1e-6", [*SIZES, 1_700_000, 5_500_000, 10_000_000]),
+    ("laplace-sphere", "1/r on a sphere, 1e-6", SIZES[::2]),
+    ("gaussian-cube", "Gaussian in a cube, 1e-6", SIZES[::2]),
 ]
 
 
@@ -23,7 +23,7 @@ def measure(benchmark: str, workload: str, size: int) -> dict[str, float]:
     command = [benchmark, "-json", "-workloads", workload, "-n", str(size)]
     figures: dict[str, float] = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
     print(
-        f"{workload:4} {size:9} {figures['seconds']:8.4f} {figures['y']:6.0f}"
+        f"{workload:18} {size:9} {figures['seconds']:8.4f}"
         f" {figures['setup_seconds']:7.2f} {figures['error']:8.1e} {figures['megabytes']:7.0f}",
         flush=True,
     )
@@ -31,7 +31,7 @@ def measure(benchmark: str, workload: str, size: int) -> dict[str, float]:
 
 
 def main(benchmark: str, output: str) -> None:
-    print("name    points  seconds      Y  set-up    error peak MB")
+    print("workload              points  seconds  set-up    error peak MB")
     figure = new_figure(9, 4)
     total, each = figure.subplots(1, 2)
     for (workload, label, sizes), marker in zip(CURVES, "os^", strict=True):

@@ -8,7 +8,6 @@
 #include "support/random.hpp"
 #include "support/stopwatch.hpp"
 #include "workloads.hpp"
-#include "yardstick.hpp"
 
 namespace {
 
@@ -64,7 +63,7 @@ Fit fit_waves(const Communicator& comm, const Workload& workload, double ridge,
 }
 
 Workload in_square(const char* kernel, double length_scale, std::int64_t points) {
-  return {"J2", kernel, length_scale, 0, Cloud::cube, 2, points, 1, 0, false};
+  return {"fit", "", kernel, length_scale, 0, Cloud::cube, 2, points, 1, false};
 }
 
 void print_iterations(const Communicator& comm, std::int64_t points) {
@@ -86,14 +85,13 @@ void print_iterations(const Communicator& comm, std::int64_t points) {
 }
 
 void print_large_fit(const Communicator& comm, std::int64_t points) {
-  const double rate = comm.reduced(yardstick_rate(), MPI_SUM);
   reset_peak_memory();
   const Fit fit = fit_waves(comm, in_square("matern", 0.01, points), 0.01, PCVECCHIA);
   call(PetscPrintf(
       PETSC_COMM_WORLD,
       "%" PetscInt_FMT
-      " iterations, residual %.1e, %.1f s, %.0f MB on a rank; the yardstick does %.2e pairs/s\n",
-      fit.iterations, fit.residual, fit.seconds, comm.reduced(peak_megabytes(), MPI_MAX), rate));
+      " iterations, residual %.1e, %.1f s, %.0f MB on a rank\n",
+      fit.iterations, fit.residual, fit.seconds, comm.reduced(peak_megabytes(), MPI_MAX)));
 }
 
 }  // namespace

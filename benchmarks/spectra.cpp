@@ -22,10 +22,10 @@ using farfield::petsc::OwnedMat;
 
 constexpr const char* help =
     "Times spectra and fields, set-up included. -lra_, -grf_ and -mat_fmm_ options pass through.\n"
-    "  -jobs J3,J4   J3: the SVD and the square root to 1e-2 of a Gaussian on 72,000 points of a "
+    "  -jobs A,B     square-root: the SVD and the root to 1e-2 of a Gaussian on 72,000 points of a "
     "sphere\n"
-    "                J4: 100 eigenvalues of the exponential on 640,000 points of a cube\n"
-    "                covariance: the errors of J3's sample covariances\n"
+    "                eigenvalues: 100 of the exponential on 640,000 points of a cube\n"
+    "                covariance: the errors of the sample covariances of that root's fields\n"
     "                rough: 16 exponential fields on a million points of a square\n"
     "  -n COUNT      another number of points\n";
 
@@ -59,9 +59,9 @@ struct Job {
   OwnedMat matrix;
 };
 
-const Workload sphere{"J3", "gaussian", 0.5, 0, Cloud::sphere, 3, 72'000, 1, 0, false};
-const Workload cube{"J4", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 1, 0, false};
-const Workload square{"rough", "exponential", 0.1, 0, Cloud::cube, 2, 1'000'000, 1, 0, false};
+const Workload sphere{"sphere", "", "gaussian", 0.5, 0, Cloud::sphere, 3, 72'000, 1, false};
+const Workload cube{"cube", "", "exponential", 1, 1e-5, Cloud::cube, 3, 640'000, 1, false};
+const Workload square{"square", "", "exponential", 0.1, 0, Cloud::cube, 2, 1'000'000, 1, false};
 
 void decompose(const Job& job, const char* name, const char* solver, std::optional<int> rank) {
   farfield::petsc::Owned<LRA, LRADestroy> lra;
@@ -136,13 +136,13 @@ void print_covariance_errors(const Job& job) {
 }
 
 void run_job(const Communicator& comm, const std::string& name) {
-  if (name == "J3") {
-    decompose(Job(comm, sphere), "J3, SVD", "randomized", std::nullopt);
-    decompose(Job(comm, sphere), "J3, SVD by Nystroem", "nystrom", std::nullopt);
+  if (name == "square-root" || name == "J3") {
+    decompose(Job(comm, sphere), "SVD", "randomized", std::nullopt);
+    decompose(Job(comm, sphere), "SVD by Nystroem", "nystrom", std::nullopt);
     const Job job(comm, sphere);
-    Root(job, 1).print(job, "J3, root for fields");
-  } else if (name == "J4") {
-    decompose(Job(comm, cube), "J4", "randomized", 100);
+    Root(job, 1).print(job, "root for fields");
+  } else if (name == "eigenvalues" || name == "J4") {
+    decompose(Job(comm, cube), "eigenvalues", "randomized", 100);
   } else if (name == "covariance") {
     print_covariance_errors(Job(comm, sphere));
   } else if (name == "rough") {
@@ -153,7 +153,7 @@ void run_job(const Communicator& comm, const std::string& name) {
     call(GRFSample(root.grf, 0, 16, fields.out()));
     root.print(job, "rough, with 16 fields");
   } else {
-    farfield::reject_unknown("job", name, {"J3", "J4", "covariance", "rough"});
+    farfield::reject_unknown("job", name, {"square-root", "eigenvalues", "covariance", "rough"});
   }
 }
 
@@ -162,7 +162,7 @@ void run_job(const Communicator& comm, const std::string& name) {
 int main(int argc, char** argv) {
   PetscCall(PetscInitialize(&argc, &argv, nullptr, help));
   PetscCall(farfield::petsc::guard([] {
-    char list[256] = "J3,J4";
+    char list[256] = "square-root,eigenvalues";
     call(PetscOptionsGetString(nullptr, nullptr, "-jobs", list, sizeof list, nullptr));
     farfield::initialize(PETSC_COMM_WORLD);
     for (const auto name : farfield::io::split(list, ','))

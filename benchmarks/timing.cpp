@@ -9,7 +9,6 @@
 #include "farfield/petsc.hpp"
 #include "memory.hpp"
 #include "support/stopwatch.hpp"
-#include "yardstick.hpp"
 
 namespace {
 
@@ -42,7 +41,6 @@ Timing time_workload(const farfield::Communicator& comm, const Workload& workloa
   Timing timing;
   timing.workload = workload;
   timing.limits = measure_limits();
-  timing.pairs_per_second = comm.reduced(yardstick_rate(), MPI_SUM);
   reset_peak_memory();
   Case run(comm, workload);
   std::map<std::string, Timing::Phase> phases;
@@ -73,17 +71,15 @@ Timing time_workload(const farfield::Communicator& comm, const Workload& workloa
 }
 
 const char* const times_header =
-    "                        |        product        |    set-up     |      error      |  peak |\n"
-    "name    points  pairs/s |      Y target seconds |      Y second | sampled  set-up |    MB | "
+    "                                       |    seconds     |      error      |  peak |\n"
+    "workload                        points | product set-up | sampled  set-up |    MB | "
     "plan: orders, leaf size\n";
 
 void print_times(const Timing& timing) {
   const farfield::Report& report = timing.report;
-  std::printf("%-4s %9" PRId64
-              " %8.2e | %6.0f %6.0f %7.3f | %6.0f %6.2f | %7.1e %7.1e | %5.0f | %s %d-%d, %d%s\n",
-              timing.workload.name.c_str(), timing.workload.points, timing.pairs_per_second,
-              timing.in_y(timing.seconds), timing.workload.target, timing.seconds,
-              timing.in_y(report.setup_seconds), report.setup_seconds, timing.error,
+  std::printf("%-28s %9" PRId64 " | %7.3f %6.2f | %7.1e %7.1e | %5.0f | %s %d-%d, %d%s\n",
+              timing.workload.name.c_str(), timing.workload.points, timing.seconds,
+              report.setup_seconds, timing.error,
               report.estimated_error, timing.megabytes, farfield::method_name(report.method),
               report.order, report.top_order, report.leaf_size,
               report.single_precision ? ", single" : "");
@@ -107,13 +103,13 @@ void print_phases(const std::vector<Timing>& timings) {
   }
   std::printf(
       "\nSeconds on the first rank, and %% of its %.0f Gflop/s or, for sorting, its %.1f GB/s\n"
-      "name |       sort     upward   transfer   downward near field | waiting\n",
+      "workload                     |       sort     upward   transfer   downward near field | waiting\n",
       limits.flops / 1e9, limits.bytes / 1e9);
   for (Timing timing : timings) {
     const auto print = [](double seconds, double at_best) {
       std::printf(" %6.3f %3.0f", seconds, seconds > 0 ? 100 * at_best / seconds : 0);
     };
-    std::printf("%-4s |", timing.workload.name.c_str());
+    std::printf("%-28s |", timing.workload.name.c_str());
     const double values =
         static_cast<double>(timing.workload.points) * timing.workload.columns / timing.report.ranks;
     print(timing.phases["gather"].seconds + timing.phases["scatter"].seconds,
@@ -130,9 +126,9 @@ void print_phases(const std::vector<Timing>& timings) {
 
 void print_json(const Timing& timing) {
   std::printf(R"({"name": "%s", "points": %)" PRId64
-              R"(, "seconds": %g, "y": %g, "setup_seconds": %g, "error": %g, "megabytes": %g})"
+              R"(, "seconds": %g, "setup_seconds": %g, "error": %g, "megabytes": %g})"
               "\n",
               timing.workload.name.c_str(), timing.workload.points, timing.seconds,
-              timing.in_y(timing.seconds), timing.report.setup_seconds, timing.error,
+              timing.report.setup_seconds, timing.error,
               timing.megabytes);
 }

@@ -16,17 +16,11 @@ struct Timing {
   Workload workload;
   farfield::Report report;
   MachineLimits limits{};
-  /// Of the yardstick, on all ranks together.
-  double pairs_per_second = 0;
   double seconds = 0;
   std::map<std::string, Phase> phases;
   double error = 0;
   double megabytes = 0;
   double rival_seconds = 0;
-
-  double in_y(double time) const {
-    return time * pairs_per_second / static_cast<double>(workload.points);
-  }
 };
 
 Timing time_workload(const farfield::Communicator& comm, const Workload& workload, int repeats);

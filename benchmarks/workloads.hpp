@@ -12,6 +12,8 @@ enum class Rival { none, direct, dgemm };
 
 struct Workload {
   std::string name;
+  /// A short name, by which the benchmark of every earlier commit knows it too.
+  std::string code;
   std::string kernel;
   double length_scale;
   double tolerance;
@@ -19,8 +21,6 @@ struct Workload {
   int dimension;
   std::int64_t points;
   int columns;
-  /// The Y that it should stay within, or 0 where the target is not given in Y.
-  double target;
   /// The others take minutes, or much memory.
   bool by_default;
   /// Any other -mat_fmm_ options.
