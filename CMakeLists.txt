@@ -14,12 +14,7 @@ option(FARFIELD_WERROR "Treat compiler warnings as errors" OFF)
 option(FARFIELD_SCALAR "Run the device's scalar code on the host, to test it" OFF)
 option(FARFIELD_FUZZ "Build the fuzzer of the readers, with clang" OFF)
 set(FARFIELD_ARCH native CACHE STRING "The value of -march; empty for the compiler's default")
-set(setup_kokkos "")
-if(SKBUILD AND NOT Kokkos_ROOT AND NOT DEFINED ENV{Kokkos_ROOT} AND EXISTS ${PROJECT_SOURCE_DIR}/build/deps/kokkos-openmp.done)
-  # pip takes the one that scripts/setup has built.
-  set(setup_kokkos ${PROJECT_SOURCE_DIR}/build/deps/kokkos-openmp)
-endif()
-set(FARFIELD_BUNDLED_KOKKOS "${setup_kokkos}" CACHE PATH "A Kokkos installation to use, and to install with farfield")
+set(FARFIELD_BUNDLED_KOKKOS "" CACHE PATH "A Kokkos installation to use, and to install with farfield")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)

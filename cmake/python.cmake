@@ -2,8 +2,13 @@
 if(NOT FARFIELD_WITH_PETSC)
   message(FATAL_ERROR "FARFIELD_PYTHON needs FARFIELD_WITH_PETSC")
 endif()
-find_package(Python 3.9 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 2.10 CONFIG REQUIRED)
+find_package(Python 3.9 COMPONENTS Interpreter Development.Module)
+farfield_need(Python_FOUND "Python 3.9 or later, with its headers" python3-dev)
+if(NOT Python_FOUND)
+  return()
+endif()
+find_package(pybind11 2.10 CONFIG QUIET)
+farfield_need(pybind11_FOUND "pybind11 2.10 or later" pybind11-dev)
 
 # By their folders, since pip hides the environment's packages from a build.
 execute_process(COMMAND ${Python_EXECUTABLE} -c "import sysconfig; print(sysconfig.get_path('platlib'))"

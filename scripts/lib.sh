@@ -47,7 +47,7 @@ need_dependencies() {
   need_packages g++ cmake ninja-build make pkg-config dpkg-dev libopenmpi-dev openmpi-bin \
     libpetsc-real-dev libslepc-real-dev libfftw3-dev liblapack-dev libxsimd-dev libboost-dev \
     libfast-float-dev librandom123-dev nlohmann-json3-dev catch2 libhdf5-openmpi-dev \
-    libnanoflann-dev libopenblas-openmp-dev zlib1g-dev python3-dev pybind11-dev
+    libnanoflann-dev libopenblas-openmp-dev zlib1g-dev python3-dev pybind11-dev python3-venv git
 }
 
 # Sets `kokkos` to the CMake option for the user's Kokkos_ROOT, or else for a Kokkos that it builds.
@@ -57,4 +57,22 @@ need_kokkos() {
   [[ -z ${Kokkos_ROOT:-} ]] || return 0
   "$root/scripts/build-kokkos" openmp
   kokkos+=$build/deps/kokkos-openmp
+}
+
+# Copies the Kokkos that need_kokkos has built to where cmake/choose_kokkos.cmake looks for one, so
+# that pip and FetchContent find it from any folder. Root's copy serves all users.
+share_kokkos() {
+  [[ -z ${Kokkos_ROOT:-} ]] || return 0
+  local built=$build/deps/kokkos-openmp prefix=/usr/local
+  ((EUID == 0)) || prefix=~/.local
+  local shared=$prefix/lib/farfield/kokkos-openmp
+  ! diff -r "$built" "$shared" &>/dev/null || return 0
+  say "copying Kokkos to $shared, for pip and FetchContent"
+  # The copy gets its name only once it is whole.
+  local partial=$shared.partial-$$
+  if ! (umask 022 && mkdir -p "${shared%/*}" && cp -r "$built" "$partial" && chmod -R a+rX "$partial" &&
+    rm -rf "$shared" && mv -T "$partial" "$shared"); then
+    rm -rf "$partial"
+    say "that failed, so builds outside this clone need Kokkos_ROOT=$built"
+  fi
 }
