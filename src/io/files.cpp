@@ -1,15 +1,19 @@
 #include "io/files.hpp"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <climits>
+#include <cstdio>
 #include <cstring>
 #include <filesystem>
 #include <system_error>
 
+#include "io/numbers.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::io {
@@ -34,16 +38,58 @@ class Descriptor {
 bool write_all(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = write(descriptor, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) return false;
+    if (written < 0 && errno == EAGAIN) {
+      // An inherited descriptor may have been set not to block.
+      pollfd waiting{descriptor, POLLOUT, 0};
+      poll(&waiting, 1, -1);
+    } else if (written < 0 && errno != EINTR) {
+      return false;
+    }
     if (written > 0) bytes.remove_prefix(written);
   }
   return true;
 }
 
-/// /dev/stdout counts even where the shell has pointed it at a file.
+/// The number of the descriptor that a path such as /dev/stdout, /dev/fd/3 or /proc/self/fd/3
+/// names, directly or through links.
+std::optional<int> named_descriptor(fs::path path) {
+  constexpr int most_links = 40;
+  std::error_code failed;
+  for (int link = 0; link < most_links && !failed; ++link) {
+    const fs::path folder = fs::weakly_canonical(fs::absolute(path, failed).parent_path(), failed);
+    if (folder == "/dev/fd" ||
+        (folder.filename() == "fd" && folder.string().rfind("/proc/", 0) == 0)) {
+      const std::int64_t number = parse_integer(path.filename().string()).value_or(-1);
+      return number >= 0 && number <= INT_MAX ? std::optional(static_cast<int>(number))
+                                              : std::nullopt;
+    }
+    path = folder / fs::read_symlink(path, failed);
+  }
+  return std::nullopt;
+}
+
+/// A descriptor counts even where the shell has pointed it at a file.
 bool is_stream(const std::string& path) {
   std::error_code ignored;
-  return fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr";
+  return fs::is_other(path, ignored) || named_descriptor(path);
+}
+
+/// This process's descriptor behind the path, if it is a standard stream or is open on a file.
+/// Opening such a file anew would start a second position in it, and what the shell wrote next
+/// would overwrite the results.
+std::optional<int> shared_descriptor(const std::string& path) {
+  const auto number = named_descriptor(path);
+  struct stat own {};
+  struct stat named {};
+  if (!number || fstat(*number, &own) != 0 || stat(path.c_str(), &named) != 0) return std::nullopt;
+  const bool is_same = own.st_dev == named.st_dev && own.st_ino == named.st_ino;
+  return is_same && (*number <= STDERR_FILENO || S_ISREG(own.st_mode)) ? number : std::nullopt;
+}
+
+int open_stream(const std::string& path) {
+  std::fflush(nullptr);  // so that text which was printed earlier comes first
+  const auto shared = shared_descriptor(path);
+  return shared ? dup(*shared) : open(path.c_str(), O_WRONLY | O_APPEND);
 }
 
 /// Where a link leads, so that the link stays one.
@@ -91,9 +137,14 @@ std::string folder_for_scratch(const std::string& path) {
 }
 
 void check_writable(const std::string& path) {
-  if (is_stream(path)) return;
-  const fs::path target = destination(path);
   std::error_code ignored;
+  if (is_stream(path)) {
+    const auto shared = shared_descriptor(path);
+    if (!fs::exists(path, ignored) || (shared && (fcntl(*shared, F_GETFL) & O_ACCMODE) == O_RDONLY))
+      reject(path, ": cannot write: that descriptor is not open for writing");
+    return;
+  }
+  const fs::path target = destination(path);
   if (fs::is_directory(target, ignored)) reject(path, ": cannot write: it is a directory");
   if (access((target.parent_path() / ".").c_str(), W_OK | X_OK) != 0 ||
       (access(target.c_str(), W_OK) != 0 && errno != ENOENT)) {
@@ -105,7 +156,7 @@ OutputFile::OutputFile(std::string path, const Communicator& comm)
     : path_(std::move(path)), comm_(comm) {
   const bool first = comm.rank() == 0;
   if (comm.any(is_stream(path_))) {
-    if (first) descriptor_ = open(path_.c_str(), O_WRONLY | O_APPEND);
+    if (first) descriptor_ = open_stream(path_);
     if (first && descriptor_ < 0) fail_to_write(path_);
     return;
   }

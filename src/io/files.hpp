@@ -36,8 +36,9 @@ void check_writable(const std::string& path);
 /// The path's own, or for a pipe or a device that of temporary files.
 std::string folder_for_scratch(const std::string& path);
 
-/// The ranks write beside the file and rename, so that a failure leaves the old one whole. A pipe
-/// or a device is written by the first rank. All of it is collective, within `collectively`.
+/// The ranks write beside the file and rename, so that a failure leaves the old one whole. A pipe,
+/// a device or a descriptor such as /dev/stdout is written in place, by the first rank. All of it
+/// is collective, within `collectively`.
 class OutputFile {
  public:
   OutputFile(std::string path, const Communicator& comm);
