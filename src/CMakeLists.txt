@@ -58,6 +58,9 @@ add_library(farfield_core SHARED
   io/distances.cpp
   io/encoding.cpp
   io/files.cpp
+  io/formats/line_table.cpp
+  io/formats/ply.cpp
+  io/formats/ply_header.cpp
   io/gzip.cpp
   io/hdf5.cpp
   io/hdf5_handles.cpp
@@ -65,6 +68,7 @@ add_library(farfield_core SHARED
   io/hdf5_writing.cpp
   io/label_layout.cpp
   io/labels.cpp
+  io/lines.cpp
   io/names.cpp
   io/npy.cpp
   io/numbers.cpp

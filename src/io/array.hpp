@@ -1,4 +1,4 @@
-// Tables in binary files, whatever their format.
+// Tables in files whose format fixes their layout: the binary ones, and those of formats/.
 #pragma once
 
 #include <functional>
@@ -59,6 +59,14 @@ struct Array {
   std::optional<RawArray> raw;
   /// No value has more digits than a float.
   bool fits_floats = false;
+  /// The columns that are read if none are chosen. If it is empty, all are.
+  std::vector<std::int64_t> coordinates;
+  /// Names a cell for a message, with its line. May be null.
+  std::function<std::string(std::int64_t row, std::int64_t column)> place;
+  /// For a warning, if a part of the file is left out or may mean something else.
+  std::string doubt;
+  /// Numbers that this format's files often have in place of a missing value.
+  std::vector<double> doubtful_values;
 };
 
 /// Throws unless `bytes` hold that many items, each of `size` bytes. Returns theirs.
