@@ -58,9 +58,14 @@ add_library(farfield_core SHARED
   io/distances.cpp
   io/encoding.cpp
   io/files.cpp
+  io/formats/gslib.cpp
   io/formats/line_table.cpp
+  io/formats/obj.cpp
   io/formats/ply.cpp
   io/formats/ply_header.cpp
+  io/formats/pqr.cpp
+  io/formats/pts.cpp
+  io/formats/xyz.cpp
   io/gzip.cpp
   io/hdf5.cpp
   io/hdf5_handles.cpp
