@@ -61,6 +61,7 @@ add_library(farfield_core SHARED
   io/formats/gslib.cpp
   io/formats/line_table.cpp
   io/formats/obj.cpp
+  io/formats/paradis.cpp
   io/formats/ply.cpp
   io/formats/ply_header.cpp
   io/formats/pqr.cpp
