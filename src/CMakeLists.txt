@@ -58,6 +58,7 @@ add_library(farfield_core SHARED
   io/distances.cpp
   io/encoding.cpp
   io/files.cpp
+  io/formats/foreign.cpp
   io/formats/gslib.cpp
   io/formats/line_table.cpp
   io/formats/obj.cpp
