@@ -15,6 +15,7 @@ using OpenFiles = std::map<std::string, io::TableFile>;
 /// Each file once, since it may be a pipe, or costly to unpack.
 OpenFiles open_tables(const Communicator& comm, const Names& options) {
   OpenFiles files;
+  const io::ReadOptions how = read_options(comm);
   for (const std::string& option : options) {
     const auto name = optional_value(option);
     if (!name) continue;
@@ -22,7 +23,7 @@ OpenFiles open_tables(const Communicator& comm, const Names& options) {
     for (const auto& [other, file] : files) {
       if (file.path == io::input_name(*name).path) known = file.contents;
     }
-    files.try_emplace(option, *name, read_options(comm), known);
+    files.try_emplace(option, *name, how, known);
   }
   return files;
 }

@@ -107,7 +107,7 @@ std::vector<std::string> LabelColumn::read(const RowFilter& filter) const {
 std::optional<std::vector<std::string>> read_row_labels(const TableFile& file,
                                                         const RowFilter& filter) {
   std::optional<std::vector<std::string>> labels;
-  if (!file.decoded) return labels;
+  if (file.array) return labels;
   file.naming_errors([&] {
     TextLayout layout = find_layout(file.decoded->utf8(), file.selection);
     if (!layout.has_row_labels) return;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/numbers.hpp"
 #include "io/text.hpp"
 #include "support/machine.hpp"
 
@@ -27,7 +28,29 @@ RowList chosen_columns(const TableFile& file) {
   if (array.rows == 0 && array.columns > 1 << 20)
     reject("its header claims ", array.columns, " columns, and it has no rows");
   require_memory(24.0 * static_cast<double>(array.columns), "one of its rows");
+  if (file.selection.takes_all() && !array.coordinates.empty()) return array.coordinates;
   return file.selection.resolve(array.columns, array.names);
+}
+
+std::string place_in(const Array& array, std::int64_t row, std::int64_t column) {
+  return array.place ? array.place(row, column) : text("row ", row, ", column ", column);
+}
+
+/// For a warning on the first number that may stand for a missing value. It looks at all the rows,
+/// since only one rank warns.
+std::string doubt_on_values(const Array& array, const RowList& columns, const RowFilter& filter) {
+  const std::vector<double>& doubtful = array.doubtful_values;
+  std::string doubt;
+  if (doubtful.empty()) return doubt;
+  scan_array(array, columns, {0, array.rows}, [&](std::int64_t row, const double* values) {
+    for (std::size_t k = 0; k < columns.size() && doubt.empty(); ++k) {
+      if (std::count(doubtful.begin(), doubtful.end(), values[k]) == 0 || filter.drops(row))
+        continue;
+      doubt = text(place_in(array, row, columns[k]), ": ", format_real(values[k]),
+                   " is read as a number; if it marks a missing value, write NaN in its place");
+    }
+  });
+  return doubt;
 }
 
 Table read_array(const TableFile& file, const RowChoice& choice, const RowList& dropped) {
@@ -44,12 +67,16 @@ Table read_array(const TableFile& file, const RowChoice& choice, const RowList& 
     if (filter.drops(row)) return;
     for (std::size_t k = 0; k < columns.size(); ++k) {
       if (!std::isfinite(values[k])) {
-        fail(Error::Kind::not_finite, "row ", row, ", column ", columns[k], ": ", values[k],
-             " is not finite", std::isnan(values[k]) ? file.options.gap_advice : "");
+        fail(Error::Kind::not_finite, place_in(array, row, columns[k]), ": ",
+             std::isnan(values[k]) && array.place ? "the value is missing"
+                                                  : text(values[k], " is not finite"),
+             std::isnan(values[k]) ? file.options.gap_advice : "");
       }
       table.values.push_back(values[k]);
     }
   });
+  file.warn_of(array.doubt);
+  if (file.options.warns) file.warn_of(doubt_on_values(array, columns, filter));
   return table;
 }
 
@@ -83,8 +110,13 @@ bool RowFilter::drops(std::int64_t row) const {
 }
 
 Table read_table(const TableFile& file, const RowChoice& choice, const RowList& dropped) {
-  return file.naming_errors(
-      [&] { return (file.array ? read_array : read_text)(file, choice, dropped); });
+  return file.naming_errors([&] {
+    Table table = (file.array ? read_array : read_text)(file, choice, dropped);
+    if (table.total_rows > 0 || !dropped.empty()) return table;
+    if (file.looks_foreign()) reject("it has no rows");
+    file.warn_of("it has a header and no rows");
+    return table;
+  });
 }
 
 Gaps find_gaps(const TableFile& file) {

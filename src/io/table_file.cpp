@@ -2,6 +2,8 @@
 
 #include <filesystem>
 
+#include "io/formats/foreign.hpp"
+#include "io/formats/formats.hpp"
 #include "io/gzip.hpp"
 #include "io/hdf5_table.hpp"
 #include "io/names.hpp"
@@ -19,10 +21,14 @@ std::string info_beside(const std::string& path) {
   return std::string(FileContents(stem + ".info").bytes());
 }
 
-Format format_in(std::string_view bytes, Format by_name) {
+/// Throws on a binary format that is not read.
+Format format_in(std::string_view bytes, const std::string& path, Format by_name) {
   if (is_npy(bytes)) return Format::npy;
   if (is_petsc_binary(bytes)) return Format::petsc;
-  return is_hdf5(bytes) ? Format::hdf5 : by_name;
+  if (is_hdf5(bytes)) return Format::hdf5;
+  if (const auto refusal = binary_refusal(bytes, inner_extension(path)))
+    fail(Error::Kind::unsupported, *refusal);
+  return by_name;
 }
 
 }  // namespace
@@ -46,17 +52,30 @@ TableFile::TableFile(const std::string& argument, ReadOptions how,
   if (!contents) contents = open_unpacked(path);
   naming_errors([&] {
     const std::string_view bytes = contents->bytes();
-    const Format format = format_in(bytes, by_name);
+    const Format format = format_in(bytes, path, by_name);
     if (format == Format::npy) array = describe_npy(bytes);
     if (format == Format::petsc) array = describe_petsc_binary(bytes, info_beside(path));
     if (format == Format::hdf5) array = describe_hdf5(path, *contents, name.part);
     if (name.part) selection = Selection(*name.part);
-    if (format == Format::text) decoded.emplace(bytes, options.encoding, selection.names());
+    if (format == Format::text) array = describe_binary_ply(bytes);
+    if (!array) open_text();
   });
 }
 
+void TableFile::open_text() {
+  const std::string_view content =
+      decoded.emplace(contents->bytes(), options.encoding, selection.names()).utf8();
+  const std::string extension = inner_extension(path);
+  const auto foreign = foreign_text_format(content, extension);
+  if (foreign && !foreign->may_be_table) fail(Error::Kind::unsupported, foreign->refusal);
+  array = describe_text_format({content, extension, selection});
+  if (foreign && !array) refusal_ = foreign->refusal;
+}
+
 void TableFile::warn_of(const std::string& doubt) const {
-  if (options.warns && !doubt.empty()) warn(text(path, ": ", doubt));
+  if (!options.warns || doubt.empty()) return;
+  const std::string message = text(path, ": ", doubt);
+  if (options.warned->insert(message).second) warn(message);
 }
 
 }  // namespace farfield::io

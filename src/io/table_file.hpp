@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 
 #include "io/array.hpp"
 #include "io/encoding.hpp"
@@ -17,6 +18,9 @@ struct ReadOptions {
   const char* gap_advice = "";
   /// For one rank alone.
   bool warns = true;
+  /// The warnings so far. Tables that are opened with copies of one ReadOptions give each only
+  /// once.
+  std::shared_ptr<std::set<std::string>> warned = std::make_shared<std::set<std::string>>();
 };
 
 /// Unpacked, if it is compressed with gzip. An error names the file.
@@ -36,9 +40,13 @@ class TableFile {
     try {
       return work();
     } catch (const Error& error) {
-      fail(error.kind(), path, ": ", error.what());
+      if (!looks_foreign()) fail(error.kind(), path, ": ", error.what());
+      fail(error.kind(), path, ": ", refusal_, " (read as a table: ", error.what(), ")");
     }
   }
+
+  /// Whether it looks like a file in a format that is not read. Its errors then name that format.
+  bool looks_foreign() const { return !refusal_.empty(); }
 
   /// Unless the doubt is empty.
   void warn_of(const std::string& doubt) const;
@@ -47,9 +55,15 @@ class TableFile {
   ReadOptions options;
   std::shared_ptr<const FileContents> contents;
   Selection selection;
-  /// It has one of these two.
-  std::optional<Array> array;
+  /// Of any text file.
   std::optional<DecodedText> decoded;
+  /// Of any file but a plain text table.
+  std::optional<Array> array;
+
+ private:
+  void open_text();
+
+  std::string refusal_;
 };
 
 }  // namespace farfield::io

@@ -1,6 +1,7 @@
 #include "support/dislocations.hpp"
 
 #include "cli/shell.hpp"
+#include "io/samples.hpp"
 #include "support/tensors.hpp"
 
 using namespace test;
@@ -31,6 +32,19 @@ TEST_CASE_METHOD(Terminal, "dislocations writes forces, stress and energy", "[cl
   CHECK_THAT(read(path("f.vtk")), Contains("POINTS 16 double") && Contains("CELLS 8 24\n2 0 1\n") &&
                                       Contains("2 14 15\nCELL_TYPES 8\n3\n") &&
                                       Contains("VECTORS force double"));
+}
+
+TEST_CASE_METHOD(Terminal, "dislocations reads a ParaDiS data file", "[cli]") {
+  write("loop.data", with(paradis_loop, "0.25 300 -1", "0.25 3 -1"));
+  Cloud loop = circle(3, 1, {0, 0, 1});
+  loop.coordinates = {1.5,  -2, 3,  0.25, 3, -1, 0, 0, 1,   //
+                      1.5,  -2, 3,  0,    1, 2,  0, 0, -1,  //
+                      0.25, 3,  -1, 0,    1, 2,  0, 0, 1};
+  REQUIRE(
+      run("dislocations -shear_modulus 2 -poisson 0.3 -core_radius 2 -segments loop.data -o f.csv",
+          MPIEXEC "2 " FARFIELD_COMMAND) == 0);
+  CHECK(err.empty());
+  CHECK(relative_error(numbers("f.csv"), forces_by_quadrature({2, 0.3, 2}, loop, 6)) < 1e-6);
 }
 
 TEST_CASE_METHOD(Terminal, "dislocations names what is wrong", "[cli]") {
