@@ -78,8 +78,9 @@ Items::Items(const Communicator& comm, const Items& old)
 void Items::read_distances(const std::string& name, const Items* old) {
   io::DistanceFile file;
   comm_.collectively([&] {
-    file = io::read_distances(io::TableFile(name, without_advice(comm_)), comm_,
-                              old != nullptr ? std::optional(old->total) : std::nullopt);
+    std::optional<io::MapItems> map;
+    if (old != nullptr) map = {old->total, old->column_names_};
+    file = io::read_distances(io::TableFile(name, without_advice(comm_)), comm_, map);
   });
   total = file.total_rows;
   if (file.has_labels) labels = std::move(file.labels);

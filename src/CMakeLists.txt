@@ -54,6 +54,7 @@ add_library(farfield_core SHARED
   io/cells.cpp
   io/columns.cpp
   io/delimiter.cpp
+  io/distance_pairs.cpp
   io/distance_text.cpp
   io/distances.cpp
   io/encoding.cpp
@@ -81,9 +82,11 @@ add_library(farfield_core SHARED
   io/numbers.cpp
   io/output.cpp
   io/petsc_binary.cpp
+  io/phylip.cpp
   io/python_literal.cpp
   io/records.cpp
   io/selection.cpp
+  io/stray_rows.cpp
   io/table.cpp
   io/table_file.cpp
   io/text.cpp

@@ -13,8 +13,6 @@
 namespace farfield::distances {
 namespace {
 
-/// Of the largest entry. Programs that compute both halves round them differently.
-constexpr double allowed_difference = 1e-5;
 /// Its square's square must be finite.
 constexpr double largest_distance = 1e60;
 

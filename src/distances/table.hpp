@@ -8,6 +8,10 @@
 
 namespace farfield::distances {
 
+/// Two entries for one pair may differ by this share of the largest entry, since programs that
+/// compute both halves of a table round them differently.
+constexpr double allowed_difference = 1e-5;
+
 enum class Storage { float64, float32, uint16 };
 
 /// This rank's rows, one after another.

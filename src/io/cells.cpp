@@ -35,6 +35,15 @@ bool is_numbered_header(const Cells& cells) {
   return cells.size() > 1 && cells[0].empty();
 }
 
+bool names_a_total(std::string_view cell) {
+  const std::string word = lower_case(cell.substr(0, cell.find(':')));
+  return word == "total" || word == "totals" || word == "grand total" || word == "sum";
+}
+
+std::size_t length_without_gaps(const Cells& cells) {
+  return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_gap);
+}
+
 std::size_t filled(const Cells& cells) {
   return std::count_if(cells.begin(), cells.end(), [](auto cell) { return !cell.empty(); });
 }

@@ -22,6 +22,10 @@ bool is_name(std::string_view cell);
 bool has_only_names(const Cells& cells);
 /// ",0,1,2", as a data frame without column names is written.
 bool is_numbered_header(const Cells& cells);
+/// Whether it is the label of a row or a column of sums that a spreadsheet has added to the data.
+bool names_a_total(std::string_view cell);
+/// How many there are, without the gaps at the end.
+std::size_t length_without_gaps(const Cells& cells);
 /// How many are not empty.
 std::size_t filled(const Cells& cells);
 

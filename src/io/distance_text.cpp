@@ -3,18 +3,13 @@
 
 #include "io/cells.hpp"
 #include "io/delimiter.hpp"
-#include "io/distances.hpp"
+#include "io/distance_formats.hpp"
 #include "io/labels.hpp"
 #include "io/numbers.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {
-
-/// Without the gaps at its end.
-std::size_t length_of(const Cells& cells) {
-  return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_gap);
-}
 
 /// As a data frame numbers its columns, from 0 or from 1.
 bool counts_up(const Cells& cells) {
@@ -50,11 +45,7 @@ class DistanceReader {
     const std::int64_t rows = count() + int{lacks_first_row_};
     const std::int64_t columns = items_.value_or(rows);
     DistanceFile file = allocate_distances(distances::Storage::float64, rows, columns, comm);
-    const Slice own = even_slice(rows, comm.rank(), comm.size());
-    auto* entries = static_cast<double*>(const_cast<void*>(file.memory.get()));
-    const auto put = [&](std::int64_t row, std::int64_t column, double entry) {
-      if (own.begin <= row && row < own.end) entries[(row - own.begin) * columns + column] = entry;
-    };
+    const OwnDistances own(file, comm);
     // More words than that are a title.
     if (const auto names = static_cast<std::int64_t>(header_.size());
         names >= columns && names <= columns + int{has_labels_})
@@ -71,16 +62,20 @@ class DistanceReader {
           return text("row ", row, " (line ", records.line(), "), column ", column);
         };
         const double entry = numbers_.read(cell, place);
-        put(row, column, entry);
-        if (is_lower_ || is_upper_) put(column, row, entry);
+        own.put(row, column, entry);
+        if (is_lower_ || is_upper_) own.put(column, row, entry);
       }
       if (!has_labels_) continue;
       const std::string label = labels_.read(cells[0], records.line());
-      if (own.begin <= row && row < own.end) file.labels.push_back(label);
+      if (own.has(row)) file.labels.push_back(label);
+      if (names_a_total(label)) {
+        file_.warn_of(text("row ", row, " (", quote(label), ", line ", records.line(),
+                           ") is taken for an item; remove it if it sums the others"));
+      }
     }
     numbers_.finish();
     file_.warn_of(numbers_.doubt());
-    name_rows(file, own);
+    name_rows(file, own.rows);
     return file;
   }
 
@@ -115,7 +110,7 @@ class DistanceReader {
       const auto nonzero = cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_zero);
       const auto later = std::find_if_not(cells.begin() + 1, cells.end(), is_zero);
       const bool is_text = !is_gap(cells[0]) && !is_number(cells[0]);
-      shapes_.push_back({static_cast<std::int64_t>(length_of(cells)), nonzero,
+      shapes_.push_back({static_cast<std::int64_t>(length_without_gaps(cells)), nonzero,
                          later == cells.end() ? INT64_MAX : later - cells.begin(), records.line(),
                          is_text, is_zero(cells[0])});
     } while (records.next());
@@ -154,9 +149,12 @@ class DistanceReader {
       reject("line ", shapes_[0].line,
              " may be a header or a row; give the rows labels, under an empty first cell");
     const bool ends_in_gap = first_.cells().size() > cells.size() && shapes_.back().length > width;
+    // The first row of a table that has a row too many starts on the diagonal, and the second not.
+    const bool starts_on_diagonal =
+        shapes_[0].later_nonzero > 1 && shapes_[1].later_nonzero == 1 && shapes_[1].length == width;
     const bool numbers_only =
         !items_ &&
-        (shapes_[0].starts_with_text ? width == count() && width > 2
+        (shapes_[0].starts_with_text ? width == count() && width > 2 && !starts_on_diagonal
                                      : is_numbered && width == count() - 1 && !ends_in_gap);
     if (!is_named && !numbers_only) return;
     const auto is_fraction = [](auto cell) { return is_number(cell) && !parse_integer(cell); };
@@ -248,6 +246,7 @@ class DistanceReader {
       const bool ends_blank =
           row == count() - 1 && (is_upper_ || (has_blank_diagonal_ && length_at(row) == row));
       if (length_at(row) == wanted || (ends_blank && length_at(row) < wanted)) continue;
+      reject_stray_row(first_, header_, has_labels_);
       reject("row ", row, " (line ", shapes_[row].line, ") has ", length_at(row),
              " distances, and ",
              items_      ? text("the map has ", wanted, " items")

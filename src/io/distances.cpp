@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "io/distance_formats.hpp"
 #include "support/fail.hpp"
 #include "support/views.hpp"
 
@@ -149,6 +150,27 @@ DistanceFile parse_distance_array(const TableFile& table, const Communicator& co
   return result;
 }
 
+DistanceFile read_chosen_distances(const TableFile& file, const Communicator& comm) {
+  const auto table = std::make_shared<Table>(read_table(file, even_rows(comm)));
+  return {{Storage::float64, table->values.data(), static_cast<int>(table->rows),
+           static_cast<int>(table->columns)},
+          table,
+          table->total_rows};
+}
+
+/// A table may have PHYLIP's count above it, and gaps or decimal commas, which PHYLIP has not.
+DistanceFile parse_phylip_or_table(const TableFile& file, const Communicator& comm,
+                                   std::optional<std::int64_t> items) {
+  std::string phylip_flaw;
+  if (auto phylip = parse_phylip(file, comm, items, phylip_flaw)) return std::move(*phylip);
+  try {
+    return parse_distance_text(file, comm, items);
+  } catch (const Error& error) {
+    if (phylip_flaw.empty() || error.kind() == Error::Kind::out_of_memory) throw;
+    reject(phylip_flaw);
+  }
+}
+
 }  // namespace
 
 DistanceFile allocate_distances(Storage storage, std::int64_t rows, std::int64_t columns,
@@ -165,26 +187,22 @@ DistanceFile allocate_distances(Storage storage, std::int64_t rows, std::int64_t
 }
 
 DistanceFile read_distances(const TableFile& file, const Communicator& comm,
-                            std::optional<std::int64_t> items) {
-  DistanceFile result;
-  if (!file.selection.takes_all()) {
-    const auto table = std::make_shared<Table>(read_table(file, even_rows(comm)));
-    result = {{Storage::float64, table->values.data(), static_cast<int>(table->rows),
-               static_cast<int>(table->columns)},
-              table,
-              table->total_rows};
-  }
-  file.naming_errors([&] {
-    if (file.selection.takes_all())
-      result = file.array ? parse_distance_array(file, comm, !items)
-                          : parse_distance_text(file, comm, items);
+                            const std::optional<MapItems>& map) {
+  const auto items = map ? std::optional(map->count) : std::nullopt;
+  std::optional<DistanceFile> found;
+  if (!file.array) found = file.naming_errors([&] { return parse_pairs(file, comm, map); });
+  if (!found && !file.selection.takes_all()) found = read_chosen_distances(file, comm);
+  return file.naming_errors([&] {
+    DistanceFile result = found        ? std::move(*found)
+                          : file.array ? parse_distance_array(file, comm, !items)
+                                       : parse_phylip_or_table(file, comm, items);
     if (result.total_rows == 0) reject("it has no rows");
     if (items && result.rows.columns != *items) {
       reject("it has ", result.rows.columns, " distances in a row, and the map has ", *items,
              " items");
     }
+    return result;
   });
-  return result;
 }
 
 }  // namespace farfield::io

@@ -20,19 +20,18 @@ struct DistanceFile {
   bool has_labels = false;
 };
 
-/// Reads the distances among some items, of which a triangle is enough; or with `items`,
-/// those from new items to that many others. An error names the file. Collective.
+/// The items of an earlier map.
+struct MapItems {
+  std::int64_t count = 0;
+  /// Empty if they have none.
+  std::vector<std::string> names = {};
+};
+
+/// Reads the distances among some items, of which a triangle is enough; or with `map`,
+/// those from new items to the map's. An error names the file. Collective.
 ///
 /// A whole binary table of `float64`, `float32` or `uint16` is used where it lies in the file.
 DistanceFile read_distances(const TableFile& file, const Communicator& comm,
-                            std::optional<std::int64_t> items = std::nullopt);
-
-/// For `read_distances`.
-DistanceFile parse_distance_text(const TableFile& file, const Communicator& comm,
-                                 std::optional<std::int64_t> items);
-
-/// Zeros for this rank's share of a table, after a check of the memory.
-DistanceFile allocate_distances(distances::Storage storage, std::int64_t rows, std::int64_t columns,
-                                const Communicator& comm);
+                            const std::optional<MapItems>& map = std::nullopt);
 
 }  // namespace farfield::io

@@ -76,12 +76,6 @@ class TextRows {
   std::int64_t row_ = -1;
 };
 
-/// The first cell of a row that a spreadsheet has added below the data.
-bool names_a_total(std::string_view cell) {
-  const std::string word = lower_case(cell.substr(0, cell.find(':')));
-  return word == "total" || word == "totals" || word == "grand total" || word == "sum";
-}
-
 /// As in `53,02`, whose second cell would hardly be written with that zero.
 bool has_decimal_comma(const TextRows& rows) {
   const std::string_view whole = rows.cell(0);

@@ -1,5 +1,5 @@
 # Built by clang from the readers' own sources, so that the rest of the library need not be.
-file(GLOB readers ${PROJECT_SOURCE_DIR}/src/io/*.cpp)
+file(GLOB_RECURSE readers ${PROJECT_SOURCE_DIR}/src/io/*.cpp)
 set(support distributed/communicator distributed/threads support/machine support/runtime support/spelling
   support/supervisor)
 list(TRANSFORM support REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")

@@ -7,6 +7,7 @@
 #include "io/gzip.hpp"
 #include "io/hdf5_table.hpp"
 #include "io/labels.hpp"
+#include "io/samples.hpp"
 #include "support/npy.hpp"
 #include "support/petsc_binary.hpp"
 
@@ -37,8 +38,8 @@ void try_table(const io::TableFile& file, bool drops) {
   expect(!labels || static_cast<std::int64_t>(labels->size()) == table.rows, "the row labels");
 }
 
-void try_distances(const io::TableFile& file, std::optional<std::int64_t> items) {
-  const io::DistanceFile read = io::read_distances(file, {}, items);
+void try_distances(const io::TableFile& file, const std::optional<io::MapItems>& map) {
+  const io::DistanceFile read = io::read_distances(file, {}, map);
   expect(read.rows.count == read.total_rows, "the rows of distances");
   expect(!read.has_labels || static_cast<int>(read.labels.size()) == read.rows.count,
          "their labels");
@@ -54,7 +55,7 @@ int try_readers(const std::string& bytes) {
       read();
       ++taken;
     } catch (const Error& error) {
-      expect(std::string(error.what()).rfind("fuzzed: ", 0) == 0, "an error lacks the file's name");
+      expect(std::string(error.what()).rfind("fuzzed", 0) == 0, "an error lacks the file's name");
     }
   };
   io::FileContents::InMemory given{bytes};
@@ -65,12 +66,17 @@ int try_readers(const std::string& bytes) {
   }
   if (io::is_hdf5(given.bytes)) return 0;  // its parser is HDF5's own
   const auto contents = std::make_shared<const io::FileContents>(std::move(given));
-  for (const char* name : {"fuzzed", "fuzzed:1", "fuzzed:x,ö"}) {
+  for (const char* name :
+       {"fuzzed", "fuzzed:1", "fuzzed:x,ö", "fuzzed:0-2", "fuzzed.obj", "fuzzed.pts", "fuzzed.xyz",
+        "fuzzed.pqr", "fuzzed.pqr:atom", "fuzzed.gslib", "fuzzed.gslib:x"}) {
     attempt([&] {
       const io::TableFile file(name, {"", "", false}, contents);
+      --taken;  // opening is no reading
+      // An extension makes no difference to a plain table.
+      if (file.path != "fuzzed" && !file.array) return;
       for (const bool drops : {false, true}) attempt([&] { try_table(file, drops); });
       attempt([&] { try_distances(file, std::nullopt); });
-      attempt([&] { try_distances(file, 2); });
+      attempt([&] { try_distances(file, io::MapItems{2, {"a", "b"}}); });
       for (const std::int64_t rows : {1, 2, 3}) {
         attempt([&] {
           const io::LabelColumn column(file, rows);
@@ -80,7 +86,6 @@ int try_readers(const std::string& bytes) {
                  "the labels");
         });
       }
-      --taken;  // opening is no reading
     });
   }
   return taken;
@@ -105,7 +110,19 @@ std::vector<std::string> sample_files() {
           petsc_binary<std::int32_t>({1211214, 2}, {1, 2}) +
               petsc_binary<std::int32_t>({1211214, 2}, {3, 4}),
           petsc_binary<std::int64_t>({1211216, 2, 2, -1}, {0, 1, 1, 0}),
-          petsc_binary<std::int32_t>({1211216, 2, 2, 2, 1, 1, 1, 0}, {5, 5})};
+          petsc_binary<std::int32_t>({1211216, 2, 2, 2, 1, 1, 1, 0}, {5, 5}),
+          "3 3\nTaxon 1    1\n 2\nTaxon 2    3\nTaxon 3\n",
+          "from,to,km\nb,a,1\nc,a,2\nc,b,3\n",
+          text_ply,
+          binary_ply(false),
+          binary_ply(true),
+          obj_mesh,
+          xyz_molecule,
+          extended_xyz,
+          pqr_molecule,
+          pts_scans,
+          gslib_samples,
+          paradis_loop};
 }
 
 }  // namespace test
