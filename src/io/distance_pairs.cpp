@@ -105,10 +105,11 @@ bool pairs_three_items(const std::vector<PairCells>& rows) {
 bool is_list_of_pairs(const PairRows& list, std::optional<std::int64_t> items) {
   std::vector<PairCells> first;
   Records rows = list.records;
-  do {
-    if (!list.fits(rows.cells())) break;
+  bool is_whole_file = false;
+  while (!is_whole_file && first.size() < telling_rows && list.fits(rows.cells())) {
     first.push_back(list.cells_of(rows.cells()));
-  } while (first.size() < telling_rows && rows.next());
+    is_whole_file = !rows.next();
+  }
   const auto has_name = [](const PairCells& row) { return !is_number(row[1]) && !is_gap(row[1]); };
   const auto has_numbers = [](const PairCells& row) {
     const auto is_whole = [](double value) {
@@ -117,7 +118,6 @@ bool is_list_of_pairs(const PairRows& list, std::optional<std::int64_t> items) {
     return is_whole(parse_real(row[0]).value_or(NAN)) && is_whole(parse_real(row[1]).value_or(NAN));
   };
   const auto named = static_cast<std::size_t>(std::count_if(first.begin(), first.end(), has_name));
-  const bool is_whole_file = !Records(rows).next() && list.fits(rows.cells());
   if (named > 1 || (named == 1 && first.size() == 1 && is_whole_file)) return true;
   if (first.empty() || !std::all_of(first.begin(), first.end(), has_numbers)) return false;
   if (items) return *items > 3 && first.size() > 3;

@@ -202,7 +202,7 @@ TEST_CASE("a list of pairs gives the table of its sorted items", "[io]") {
 
 TEST_CASE("three pairs are told from a table of three rows", "[io]") {
   for (const char* content :
-       {"B A 3\nC A 4\nC B 5\n", "0 1 3\n0 2 4\n1 2 5\n", "0 3 4\n3 0 5\n4 5 0\n",
+       {"B A 3\nC A 4\nC B 5\n", "0 1 3\n0 2 4\n1 2 5\n\n", "0 3 4\n3 0 5\n4 5 0\n",
         "i,j,d\n1,2,3\n1,3,4\n2,3,5\n", "0,1,2\n0,3,4\n3,0,5\n4,5,0\n",
         "Road distances 2024\n0 3 4\n3 0 5\n4 5 0\n"}) {
     CAPTURE(content);

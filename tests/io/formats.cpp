@@ -9,7 +9,6 @@ namespace formats {
 
 using namespace test;
 using namespace std::string_literals;
-using farfield::io::Table;
 using farfield::io::TableFile;
 using Numbers = std::vector<double>;
 using Words = std::vector<std::string>;
@@ -87,7 +86,7 @@ TEST_CASE("each format of points gives its coordinates, however it was saved", "
     for (const double value : read_table(saved.file, share).values) joined.push_back(value);
   }
   CHECK(joined == three_points);
-  CHECK(listener.heard == Words{});
+  CHECK(listener.heard.empty());
 }
 
 TEST_CASE("the other columns of a format are chosen by name or by index", "[io]") {
@@ -173,7 +172,7 @@ TEST_CASE("a ParaDiS data file gives each of its segments once", "[io]") {
         Numbers{1.5,  -2,  3,  0.25, 300, -1, 0, 0, 1,   //
                 1.5,  -2,  3,  0,    1,   2,  0, 0, -1,  //
                 0.25, 300, -1, 0,    1,   2,  0, 0, 1});
-  CHECK(listener.heard == Words{});
+  CHECK(listener.heard.empty());
   // In a box 400 wide, the nearest image of y = 300 is at -100, and that of y = 1 at 401.
   CHECK(numbers_of("a:y1,y2", with(paradis_loop, "500 500 500", "500 -100 500")) ==
         Numbers{-2, -100, -2, 1, 300, 401});
