@@ -54,10 +54,21 @@ add_library(farfield_core SHARED
   io/cells.cpp
   io/columns.cpp
   io/delimiter.cpp
+  io/distance_pairs.cpp
   io/distance_text.cpp
   io/distances.cpp
   io/encoding.cpp
   io/files.cpp
+  io/formats/foreign.cpp
+  io/formats/gslib.cpp
+  io/formats/line_table.cpp
+  io/formats/obj.cpp
+  io/formats/paradis.cpp
+  io/formats/ply.cpp
+  io/formats/ply_header.cpp
+  io/formats/pqr.cpp
+  io/formats/pts.cpp
+  io/formats/xyz.cpp
   io/gzip.cpp
   io/hdf5.cpp
   io/hdf5_handles.cpp
@@ -65,14 +76,17 @@ add_library(farfield_core SHARED
   io/hdf5_writing.cpp
   io/label_layout.cpp
   io/labels.cpp
+  io/lines.cpp
   io/names.cpp
   io/npy.cpp
   io/numbers.cpp
   io/output.cpp
   io/petsc_binary.cpp
+  io/phylip.cpp
   io/python_literal.cpp
   io/records.cpp
   io/selection.cpp
+  io/stray_rows.cpp
   io/table.cpp
   io/table_file.cpp
   io/text.cpp
