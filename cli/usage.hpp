@@ -28,7 +28,8 @@ dislocations sums the forces, stress and energy of dislocation segments.
 A table is FILE or FILE:COLUMNS, such as houses.csv:longitude,latitude or
 robot.npy:0-7. It is .csv, .tsv, blank-separated text, .npy, PETSc binary
 (.petsc or .bin), or a dataset of HDF5, such as run.h5:/points. It may be
-compressed with gzip. A row is a point.
+compressed with gzip. A row is a point. PLY, OBJ, PTS, XYZ, PQR and GSLIB files
+give their coordinates, or the columns that you name, such as protein.pqr:charge.
 
   -drop_gaps         leaves out the rows that have a gap in a chosen column
   -encoding NAME     the code page of text that is not UTF-8, such as cp1251
@@ -40,6 +41,7 @@ compressed with gzip. A row is a point.
                      for fit, the median distance between the points)
   -nu NU             smoothness of matern, above 0 or inf (default 1.5)
   -power P           of inverse_power and polynomial (default 2)
+  -shift S           is added to the diagonal of K, except in fit and predict
   -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6;
                      else what a solve or an -accuracy needs)
   -method NAME       auto (default), direct, uniform, chebyshev, smooth, f3m

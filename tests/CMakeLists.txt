@@ -118,10 +118,14 @@ if(FARFIELD_WITH_PETSC)
   add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR}
     ${CMAKE_INSTALL_LIBDIR} ${standard})
   add_test(NAME unsupported_petsc COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/unsupported_petsc.sh ${PROJECT_SOURCE_DIR})
-  foreach(way fetch_content pip)
-    add_test(NAME from_git.${way} CONFIGURATIONS full COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/from_git.sh
-      ${way} ${PROJECT_SOURCE_DIR} ${Kokkos_DIR})
-  endforeach()
+  # These need the Debian that scripts/setup has prepared.
+  if(FARFIELD_BUNDLED_KOKKOS)
+    add_test(NAME from_git.configure COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/from_git.sh configure ${PROJECT_SOURCE_DIR})
+    foreach(way fetch_content pip)
+      add_test(NAME from_git.${way} CONFIGURATIONS full COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/from_git.sh
+        ${way} ${PROJECT_SOURCE_DIR})
+    endforeach()
+  endif()
 endif()
 
 if(FARFIELD_PYTHON)
