@@ -1,56 +1,17 @@
-find_package(Catch2 REQUIRED)
-# A tag without tests must fail, as it does by default from version 3 on.
-if(Catch2_VERSION VERSION_LESS 3)
-  set(need_tests --warn NoTests)
-endif()
-find_package(OpenMP REQUIRED COMPONENTS CXX)
+include(support/support.cmake)
 set(FARFIELD_SHARED_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "The reference data sets")
 
-add_library(test_support STATIC support/catch_main.cpp support/dislocations.cpp support/kriging.cpp
-  support/ranks.cpp support/reference.cpp support/spectra.cpp support/tensors.cpp)
-target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC Catch2::Catch2 OpenMP::OpenMP_CXX MPI::MPI_CXX)
-farfield_arithmetic(test_support)
-set_source_files_properties(support/catch_main.cpp PROPERTIES COMPILE_OPTIONS -O0)
-
-# The sources are patterns, so that no file of tests can be left out. The time goes into the library
-# and the reference sums, so the tests themselves are not optimised.
-function(add_catch_program name)
-  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
-  add_executable(${name} ${sources})
-  target_link_libraries(${name} PRIVATE test_support)
-  target_compile_options(${name} PRIVATE -Og)
-  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-endfunction()
-
-function(add_tagged_tests program)
-  foreach(tag ${ARGN})
-    add_test(NAME ${tag} COMMAND ${program} ${need_tests} [${tag}])
-  endforeach()
-endfunction()
-
-# The number of ranks follows. Open MPI wants leave to start more of them than there are cores.
-set(launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG})
-execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher_version ERROR_QUIET)
-if(launcher_version MATCHES "Open MPI|OpenRTE")
-  list(INSERT launcher 1 --oversubscribe)
-endif()
-list(JOIN launcher "' '" quoted_launcher)
-
-# A rank that fails alone stops at once, and a hang ends in the time-out.
-function(add_test_on_ranks name ranks program tags)
-  add_test(NAME ${name}.on_${ranks}_ranks ${ARGN}
-    COMMAND ${launcher} ${ranks} $<TARGET_FILE:${program}> ${need_tests} --abort ${tags})
-endfunction()
-
 add_catch_program(core_tests core/*.cpp io/*.cpp fuzz/readers.cpp)
-target_link_libraries(core_tests PRIVATE farfield_core)
+target_link_libraries(core_tests PRIVATE farfield_core PkgConfig::FFTW)
+if(FFTW_THREADS_LIBRARY)
+  target_compile_definitions(core_tests PRIVATE FARFIELD_FFTW_THREADS)
+endif()
 farfield_arithmetic(core_tests)
 target_include_directories(core_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 # With a header that was precompiled for -Og, GCC would inline nothing into the functors.
-set_source_files_properties(core/tensors.cpp core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
-add_tagged_tests(core_tests accuracy blocks dimensions dislocations errors gradients io kernels points random
+set_source_files_properties(core/elementary.cpp core/tensors.cpp core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
+add_tagged_tests(core_tests accuracy blocks dimensions dislocations errors gradients io kernels parts points random
   ranks schemes tensors user views)
 foreach(ranks 2 3 5)
   add_test_on_ranks(core ${ranks} core_tests "[ranks],[blocks],[errors],[views]")
@@ -147,13 +108,8 @@ if(FARFIELD_EXAMPLES)
   endif()
 endif()
 
-get_property(tests DIRECTORY PROPERTY TESTS)
-# Open MPI wants leave to run as root. Its network transports are slow to start, and their
-# complaints would mix with the messages under test.
-set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-  OMPI_MCA_btl=^tcp,ofi,openib,uct CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER})
+finish_tests()
 if(FARFIELD_WITH_PETSC)
   # These start the command hundreds of times, each of which would wait for a daemon.
   set_property(TEST cli fit decompose mds APPEND PROPERTY ENVIRONMENT OMPI_MCA_ess_singleton_isolated=1)
 endif()
-set_tests_properties(${tests} PROPERTIES TIMEOUT 2400)

@@ -10,6 +10,9 @@ auto view_of(const Cloud& cloud, Part part) {
 }
 
 Settings counting(Settings settings, const std::shared_ptr<Flops>& flops) {
+  // A monitor has each phase end in a fence, which on a device would hide a missing one.
+  if (!std::is_same_v<Kokkos::DefaultExecutionSpace::memory_space, Kokkos::HostSpace>)
+    return settings;
   settings.monitor = [flops](const farfield::Event& event) {
     for (const char* phase : {"", event.phase}) (*flops)[phase] += event.flops;
   };
