@@ -87,6 +87,7 @@ For eig:
   -weights W         quadrature weights (Karhunen-Loeve modes)
 
 For mds:
+  D is a table of distances, a PHYLIP file, or a list of pairs.
   -eigenvalues E, -leverages L   also writes those
   -targets T -placed P   places new items: their distances to the old ones, or
                      their points
@@ -98,6 +99,7 @@ For mds:
 For dislocations:
   A row of S is x1,y1,z1,x2,y2,z2,bx,by,bz, and a row of FORCES is the force on
   the first end and on the second. A stress is xx,yy,zz,yz,xz,xy.
+  S may also be a ParaDiS data file.
   -applied_stress XX,YY,ZZ,YZ,XZ,XY   adds to the forces
   -targets T -stress F   writes the network's stress at the points T
   -energy            prints the energy, which -report has too

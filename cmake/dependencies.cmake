@@ -18,6 +18,8 @@ find_package(MPI COMPONENTS C CXX)
 farfield_need(MPI_FOUND MPI libopenmpi-dev)
 pkg_check_modules(FFTW IMPORTED_TARGET fftw3)
 farfield_need(FFTW_FOUND "FFTW 3" libfftw3-dev)
+# It has the lock that a program's own FFTW plans share with ours. Not every FFTW comes with it.
+find_library(FFTW_THREADS_LIBRARY fftw3_threads HINTS ${FFTW_LIBRARY_DIRS})
 pkg_check_modules(HDF5 IMPORTED_TARGET hdf5>=1.10.5)
 farfield_need(HDF5_FOUND "HDF5 1.10.5 or later" libhdf5-openmpi-dev)
 find_package(ZLIB)

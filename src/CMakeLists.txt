@@ -167,6 +167,10 @@ target_link_libraries(farfield_core
   PUBLIC Kokkos::kokkos MPI::MPI_CXX
   PRIVATE PkgConfig::FFTW PkgConfig::HDF5 LAPACK::LAPACK Boost::headers FastFloat::fast_float
           ZLIB::ZLIB)
+if(FFTW_THREADS_LIBRARY)
+  target_link_libraries(farfield_core PRIVATE ${FFTW_THREADS_LIBRARY})
+  target_compile_definitions(farfield_core PRIVATE FARFIELD_FFTW_THREADS)
+endif()
 # Tables in PETSc's binary format get the integers that this build's PETSc reads.
 set_source_files_properties(io/petsc_binary.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON
   COMPILE_DEFINITIONS FARFIELD_PETSC_INDEX_BYTES=${farfield_index_bytes})

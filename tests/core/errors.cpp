@@ -1,3 +1,8 @@
+#include <fftw3.h>
+
+#include <atomic>
+#include <thread>
+
 #include "core/fixture.hpp"
 #include "distributed/communicator.hpp"
 #include "support/cancelling.hpp"
@@ -103,3 +108,25 @@ TEST_CASE("the error of one product is estimated, for weights that cancel too", 
   CHECK_THROWS_WITH(K->estimate_product_error(own(weights), own(weights)),
                     Contains("the result has"));
 }
+
+#ifdef FARFIELD_FFTW_THREADS
+TEST_CASE("a program may make FFTW plans on another thread during set-up", "[errors]") {
+  const Cloud points = cube(1000, 2);
+  std::atomic<bool> is_done = false;
+  std::thread planner([&] {
+    Values in(256);
+    Values out(256);
+    for (int k = 0; !is_done; ++k)
+      fftw_destroy_plan(
+          fftw_plan_r2r_1d(2 + k % 250, in.data(), out.data(), FFTW_R2HC, FFTW_ESTIMATE));
+  });
+  Values errors;
+  for (const double tolerance : {1e-3, 1e-5, 1e-7, 1e-9})
+    errors.push_back(
+        Matrix(points, points, {"laplace"}, with(Method::uniform, tolerance, 20)).error() /
+        tolerance);
+  is_done = true;
+  planner.join();
+  for (const double error : errors) CHECK(error <= 1);
+}
+#endif

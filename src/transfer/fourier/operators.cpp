@@ -13,6 +13,13 @@
 namespace farfield::fourier {
 namespace {
 
+#ifdef FARFIELD_FFTW_THREADS
+/// FFTW has one planner for the whole process. With this it locks that itself, so the program may
+/// plan on other threads. It runs as the library loads, since the lock must not arrive during a
+/// plan.
+[[maybe_unused]] const bool planner_is_locked = (fftw_make_planner_thread_safe(), true);
+#endif
+
 /// A real-to-complex transform of period^dimension samples, which any thread may run.
 class RealTransform {
  public:
@@ -38,6 +45,7 @@ class RealTransform {
   }
 
  private:
+  /// It keeps our own threads apart where FFTW has no lock.
   static std::mutex& planner_mutex() {
     static std::mutex mutex;
     return mutex;
