@@ -10,7 +10,7 @@ using namespace test;
 namespace {
 
 void check_promise(const Cloud& targets, const Cloud& sources, const Formula& formula,
-                   Method method, double tolerance, int rows) {
+                   Method method, double tolerance, int rows, bool must_compress) {
   const Matrix K(targets, sources, formula, with(method, tolerance));
   // The promise is about all rows. A sample of them is quicker, but may lack the close pairs that
   // hold most of a singular kernel's norm.
@@ -21,6 +21,10 @@ void check_promise(const Cloud& targets, const Cloud& sources, const Formula& fo
           K->report().estimated_error / tolerance);
   CHECK(K->report().tolerance_met);
   CHECK(error / tolerance <= 1);
+  if (!must_compress) return;
+  // Exact sums would keep the promise too, and so hide a fault in the far field.
+  const Matrix exact(targets, sources, formula, with(Method::direct));
+  CHECK(K.flops(1, "near_field") / exact.flops(1, "near_field") < 0.6);
 }
 
 void check_random_problem(unsigned seed, int largest, int most_digits) {
@@ -55,7 +59,11 @@ void check_random_problem(unsigned seed, int largest, int most_digits) {
   const Formula formula{name, {std::pow(10.0, pick(7) / 2.0 - 2)}};
   const double tolerance = std::pow(10.0, -2 - pick(most_digits - 1));
   CAPTURE(seed);
-  check_promise(targets, sources, formula, method, tolerance, largest / 20);
+  // So few points in three dimensions pay for a far field only at a loose tolerance, and no order
+  // resolves the kink of `spherical`.
+  const bool must_compress = formula.name != "spherical" &&
+                             (dimension < 3 || (method != Method::automatic && tolerance >= 1e-4));
+  check_promise(targets, sources, formula, method, tolerance, largest / 20, must_compress);
 }
 
 /// In 4 to 7, 16, 64 and 784 dimensions, by turns with a low and with the full intrinsic dimension.
@@ -82,8 +90,10 @@ void check_high_problem(unsigned seed, int largest, int most_digits) {
   const Formula formula{names[pick(10)],
                         {std::sqrt(intrinsic) * std::pow(10.0, pick(5) / 2.0 - 1)}};
   CAPTURE(seed, intrinsic);
-  check_promise(targets, sources, formula, method, std::pow(10.0, -2 - pick(most_digits - 1)),
-                largest / 40);
+  const double tolerance = std::pow(10.0, -2 - pick(most_digits - 1));
+  const bool must_compress = method == Method::skeleton && intrinsic <= 2 && dimension < 100 &&
+                             formula.name != "spherical" && tolerance >= 1e-8;
+  check_promise(targets, sources, formula, method, tolerance, largest / 40, must_compress);
 }
 
 }  // namespace
