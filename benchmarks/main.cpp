@@ -26,9 +26,11 @@ constexpr const char* help =
     "cores\n";
 
 constexpr const char* counts_header =
-    "                                             | work, most |        the most on a rank: |  to neighbours  |  for the "
+    "                                             | work, most |        the most on a rank: |  to "
+    "neighbours  |  for the "
     "layout |\n"
-    "workload                     ranks    points |  over mean | peak MB   boxes  of in all |     MB messages |     MB "
+    "workload                     ranks    points |  over mean | peak MB   boxes  of in all |     "
+    "MB messages |     MB "
     "messages |   error order\n";
 
 void print_counts(const Communicator& comm, const Workload& workload) {
@@ -84,7 +86,8 @@ void print_list(const std::vector<Workload>& chosen) {
       std::printf("{\"name\": \"%s\", \"code\": \"%s\"}\n", w.name.c_str(), w.code.c_str());
       continue;
     }
-    std::printf("%-28s %-4s %s, length scale %g, %" PRId64 " points in %d dimensions, tolerance %g\n",
+    std::printf("%-28s %-4s %s, length scale %g, %" PRId64
+                " points in %d dimensions, tolerance %g\n",
                 w.name.c_str(), w.code.c_str(), w.kernel.c_str(), w.length_scale, w.points,
                 w.dimension, w.tolerance);
   }

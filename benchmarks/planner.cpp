@@ -36,14 +36,16 @@ Workload draw_problem(unsigned seed, int points) {
   const double scale = std::pow(10.0, -static_cast<int>(random() % 5) / 2.0);
   const double tolerance = std::pow(10.0, -3.0 - 3.0 * static_cast<double>(random() % 3));
   const int cloud = static_cast<int>(random() % (dimension == 1 ? 2 : 3));
-  return {std::vector{"cube", "clusters", "sphere"}[cloud], "",
+  return {std::vector{"cube", "clusters", "sphere"}[cloud],
+          "",
           kernels[seed % 7],
           scale,
           tolerance,
           clouds[cloud],
           dimension,
           points,
-1, false};
+          1,
+          false};
 }
 
 class Trial {

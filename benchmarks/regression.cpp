@@ -88,9 +88,7 @@ void print_large_fit(const Communicator& comm, std::int64_t points) {
   reset_peak_memory();
   const Fit fit = fit_waves(comm, in_square("matern", 0.01, points), 0.01, PCVECCHIA);
   call(PetscPrintf(
-      PETSC_COMM_WORLD,
-      "%" PetscInt_FMT
-      " iterations, residual %.1e, %.1f s, %.0f MB on a rank\n",
+      PETSC_COMM_WORLD, "%" PetscInt_FMT " iterations, residual %.1e, %.1f s, %.0f MB on a rank\n",
       fit.iterations, fit.residual, fit.seconds, comm.reduced(peak_megabytes(), MPI_MAX)));
 }
 

@@ -79,10 +79,9 @@ void print_times(const Timing& timing) {
   const farfield::Report& report = timing.report;
   std::printf("%-28s %9" PRId64 " | %7.3f %6.2f | %7.1e %7.1e | %5.0f | %s %d-%d, %d%s\n",
               timing.workload.name.c_str(), timing.workload.points, timing.seconds,
-              report.setup_seconds, timing.error,
-              report.estimated_error, timing.megabytes, farfield::method_name(report.method),
-              report.order, report.top_order, report.leaf_size,
-              report.single_precision ? ", single" : "");
+              report.setup_seconds, timing.error, report.estimated_error, timing.megabytes,
+              farfield::method_name(report.method), report.order, report.top_order,
+              report.leaf_size, report.single_precision ? ", single" : "");
   if (report.largest_rank > 0)
     std::printf("     ranks up to %d, in %d levels\n", report.largest_rank, report.levels);
   if (timing.workload.rival == Rival::none) return;
@@ -103,7 +102,8 @@ void print_phases(const std::vector<Timing>& timings) {
   }
   std::printf(
       "\nSeconds on the first rank, and %% of its %.0f Gflop/s or, for sorting, its %.1f GB/s\n"
-      "workload                     |       sort     upward   transfer   downward near field | waiting\n",
+      "workload                     |       sort     upward   transfer   downward near field | "
+      "waiting\n",
       limits.flops / 1e9, limits.bytes / 1e9);
   for (Timing timing : timings) {
     const auto print = [](double seconds, double at_best) {
@@ -129,6 +129,5 @@ void print_json(const Timing& timing) {
               R"(, "seconds": %g, "setup_seconds": %g, "error": %g, "megabytes": %g})"
               "\n",
               timing.workload.name.c_str(), timing.workload.points, timing.seconds,
-              timing.report.setup_seconds, timing.error,
-              timing.megabytes);
+              timing.report.setup_seconds, timing.error, timing.megabytes);
 }

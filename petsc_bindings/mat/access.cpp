@@ -6,6 +6,7 @@
 #include "mat/entries.hpp"
 #include "mat/operations.hpp"
 #include "support/fail.hpp"
+#include "support/machine.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -68,10 +69,25 @@ PetscErrorCode get_values(Mat matrix, PetscInt m, const PetscInt rows[], PetscIn
   });
 }
 
+/// PETSc turns a matrix into a stored one by a loop over its rows, as in MatAXPY into an AIJ
+/// matrix. Such a loop is stopped within moments if its result would fill the memory.
+void refuse_endless_sweep(Mat matrix, PetscInt row) {
+  constexpr double harmless_entries = 2e7;
+  Slice& run = context_of(matrix).rows_read;
+  run = {row == run.end ? run.begin : row, row + 1};
+  const auto columns = static_cast<double>(matrix->cmap->N);
+  if (run.size() == 1 || static_cast<double>(run.size()) * columns < harmless_entries) return;
+  require_memory_on_each_rank(
+      (sizeof(double) + sizeof(PetscInt)) * static_cast<double>(matrix->rmap->n) * columns,
+      "MatGetRow is asked for row after row, which only MatGetValues serves at this size: all "
+      "rows");
+}
+
 PetscErrorCode get_row(Mat matrix, PetscInt row, PetscInt* count, PetscInt* columns[],
                        PetscScalar* values[]) {
   return guard([&] {
     const PetscInt size = matrix->cmap->N;
+    refuse_endless_sweep(matrix, row);
     if (count != nullptr) *count = size;
     if (values != nullptr) {
       Indices all(size);

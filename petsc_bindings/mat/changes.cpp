@@ -131,7 +131,7 @@ PetscErrorCode zero_rows(Mat matrix, PetscInt count, const PetscInt rows[], Pets
 }
 
 /// A program that was given -mat_fmm_points still fills the matrix that it was written for.
-PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, PetscInt /*n*/,
+PetscErrorCode set_values(Mat matrix, PetscInt m, const PetscInt* /*rows*/, PetscInt n,
                           const PetscInt* /*columns*/, const PetscScalar* /*values*/,
                           InsertMode mode) {
   return guard([&] {
@@ -144,7 +144,7 @@ PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, 
            "the entries of a MATFMM come from its points and kernel; use "
            "MatShift or MatDiagonalSet to change its diagonal, or MatAXPY to add a sparse matrix");
     }
-    if (context.filled_by != INSERT_VALUES) context.filled_by = mode;
+    (mode == INSERT_VALUES ? context.inserted_values : context.added_values) += std::int64_t{m} * n;
     if (std::exchange(context.told_of_ignored_values, true) || context.comm.rank() != 0) return;
     warn("MatSetValues is ignored; the entries come from " + context.points_file);
   });
@@ -152,14 +152,29 @@ PetscErrorCode set_values(Mat matrix, PetscInt /*m*/, const PetscInt* /*rows*/, 
 
 }  // namespace
 
-// Inserted values overwrite the matrix. Added values stand for the kernel matrix where the program
-// has zeroed it before; anywhere else they are some correction that is unknown to us.
+// A program writes the kernel matrix anew if it inserts about as many values as at any time before,
+// or adds them to a matrix that it has zeroed. Any other values are a correction that is unknown to
+// us.
 void finish_filling(Mat matrix) {
   Context& context = context_of(matrix);
   if (context.points_file.empty()) return;
-  const InsertMode own = std::exchange(context.filled_by, NOT_SET_VALUES);
-  if (context.comm.any(own == INSERT_VALUES)) return reset_algebra(matrix);
-  if (!context.comm.any(own == ADD_VALUES) || !algebra_of(matrix).terms.empty()) return;
+  std::vector<std::int64_t> counts{std::exchange(context.inserted_values, 0),
+                                   std::exchange(context.added_values, 0)};
+  context.comm.reduce(counts, MPI_SUM);
+  const std::int64_t inserted = counts[0];
+  const std::int64_t given = counts[0] + counts[1];
+  if (given == 0) return;
+  const bool is_first = context.largest_fill == 0;
+  context.largest_fill = std::max(context.largest_fill, given);
+  const bool is_whole = 3 * given >= context.largest_fill;  // a triangle counts as all
+  if (is_whole && inserted > 0) return reset_algebra(matrix);
+  if (!is_whole || !algebra_of(matrix).terms.empty()) {
+    if (is_first || std::exchange(context.told_of_partial_fill, true) || context.comm.rank() != 0)
+      return;
+    return warn(
+        "MatSetValues has changed some entries of an assembled matrix, and that is ignored too; "
+        "use MatDiagonalSet, MatZeroRows, or MatAXPY with a sparse matrix");
+  }
   change(matrix, false, [&](Algebra& algebra) {
     algebra.terms = Algebra::bare().terms;
     if (context.shift != 0)

@@ -82,6 +82,12 @@ void start_runtime(Mat matrix) {
   context_of(matrix).planned ? admit_thread() : initialize(comm_of(matrix));
 }
 
+void prepare_shift(Mat matrix) {
+  const Context& context = context_of(matrix);
+  if (context.shift != 0 && context.sources && matrix->rmap->setupcalled && is_congruent(matrix))
+    algebra_of(matrix);
+}
+
 Kernel kernel_of(Mat matrix) {
   const Context& context = context_of(matrix);
   std::optional<Kernel> kernel;
@@ -139,6 +145,7 @@ SharedMat create_from(MPI_Comm comm, Content content) {
 
 void matrix_changed(Mat matrix) {
   call(PetscObjectStateIncrease(object(matrix)));
+  prepare_shift(matrix);
   gather_columns(matrix);
   if (Mat(context_of(matrix).diagonal_block) != nullptr) fill_diagonal_block(matrix);
 }

@@ -95,9 +95,16 @@ struct Context : Content {
   std::unique_ptr<Work[]> work = std::make_unique<Work[]>(2);
   bool is_multiplying = false;
 
-  /// How this rank has called MatSetValues since the last assembly.
-  InsertMode filled_by = NOT_SET_VALUES;
+  /// The values that this rank has given MatSetValues since the last assembly.
+  std::int64_t inserted_values = 0;
+  std::int64_t added_values = 0;
+  /// The most that all ranks have given between two assemblies.
+  std::int64_t largest_fill = 0;
   bool told_of_ignored_values = false;
+  bool told_of_partial_fill = false;
+
+  /// The run of consecutive rows that MatGetRow was last asked for.
+  Slice rows_read;
 
   /// What MatGetDiagonalBlock and MatInvertBlockDiagonal have lent to the user.
   SharedMat diagonal_block;
@@ -112,8 +119,10 @@ Context& context_of(Mat matrix);
 bool is_diagonal_block(Mat matrix);
 /// Throws if it is that.
 void require_changeable(Mat matrix);
-/// Throws unless the matrix has points. It sends no message once the matrix has its sizes.
+/// Throws unless the matrix has points. It sends no message after `prepare_shift`.
 Algebra& algebra_of(Mat matrix);
+/// Makes the diagonal for -mat_fmm_shift, as soon as the matrix has its sizes. Collective.
+void prepare_shift(Mat matrix);
 
 /// Starts Kokkos for work that needs no plan. Collective, unless the matrix has been planned.
 void start_runtime(Mat matrix);

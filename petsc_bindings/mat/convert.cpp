@@ -24,8 +24,17 @@ void fill_dense(Mat matrix, Mat dense) {
     context_of(matrix).comm.collectively(
         [&] { entries.fill(0, 0, HostMat(dense, HostMat::change).view()); });
   }
+  call(MatSetOptionsPrefix(dense, internal_prefix));
   call(MatAssemblyBegin(dense, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(dense, MAT_FINAL_ASSEMBLY));
+  call(MatSetOptionsPrefix(dense, nullptr));
+}
+
+// On several ranks, PETSc's MatCopy of a dense matrix takes any target for a dense one.
+void copy_dense(Mat dense, Mat target) {
+  if (is_dense_matrix(target)) return call(MatCopy(dense, target, DIFFERENT_NONZERO_PATTERN));
+  call(MatZeroEntries(target));
+  call(MatAXPY(target, 1, dense, DIFFERENT_NONZERO_PATTERN));
 }
 
 /// The copy shares the plan until either changes.
@@ -56,6 +65,12 @@ PetscErrorCode duplicate_matrix(Mat matrix, MatDuplicateOption option, Mat* resu
 
 }  // namespace
 
+bool is_dense_matrix(Mat matrix) {
+  PetscBool dense = PETSC_FALSE;
+  call(PetscObjectBaseTypeCompareAny(object(matrix), &dense, MATSEQDENSE, MATMPIDENSE, ""));
+  return dense == PETSC_TRUE;
+}
+
 void require_room_for_dense(Mat matrix, double rows, double columns, double copies) {
   const Communicator& comm = context_of(matrix).comm;
   comm.collectively([&] {
@@ -82,10 +97,7 @@ PetscErrorCode convert(Mat matrix, MatType type, MatReuse reuse, Mat* result) {
     call(PetscLayoutSetBlockSize(Mat(dense)->rmap, std::abs(rows->bs)));
     call(PetscLayoutSetBlockSize(Mat(dense)->cmap, std::abs(columns->bs)));
     fill_dense(matrix, dense);
-    if (reuse == MAT_REUSE_MATRIX) {
-      call(MatCopy(dense, *result, DIFFERENT_NONZERO_PATTERN));
-      return;
-    }
+    if (reuse == MAT_REUSE_MATRIX) return copy_dense(dense, *result);
     call(MatConvert(dense, type, MAT_INPLACE_MATRIX, dense.out()));
     if (reuse == MAT_INPLACE_MATRIX) {
       call(MatHeaderReplace(matrix, dense.out()));

@@ -38,12 +38,6 @@ Chain chain_of(const Mat_Product& product) {
   }
 }
 
-bool is_dense_matrix(Mat matrix) {
-  PetscBool dense = PETSC_FALSE;
-  call(PetscObjectBaseTypeCompareAny(object(matrix), &dense, MATSEQDENSE, MATMPIDENSE, ""));
-  return dense == PETSC_TRUE;
-}
-
 /// Whether it is a MATFMM times a dense block, which needs no memory but its result.
 bool is_block_product(const Chain& chain) {
   return chain.size() == 2 && is_fmm(chain[0].matrix) && is_dense_matrix(chain[1].matrix) &&

@@ -29,6 +29,7 @@ std::vector<double> diagonal_of(Mat matrix, const Algebra& algebra);
 
 // convert.cpp
 void install_conversions(_MatOps& operations);
+bool is_dense_matrix(Mat matrix);
 /// Throws unless the ranks have the memory for that many dense matrices. Collective.
 void require_room_for_dense(Mat matrix, double rows, double columns, double copies);
 /// To any type, by way of the exact dense matrix.

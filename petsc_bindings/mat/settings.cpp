@@ -24,6 +24,32 @@ void replace(Mat matrix, Value Settings::*field, const Value& value) {
   plan_changed(matrix);
 }
 
+/// Gives the kernel matrices that MatAXPY added the same tolerance. Copies of the sum share them,
+/// so each is replaced.
+void pass_tolerance_to_terms(Mat matrix, double tolerance) {
+  std::optional<Algebra>& algebra = context_of(matrix).algebra;
+  if (!algebra) return;
+  for (Term& term : algebra->terms) {
+    if (Mat(term.matrix) == nullptr || !term.is_kernel()) continue;
+    if (context_of(term.matrix).settings.tolerance == tolerance) continue;
+    term.matrix = create_from(comm_of(matrix), context_of(term.matrix));
+    call(MatFMMSetTolerance(term.matrix, tolerance));
+    matrix_changed(matrix);
+  }
+}
+
+/// That of the matrix's own plan, with the largest error of any term.
+Report report_of_sum(Mat matrix) {
+  Report report = operator_of(matrix).report();
+  for (const Term& term : algebra_of(matrix).terms) {
+    if (!term.is_kernel()) continue;
+    const Report other = operator_of(term.matrix_or(matrix)).report();
+    report.estimated_error = std::max(report.estimated_error, other.estimated_error);
+    report.tolerance_met = report.tolerance_met && other.tolerance_met;
+  }
+  return report;
+}
+
 std::optional<int> unless_decided(PetscInt value) {
   if (value == PETSC_DECIDE) return std::nullopt;
   return static_cast<int>(std::clamp<std::int64_t>(value, INT_MIN, INT_MAX));
@@ -35,6 +61,7 @@ PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol) {
   return set(K, [&](Context& context) {
     replace(K, &Settings::tolerance, tol);
     context.tolerance_is_given = true;
+    pass_tolerance_to_terms(K, tol);
   });
 }
 
@@ -158,11 +185,11 @@ PetscErrorCode MatFMMSetMonitor(Mat K, std::function<void(const Event&)> monitor
 }
 
 PetscErrorCode MatFMMGetReport(Mat K, Report* report) {
-  return guard([&] { give(report, operator_of(K).report()); });
+  return guard([&] { give(report, report_of_sum(K)); });
 }
 
 PetscErrorCode MatFMMGetEstimatedError(Mat K, PetscReal* error) {
-  return guard([&] { give(error, operator_of(K).report().estimated_error); });
+  return guard([&] { give(error, report_of_sum(K).estimated_error); });
 }
 
 PetscErrorCode MatFMMGetPlan(Mat K, const char* method[], PetscInt* order, PetscInt* leaf_size) {

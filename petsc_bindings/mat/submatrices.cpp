@@ -167,10 +167,12 @@ bool options_name_block_jacobi(Mat matrix) {
 }
 
 // PETSc makes block Jacobi the default preconditioner of any matrix that admits to having a
-// diagonal block, and that would factor a dense matrix behind the user's back. So the matrix admits
-// to it only when it is asked for. Block Jacobi takes the block all the same, except on one rank.
+// diagonal block, and that would factor a dense matrix behind the user's back. On several ranks,
+// block Jacobi takes the block without asking. So the matrix admits to it only on one rank, when it
+// is asked for.
 bool admits_diagonal_block(Mat matrix) {
-  return !is_diagonal_block(matrix) && options_name_block_jacobi(matrix);
+  return context_of(matrix).comm.size() == 1 && !is_diagonal_block(matrix) &&
+         options_name_block_jacobi(matrix);
 }
 
 PetscErrorCode has_operation(Mat matrix, MatOperation operation, PetscBool* has) {

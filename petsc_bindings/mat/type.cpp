@@ -12,7 +12,10 @@ namespace {
 bool registered = false;
 
 PetscErrorCode set_up(Mat matrix) {
-  return guard([&] { adopt_sizes(matrix); });
+  return guard([&] {
+    adopt_sizes(matrix);
+    prepare_shift(matrix);
+  });
 }
 
 PetscErrorCode assembly_end(Mat matrix, MatAssemblyType type) {

@@ -1,6 +1,7 @@
 #include "pc/state.hpp"
 
 #include "host_vector.hpp"
+#include "mat/operations.hpp"
 #include "pc/landmarks.hpp"
 #include "pc/refinement.hpp"
 #include "plan/problem.hpp"
@@ -11,9 +12,11 @@
 namespace farfield::petsc {
 namespace {
 
-/// A trial must reduce the residual this much, within that many iterations.
-constexpr double trial_reduction = 1e-3;
-constexpr int trial_iterations = 90;
+/// A trial must reduce the residual this much. The form with the covariance subtracted is tried
+/// first, so it must be good; the other is the last resort.
+constexpr double trial_reduction = 1e-6;
+constexpr int first_trial_iterations = 45;
+constexpr int last_trial_iterations = 120;
 
 /// Gives the rows with a negative ridge the other sign, in all but the kernel.
 void flip_negative_ridges(Mat matrix, KernelSystem& system) {
@@ -27,6 +30,14 @@ void flip_negative_ridges(Mat matrix, KernelSystem& system) {
 }
 
 }  // namespace
+
+VecchiaState::Built::Built(Mat matrix, const std::vector<double>& left_scaling,
+                           const std::vector<double>& right_scaling) {
+  call(MatCreateVecs(matrix, right.out(), left.out()));
+  call(VecDuplicate(left, work.out()));
+  set_local_values(left, left_scaling);
+  set_local_values(right, right_scaling);
+}
 
 void VecchiaState::find_structure(const Context& context, const SpreadRows& points) {
   constexpr int usual[] = {16, 30, 50, 30};  // beyond 3 dimensions, landmarks do more
@@ -79,13 +90,9 @@ void VecchiaState::find_landmarks(const Context& context, const Covariance& cova
 
 void VecchiaState::build(Mat matrix, const KernelSystem& system, const Factor::Inputs& inputs) {
   built_.reset();
-  auto built = std::make_unique<Built>();
+  auto built = std::make_unique<Built>(matrix, system.left, system.right);
   built->factor.emplace(comm_of(matrix), inputs);
   built->is_definite = inputs.sign > 0 && inputs.covariance.is_definite_beyond(-1);
-  call(MatCreateVecs(matrix, built->right.out(), built->left.out()));
-  call(VecDuplicate(built->left, built->work.out()));
-  set_local_values(built->left, system.left);
-  set_local_values(built->right, system.right);
   if (inputs.sign < 0) {
     // P stands for the ridges less the covariance. Where that is indefinite, no sign is the right
     // one, and MINRES needs a positive preconditioner.
@@ -103,24 +110,40 @@ void VecchiaState::build(Mat matrix, const KernelSystem& system, const Factor::I
   built_ = std::move(built);
 }
 
-bool VecchiaState::passes_trial(Mat matrix) const {
+void VecchiaState::build_diagonal(Mat matrix) {
+  std::vector<double> left = diagonal_of(matrix, algebra_of(matrix));
+  std::vector<double> right(left.size(), 1);
+  for (std::size_t k = 0; k < left.size(); ++k) {
+    if (left[k] != 0) right[k] = std::sqrt(std::abs(left[k]));
+    left[k] = left[k] < 0 ? -right[k] : right[k];
+  }
+  built_ = std::make_unique<Built>(matrix, left, right);
+}
+
+// A random right-hand side would have no accurate solution if the matrix is numerically singular.
+bool VecchiaState::passes_trial(Mat matrix, int iterations) const {
   constexpr std::uint64_t stream = 3001;
   OwnedVec solution;
   OwnedVec side;
+  double size = 0;
   call(MatCreateVecs(matrix, solution.out(), side.out()));
+  fill_signs(context_of(matrix).settings.seed, stream, matrix->rmap->rstart,
+             HostVec(solution).data(), static_cast<int>(matrix->rmap->n));
+  call(MatMult(matrix, solution, side));
+  call(VecNorm(side, NORM_2, &size));
   call(VecSet(solution, 0));
-  fill_signs(context_of(matrix).settings.seed, stream, matrix->rmap->rstart, HostVec(side).data(),
-             static_cast<int>(matrix->rmap->n));
-  const double goal = trial_reduction * std::sqrt(static_cast<double>(matrix->rmap->N));
+  const double goal = trial_reduction * size;
   const auto precondition = [this](Vec x, Vec y) { apply(Part::inverse, false, x, y); };
-  return refine_solution(matrix, precondition, side, solution, goal, goal, trial_iterations)
-             .residual <= goal;
+  return refine_solution(matrix, precondition, side, solution, goal, goal, iterations).residual <=
+         goal;
 }
 
 void VecchiaState::set_up(Mat matrix) {
   built_.reset();
   added_iterations = 0;
   has_warned = false;
+  if (is_fmm(matrix) && (algebra_of(matrix).terms.empty() || matrix->rmap->N == 0))
+    return build_diagonal(matrix);
   KernelSystem system(matrix);
   operator_of(system.kernel);  // which checks the points
   const Context& context = context_of(system.kernel);
@@ -131,7 +154,6 @@ void VecchiaState::set_up(Mat matrix) {
   std::optional<Covariance> covariance;
   comm.collectively([&] {
     points = {comm, dimension, context.sources};
-    if (points.total() == 0) reject("the preconditioner vecchia needs points");
     covariance.emplace(context.kernel().with_length_scales(context.length_scales), points,
                        context.settings.seed);
     find_structure(context, points);
@@ -157,10 +179,10 @@ void VecchiaState::set_up(Mat matrix) {
   // landmarks take those. If they outweigh only a few, their sign does not matter.
   if (all_negative) {
     build_with(-1);
-    if (passes_trial(matrix)) return;
+    if (passes_trial(matrix, first_trial_iterations)) return;
   }
   build_with(1);
-  if (!some_negative || passes_trial(matrix)) return;
+  if (!some_negative || passes_trial(matrix, last_trial_iterations)) return;
   built_.reset();
   fail(Error::Kind::unsupported,
        "the preconditioner vecchia cannot serve this indefinite matrix: its shift has the opposite "
@@ -173,11 +195,13 @@ void VecchiaState::apply(Part part, bool transposed, Vec x, Vec y) const {
   Vec before = transposed ? own.right : own.left;
   Vec after = transposed ? own.left : own.right;
   call(part == Part::root ? VecCopy(x, own.work) : VecPointwiseDivide(own.work, x, before));
-  call(VecScatterBegin(own.to_placed, own.work, own.placed, INSERT_VALUES, SCATTER_FORWARD));
-  call(VecScatterEnd(own.to_placed, own.work, own.placed, INSERT_VALUES, SCATTER_FORWARD));
-  own.factor->apply(part, own.placed);
-  call(VecScatterBegin(own.to_placed, own.placed, own.work, INSERT_VALUES, SCATTER_REVERSE));
-  call(VecScatterEnd(own.to_placed, own.placed, own.work, INSERT_VALUES, SCATTER_REVERSE));
+  if (own.factor) {
+    call(VecScatterBegin(own.to_placed, own.work, own.placed, INSERT_VALUES, SCATTER_FORWARD));
+    call(VecScatterEnd(own.to_placed, own.work, own.placed, INSERT_VALUES, SCATTER_FORWARD));
+    own.factor->apply(part, own.placed);
+    call(VecScatterBegin(own.to_placed, own.placed, own.work, INSERT_VALUES, SCATTER_REVERSE));
+    call(VecScatterEnd(own.to_placed, own.placed, own.work, INSERT_VALUES, SCATTER_REVERSE));
+  }
   call(part == Part::transposed_root ? VecCopy(own.work, y)
                                      : VecPointwiseDivide(y, own.work, after));
 }
@@ -190,6 +214,7 @@ double VecchiaState::log_determinant() const {
 
 std::string VecchiaState::describe() const {
   if (!built_) return "not set up yet";
+  if (!built_->factor) return "the diagonal alone, since the matrix has no kernel term";
   const std::string added =
       text("; ", added_iterations, " iterations were added to reach the true residual");
   return text(structure_->graph.degree, " neighbours, ", built_->factor->landmark_count(),

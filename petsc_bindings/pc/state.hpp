@@ -39,8 +39,11 @@ class VecchiaState {
     Graph graph;
     std::optional<std::vector<double>> landmarks = std::nullopt;
   };
-  /// The matrix is about diag(left) P diag(right), where P is the factor's.
+  /// The matrix is about diag(left) P diag(right), where P is the factor's, or else the identity.
   struct Built {
+    Built(Mat matrix, const std::vector<double>& left_scaling,
+          const std::vector<double>& right_scaling);
+
     OwnedVec left;
     OwnedVec right;
     OwnedVec work;
@@ -55,8 +58,10 @@ class VecchiaState {
                       const SpreadRows& with_ridges);
   int most_landmarks(const SpreadRows& points, int dimension, bool smooth) const;
   void build(Mat matrix, const KernelSystem& system, const Factor::Inputs& inputs);
-  /// Whether GMRES makes good progress with it, on a random right-hand side.
-  bool passes_trial(Mat matrix) const;
+  /// For a matrix without a kernel term, such as the implicit part of an IMEX step.
+  void build_diagonal(Mat matrix);
+  /// Whether GMRES with it solves a system with a random solution, within that many iterations.
+  bool passes_trial(Mat matrix, int iterations) const;
 
   std::optional<Structure> structure_;
   std::unique_ptr<Built> built_;

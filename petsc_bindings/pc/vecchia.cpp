@@ -47,7 +47,10 @@ bool claims_small_residual(KSP ksp) {
   Mat matrix = nullptr;
   call(KSPGetConvergedReason(ksp, &reason));
   call(KSPGetOperators(ksp, &matrix, nullptr));
-  return ksp->converged == KSPConvergedDefault && matrix->nullsp == nullptr &&
+  // A product by finite differences is too rough to check anything by.
+  PetscBool is_rough = PETSC_FALSE;
+  call(PetscObjectTypeCompare(object(matrix), MATMFFD, &is_rough));
+  return !is_rough && ksp->converged == KSPConvergedDefault && matrix->nullsp == nullptr &&
          matrix->transnullsp == nullptr &&
          (reason == KSP_CONVERGED_RTOL || reason == KSP_CONVERGED_ATOL ||
           reason == KSP_CONVERGED_HAPPY_BREAKDOWN);

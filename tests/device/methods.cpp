@@ -33,17 +33,17 @@ TEST_CASE("every method keeps the tolerance on a device", "[device]") {
     /// Of a kernel that only the far field of this case launches.
     const char* label;
   };
-  const Case each =
-      GENERATE(Case{Method::direct, {"matern", {0.3}, 0.8}, 3, 1e-12, ""},
-               Case{Method::uniform, {"laplace"}, 3, 1e-3, "farfield::transfer::hadamard"},
-               Case{Method::uniform, {"thin_plate"}, 2, 1e-7, "farfield::transfer::hadamard"},
-               Case{Method::uniform, {"exponential", {0.1}}, 1, 1e-9, "farfield::transfer::hadamard"},
-               Case{Method::chebyshev, {"laplace"}, 2, 1e-5, "farfield::transfer::compressed"},
-               Case{Method::chebyshev, {"polynomial"}, 2, 1e-6, ""},
-               Case{Method::smooth, {"gaussian", {0.2}}, 2, 1e-5, "farfield::transfer::factored"},
-               Case{Method::smooth, {"cauchy", {0.5}}, 2, 1e-4, ""},
-               Case{Method::f3m, {"gaussian", {2}}, 4, 1e-3, ""},
-               Case{Method::skeleton, {"cauchy"}, 2, 1e-4, ""});
+  const Case each = GENERATE(
+      Case{Method::direct, {"matern", {0.3}, 0.8}, 3, 1e-12, ""},
+      Case{Method::uniform, {"laplace"}, 3, 1e-3, "farfield::transfer::hadamard"},
+      Case{Method::uniform, {"thin_plate"}, 2, 1e-7, "farfield::transfer::hadamard"},
+      Case{Method::uniform, {"exponential", {0.1}}, 1, 1e-9, "farfield::transfer::hadamard"},
+      Case{Method::chebyshev, {"laplace"}, 2, 1e-5, "farfield::transfer::compressed"},
+      Case{Method::chebyshev, {"polynomial"}, 2, 1e-6, ""},
+      Case{Method::smooth, {"gaussian", {0.2}}, 2, 1e-5, "farfield::transfer::factored"},
+      Case{Method::smooth, {"cauchy", {0.5}}, 2, 1e-4, ""},
+      Case{Method::f3m, {"gaussian", {2}}, 4, 1e-3, ""},
+      Case{Method::skeleton, {"cauchy"}, 2, 1e-4, ""});
   CAPTURE(farfield::method_name(each.method), each.formula.name, each.dimension);
   // Copies of one point take a path of their own.
   const Cloud points = cube(700, each.dimension) + cube(40, each.dimension).moved({0}, {0.3});

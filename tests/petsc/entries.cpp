@@ -40,6 +40,11 @@ TEST_CASE("PETSc's calls that loop over rows get the entries", "[algebra]") {
   call(MatScale(dense, 1.0 / 3));
   CHECK(twin.error_of(entries_of(dense), twin.table.values) < 1e-14);
 
+  OwnedMat stored;
+  create_sparse(tridiagonal(120), own_rows_of(dense).size(), own_rows_of(dense).size(), stored);
+  call(MatCopy(twin.fmm, stored, DIFFERENT_NONZERO_PATTERN));
+  CHECK(twin.error_of(entries_of(stored), twin.table.values) < 1e-14);
+
   OwnedMat normal;
   OwnedVec diagonal;
   call(MatCreateNormal(twin.fmm, normal.out()));
@@ -74,6 +79,7 @@ TEST_CASE("MatGetValues passes over negative indices, and refuses what it cannot
     if (ranks() > 1) CHECK_THAT(message_for(own[0], other), Contains("-mat_fmm_gather_limit"));
   }
   call(MatFMMSetGatherLimit(twin.fmm, 1));
+  call(MatFMMSetShift(twin.fmm, 2));  // which must leave no message for later: a rank may not read
   for (const PetscInt row : own) {
     double value = 0;
     call(MatGetValue(twin.fmm, row, 119 - row, &value));
@@ -222,6 +228,15 @@ TEST_CASE("a request for entries that would fill the memory is refused", "[algeb
     CHECK_THAT(message_of(request), Contains("GB of memory"));
     call(MatDestroy(result.out()));
   }
+  if (ranks() > 1) return;
+  const auto read_all_rows = [&] {
+    for (PetscInt row = 0; row < 1000; ++row) {
+      call(MatGetRow(K, row, nullptr, nullptr, nullptr));
+      call(MatRestoreRow(K, row, nullptr, nullptr, nullptr));
+    }
+    return 0;
+  };
+  CHECK_THAT(message_of(read_all_rows), Contains("row after row"));
 }
 
 TEST_CASE("a matrix without rows may be added, and must then stay as it is", "[algebra]") {
@@ -286,4 +301,22 @@ TEST_CASE("a call that a MATFMM does not serve is an error, and leaves it whole"
     CHECK((!is_served || k > 3));
   }
   twin.check();
+}
+
+TEST_CASE("the tolerance and the estimated error of a sum are those of all its terms",
+          "[algebra]") {
+  const Cloud points = cube(1000, 2);
+  const Twin loose(short_matern, points, "-mat_fmm_tol 1e-2 -mat_fmm_leaf_size 20");
+  Twin sum(Formula{"cauchy"}, points);
+  sum.add(1, loose.fmm, loose.table);
+  const auto estimate_of = [](Mat A) {
+    double estimate = 0;
+    call(MatFMMGetEstimatedError(A, &estimate));
+    return estimate;
+  };
+  CHECK(estimate_of(sum.fmm) == estimate_of(loose.fmm));
+  call(MatFMMSetTolerance(sum.fmm, 1e-10));
+  CHECK(estimate_of(sum.fmm) <= 1e-10);
+  CHECK(estimate_of(loose.fmm) > 1e-6);
+  sum.check();
 }

@@ -129,6 +129,16 @@ TEST_CASE("a program that fills its matrix anew drops the shifts, as TS expects"
   }
 }
 
+TEST_CASE("a program that sets a few entries again keeps its shifts, with a warning", "[algebra]") {
+  Refilled program(MATFMM, INSERT_VALUES);
+  program.fill();
+  call(MatShift(program.A, 1));
+  if (rank() == 0) call(MatSetValue(program.A, 0, 0, 2, INSERT_VALUES));
+  assemble(program.A);
+  CHECK(largest_diagonal_entry(program.A) == Approx(2));
+  if (rank() == 0) CHECK_THAT(program.warnings.heard.back(), Contains("some entries"));
+}
+
 TEST_CASE("MatFMMResetEntries drops shifts and keeps the plan, and -mat_fmm_shift lasts",
           "[algebra]") {
   Twin twin({"matern", {0.1}}, cube(200, 2), "-mat_fmm_shift 0.25");

@@ -165,3 +165,28 @@ TEST_CASE("vecchia helps with a negative shift, or says why it cannot", "[vecchi
   CHECK(step.residual < 1e-5);
   CHECK(step.iterations <= 6);
 }
+
+TEST_CASE("a negligible shift of the wrong sign is no reason to refuse", "[vecchia]") {
+  const std::pair<Formula, double> cases[] = {{{"multiquadric", {0.2}}, 1e-6},
+                                              {{"multiquadric", {0.05}}, 1e-2},
+                                              {{"gaussian", {0.2}}, -1e-8}};
+  for (const auto& each : cases) {
+    CAPTURE(each.first.name, each.second);
+    Twin twin(each.first, cube(500, 2));
+    twin.shift(each.second);
+    CHECK(
+        solve_by_vecchia(twin, twin.table * normal_values(500, 1), "-ksp_pc_side right").residual <
+        1e-5);
+  }
+}
+
+TEST_CASE("vecchia serves a matrix without a kernel term, and each rank's block", "[vecchia]") {
+  Twin twin({"matern", {0.1}}, cube(200, 2));
+  const Values side = normal_values(200, 1);
+  twin.shift(0.1);
+  const std::string options = "-pc_type bjacobi -sub_pc_type vecchia -ksp_pc_side right";
+  CHECK(solve_by_options(twin.fmm, twin.table, side, options).residual < 1e-5);
+  twin.scale(0);
+  twin.shift(-3);
+  CHECK(solve_by_vecchia(twin, side, "-ksp_type preonly").residual < 1e-15);
+}
