@@ -95,7 +95,7 @@ Status predict() {
   KRR krr = owner;
   const regression::Model& model = *krr->model;
   read_matrix_options(krr->matrix);
-  call(KSPSetFromOptions(krr->solver.ksp()));
+  krr->solver.read_options();
   io::Table targets = read_checked_targets(comm, request, model);
   if (!model.outcome.converged && comm.rank() == 0) {
     warn(text("the fit of this model stopped at a residual of ", model.outcome.residual));

@@ -42,7 +42,7 @@ class Source {
 
   void create(const io::Table& points, GRF* grf) const {
     if (!model_) return call(GRFCreate(matrix_, grf));
-    call(KSPSetFromOptions(KRR(krr_)->solver.ksp()));
+    KRR(krr_)->solver.read_options();
     call(GRFCreateConditioned(krr_, static_cast<PetscInt>(points.rows), points.values.data(), grf));
   }
 

@@ -1,19 +1,16 @@
 #include "shell.hpp"
 
-#include <petsc/private/matimpl.h>
-
 #include "host_vector.hpp"
 #include "versions.hpp"
 
 namespace farfield::petsc {
 namespace {
 
-/// A dense matrix on the view's own memory.
+/// A dense matrix on the view's own memory. PETSc creates it assembled.
 void wrap_dense(MPI_Comm comm, DenseView view, OwnedMat& matrix) {
   call(MatCreateDense(comm, view.rows, PETSC_DECIDE, PETSC_DETERMINE, view.columns, view.data,
                       matrix.out()));
   if (view.stride > view.rows) call(MatDenseSetLDA(matrix, view.stride));
-  Mat(matrix)->assembled = PETSC_TRUE;  // an assembly would print it for -mat_view
 }
 
 ShellOperations& operations_of(Mat shell) {
@@ -26,7 +23,7 @@ PetscErrorCode multiply_shell_vector(Mat shell, Vec x, Vec y) {
   return guard([&] {
     const std::vector<double> in = local_values(x);
     operations_of(shell).multiply(column_at(in.data(), static_cast<int>(in.size())),
-                                  column_at(HostVec(y).data(), static_cast<int>(shell->rmap->n)));
+                                  column_at(HostVec(y).data(), static_cast<int>(row_layout(shell)->n)));
   });
 }
 
@@ -47,10 +44,35 @@ PetscErrorCode destroy_shell(Mat shell) {
 
 }  // namespace
 
+PetscLayout row_layout(Mat matrix) {
+  PetscLayout layout = nullptr;
+  call(MatGetLayouts(matrix, &layout, nullptr));
+  return layout;
+}
+
+PetscLayout column_layout(Mat matrix) {
+  PetscLayout layout = nullptr;
+  call(MatGetLayouts(matrix, nullptr, &layout));
+  return layout;
+}
+
+bool is_assembled(Mat matrix) {
+  PetscBool assembled = PETSC_FALSE;
+  call(MatAssembled(matrix, &assembled));
+  return assembled == PETSC_TRUE;
+}
+
+bool is_known_symmetric(Mat matrix) {
+  PetscBool known = PETSC_FALSE;
+  PetscBool symmetric = PETSC_FALSE;
+  call(MatIsSymmetricKnown(matrix, &known, &symmetric));
+  return known == PETSC_TRUE && symmetric == PETSC_TRUE;
+}
+
 HostMat::HostMat(Mat matrix, Mode mode) : matrix_(matrix), mode_(mode) {
   PetscInt stride = 0;
   call(MatDenseGetLDA(matrix, &stride));
-  view_ = {nullptr, static_cast<int>(matrix->rmap->n), static_cast<int>(matrix->cmap->N),
+  view_ = {nullptr, static_cast<int>(row_layout(matrix)->n), static_cast<int>(column_layout(matrix)->N),
            static_cast<int>(stride)};
   call(mode == read ? MatDenseGetArrayRead(matrix, const_cast<const double**>(&view_.data))
                     : MatDenseGetArray(matrix, &view_.data));
@@ -76,8 +98,8 @@ void multiply_columns(Mat matrix, DenseView in, DenseView out) {
   if (in.columns == 1) {
     OwnedVec x;
     OwnedVec y;
-    call(VecCreateMPIWithArray(comm, 1, in.rows, matrix->cmap->N, in.data, x.out()));
-    call(VecCreateMPIWithArray(comm, 1, out.rows, matrix->rmap->N, out.data, y.out()));
+    call(VecCreateMPIWithArray(comm, 1, in.rows, column_layout(matrix)->N, in.data, x.out()));
+    call(VecCreateMPIWithArray(comm, 1, out.rows, row_layout(matrix)->N, out.data, y.out()));
     call(MatMult(matrix, x, y));
     return;
   }

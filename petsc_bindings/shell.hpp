@@ -8,6 +8,13 @@
 
 namespace farfield::petsc {
 
+/// How a matrix's rows, and its columns, are spread over the ranks.
+PetscLayout row_layout(Mat matrix);
+PetscLayout column_layout(Mat matrix);
+bool is_assembled(Mat matrix);
+/// By its flag, without a product.
+bool is_known_symmetric(Mat matrix);
+
 /// This rank's rows of a dense matrix, for the length of a scope.
 class HostMat {
  public:

@@ -135,7 +135,7 @@ PetscErrorCode GRFSample(GRF grf, PetscInt64 first, PetscInt count, Mat* fields)
       reject("there cannot be ", count, " fields from number ", first, " on");
     if (petsc::is_fmm(state.matrix)) petsc::adopt_sizes(state.matrix);
     const int rows = state.posterior ? state.posterior->targets.count()
-                                     : static_cast<int>(Mat(state.matrix)->rmap->n);
+                                     : static_cast<int>(petsc::row_layout(state.matrix)->n);
     state.comm.collectively([&] {
       require_memory_on_each_rank(8.0 * rows * static_cast<double>(count),
                                   text(count, " fields at once"));

@@ -56,7 +56,7 @@ class Conditioned : public Sampler {
     summary = free_->summary;
     summary.error /= share;
     if (!posterior.means_are_accurate) summary.failure = "the fields' mean misses its accuracy";
-    if (wanted.reads_options) call(KSPSetFromOptions(solver_.ksp()));
+    if (wanted.reads_options) solver_.read_options();
     prepare_prediction(wanted.count);
   }
 

@@ -4,7 +4,7 @@
 // preconditioner's root for F, M is near the identity, and its Krylov space needs few vectors.
 // M^(-1/2) is a sum of shifted inverses, so the error of a field in any direction, relative to the
 // deviation there, is bounded by the residual of as many steps of CG on M.
-#include <slepc/private/mfnimpl.h>
+#include <slepcmfn.h>
 
 #include <algorithm>
 #include <cmath>
@@ -173,13 +173,12 @@ class KrylovRoot : public Sampler {
     call(MFNSetDimensions(function_, steps));
     call(MFNSetTolerances(function_, wanted_.accuracy / 100, PETSC_DEFAULT));
     if (wanted_.reads_options) call(MFNSetFromOptions(function_));
-    // The MFN would judge convergence by a second cycle of as many steps.
-    const auto stop = [](MFN own, PetscInt cycle, double /*estimate*/, void* /*context*/) {
-      if (cycle > 0) own->reason = MFN_CONVERGED_TOL;
-      return static_cast<PetscErrorCode>(0);
-    };
-    if (MFN(function_)->ncv >= steps) call(MFNMonitorSet(function_, stop, nullptr, nullptr));
-    call(MFNSetErrorIfNotConverged(function_, PETSC_TRUE));
+    // One cycle of that many steps is enough, and the MFN would take a second to judge it.
+    PetscInt cycle = 0;
+    call(MFNGetDimensions(function_, &cycle));
+    const bool takes_one_cycle = cycle >= steps;
+    if (takes_one_cycle) call(MFNSetTolerances(function_, PETSC_DEFAULT, 1));
+    call(MFNSetErrorIfNotConverged(function_, takes_one_cycle ? PETSC_FALSE : PETSC_TRUE));
     width_ = width;
   }
 

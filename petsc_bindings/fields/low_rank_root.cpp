@@ -141,7 +141,7 @@ double predicted_rank(const RangeFinder& finder, const Covariance& covariance, d
 /// Whether it is a MATFMM whose kernel falls about linearly from the origin, as the exponential
 /// does. A low rank would make its fields smooth, even where it keeps their variance.
 bool has_kink(const Operand& matrix) {
-  if (!petsc::is_fmm(matrix.matrix()) || matrix.matrix()->symmetric != PETSC_BOOL3_TRUE)
+  if (!petsc::is_fmm(matrix.matrix()) || !petsc::is_known_symmetric(matrix.matrix()))
     return false;
   const petsc::Context& context = petsc::context_of(matrix.matrix());
   const Kernel kernel = petsc::kernel_of(matrix.matrix());

@@ -99,11 +99,11 @@ Operand::Operand(const Communicator& comm, Mat matrix, std::optional<double> tol
     }
     call(MatFMMGetReport(*matrix_, &plan_));
     plan_.tolerance_met = plan_.tolerance_met || chooses;  // the solver's own error tells then
-  } else if (matrix->assembled == PETSC_FALSE) {
+  } else if (!petsc::is_assembled(matrix)) {
     reject("the matrix is not assembled");
   }
-  rows_ = shape_of(comm, matrix, matrix->rmap);
-  columns_ = shape_of(comm, matrix, matrix->cmap);
+  rows_ = shape_of(comm, matrix, petsc::row_layout(matrix));
+  columns_ = shape_of(comm, matrix, petsc::column_layout(matrix));
   if (largest_rank() <= 0) reject("the matrix has no rows or no columns");
 }
 
@@ -114,7 +114,7 @@ Block Operand::multiply(const Block& block) const {
 }
 
 Block Operand::multiply_transpose(const Block& block) const {
-  if (matrix()->symmetric == PETSC_BOOL3_TRUE) return multiply(block);
+  if (petsc::is_known_symmetric(matrix())) return multiply(block);
   Block result(columns_, block.columns());
   PetscBool is_dense = PETSC_FALSE;
   call(PetscObjectBaseTypeCompare(object(matrix()), MATMPIDENSE, &is_dense));
@@ -154,7 +154,7 @@ void Operand::require_symmetric(const std::string& purpose) const {
            " a square one");
   if (comm().any(rows_.rows != columns_.rows))
     reject("the matrix's rows and columns must be spread alike over the ranks");
-  if (matrix()->symmetric == PETSC_BOOL3_TRUE) return;
+  if (petsc::is_known_symmetric(matrix())) return;
   Noise noise = Noise::of(0, Noise::Use::probe);
   const Block probes = Block::random(columns_, 4, noise);
   const Block image = multiply(probes);

@@ -153,7 +153,7 @@ PetscErrorCode LRASetWeights(LRA lra, Vec weights) {
     if (weights == nullptr) return state.roots.reset();
     if (petsc::is_fmm(state.matrix)) petsc::adopt_sizes(state.matrix);
     std::vector<double> roots = petsc::local_values(weights);
-    PetscLayout rows = Mat(state.matrix)->rmap;
+    PetscLayout rows = petsc::row_layout(state.matrix);
     state.comm.collectively([&] {
       if (static_cast<PetscInt>(roots.size()) != rows->n)
         reject("a rank has ", roots.size(), " weights, for ", rows->n, " rows");

@@ -18,8 +18,8 @@ namespace {
 Operand operand_for(const LRAState& state, const Request& request) {
   Mat matrix = state.matrix;
   if (petsc::is_fmm(matrix)) petsc::adopt_sizes(matrix);
-  const PetscInt rows = matrix->rmap->N;
-  const PetscInt columns = matrix->cmap->N;
+  const PetscInt rows = petsc::row_layout(matrix)->N;
+  const PetscInt columns = petsc::column_layout(matrix)->N;
   if (request.rank && rows >= 0 && *request.rank > std::min(rows, columns))
     reject("the rank ", *request.rank, " is more than a matrix of ", rows, " by ", columns, " has");
   return Operand::suited_to(

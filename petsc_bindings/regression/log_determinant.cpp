@@ -7,6 +7,7 @@
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
 #include "pc/vecchia.hpp"
+#include "shell.hpp"
 #include "support/random.hpp"
 
 namespace farfield::regression {
@@ -60,7 +61,7 @@ double log_determinant(const RidgeSystem& system, double accuracy) {
   Mat matrix = system.matrix();
   PC pc = system.preconditioner();
   const double known = petsc::vecchia_log_determinant(pc);
-  const PetscLayout layout = matrix->rmap;
+  const PetscLayout layout = petsc::row_layout(matrix);
   const auto size = static_cast<double>(layout->N);
   std::deque<Lanczos> runs(lanczos_probes);
   for (int c = 0; c < lanczos_probes; ++c) {

@@ -65,7 +65,7 @@ PetscErrorCode KRRDestroy(KRR* krr) { return petsc::destroy_handle(krr); }
 PetscErrorCode KRRSetFromOptions(KRR krr) {
   return with_handle(krr, [&](KRRState& state) {
     read_krr_options(krr);
-    call(KSPSetFromOptions(state.solver.ksp()));
+    state.solver.read_options();
   });
 }
 

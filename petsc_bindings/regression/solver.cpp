@@ -1,8 +1,7 @@
 #include "regression/solver.hpp"
 
-#include <petsc/private/kspimpl.h>
-
 #include <cmath>
+#include <optional>
 
 #include "farfield/regression.h"
 #include "support/fail.hpp"
@@ -27,6 +26,26 @@ double norm_of(Vec vector) {
   double norm = 0;
   call(VecNorm(vector, NORM_2, &norm));
   return norm;
+}
+
+/// The side of the preconditioner on which a type of KSP can watch the true residual, if it can.
+///
+/// PETSc has no call that asks this. So a spare KSP of the type is denied all other norms, but for
+/// one that PETSc considers last, and then shows what it chooses.
+std::optional<PCSide> side_for_true_residual(KSPType type) {
+  petsc::Owned<KSP, KSPDestroy> spare;
+  call(KSPCreate(PETSC_COMM_SELF, spare.out()));
+  call(KSPSetType(spare, type));
+  for (const KSPNormType norm : {KSP_NORM_NONE, KSP_NORM_PRECONDITIONED, KSP_NORM_NATURAL}) {
+    for (const PCSide side : {PC_LEFT, PC_RIGHT, PC_SYMMETRIC})
+      call(KSPSetSupportedNorm(spare, norm, side, 0));
+  }
+  call(KSPSetSupportedNorm(spare, KSP_NORM_NATURAL, PC_SYMMETRIC, 1));
+  KSPNormType norm = KSP_NORM_NONE;
+  PCSide side = PC_LEFT;
+  call(KSPGetNormType(spare, &norm));
+  call(KSPGetPCSide(spare, &side));
+  return norm == KSP_NORM_UNPRECONDITIONED ? std::optional(side) : std::nullopt;
 }
 
 }  // namespace
@@ -57,6 +76,12 @@ Solver::Solver(MPI_Comm comm, const char* prefix) {
   call(KSPGetPC(ksp_, &own));
   call(PCCreate(comm, spare_.out()));
   for (PC pc : {own, PC(spare_)}) call(PCSetType(pc, PCVECCHIA));
+  prefer_true_residual();
+}
+
+void Solver::read_options() const {
+  call(KSPSetFromOptions(ksp_));
+  prefer_true_residual();
 }
 
 double Solver::tolerance() const {
@@ -78,16 +103,15 @@ PC Solver::vecchia() const {
   return serves ? own : spare_;
 }
 
-// PETSc would rather watch the preconditioned residual, which says little about a fit.
+// PETSc would rather watch the preconditioned residual, which says little about a fit. A priority
+// only guides PETSc's own choice, so a norm or a side that the user has set stays. Each new type of
+// KSP brings priorities of its own.
 void Solver::prefer_true_residual() const {
-  KSP ksp = ksp_;
-  if (ksp->normtype_set != KSP_NORM_DEFAULT || ksp->pc_side_set != PC_SIDE_DEFAULT) return;
-  const auto* sides = ksp->normsupporttable[KSP_NORM_UNPRECONDITIONED];
-  if (sides[PC_LEFT] == 0 && sides[PC_RIGHT] == 0) return;
-  // These are PETSc's own choices, which it makes anew for another type.
-  ksp->normtype = KSP_NORM_UNPRECONDITIONED;
-  ksp->pc_side = sides[PC_RIGHT] > 0 ? PC_RIGHT : PC_LEFT;
-  call(KSPSetUp(ksp));
+  constexpr PetscInt highest_priority = 100;
+  KSPType type = nullptr;
+  call(KSPGetType(ksp_, &type));
+  if (const std::optional<PCSide> side = side_for_true_residual(type))
+    call(KSPSetSupportedNorm(ksp_, KSP_NORM_UNPRECONDITIONED, *side, highest_priority));
 }
 
 KSPConvergedReason Solver::iterate(Vec residual, Vec step, double reduction,

@@ -41,6 +41,8 @@ class Solver {
   Solver(MPI_Comm comm, const char* prefix);
 
   KSP ksp() const { return ksp_; }
+  /// Those of the KSP.
+  void read_options() const;
   double tolerance() const;
   /// Forgets the matrices, so that the next may have another size.
   void reset() const;

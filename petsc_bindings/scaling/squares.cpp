@@ -1,7 +1,5 @@
 #include "scaling/squares.hpp"
 
-#include <petsc/private/matimpl.h>
-
 #include "farfield/operator.hpp"
 #include "farfield/scaling.h"
 #include "handles.hpp"
@@ -61,10 +59,11 @@ void create_squares(MPI_Comm comm, distances::Rows rows, int columns,
 
 void create_squares(Mat distances, petsc::OwnedMat& squares) {
   const Communicator comm = petsc::start_on(distances);
-  if (distances->assembled == PETSC_FALSE) reject("the matrix is not assembled");
+  if (!petsc::is_assembled(distances)) reject("the matrix is not assembled");
+  const PetscLayout items = petsc::column_layout(distances);
   comm.collectively([&] {
     require_memory_on_each_rank(
-        16.0 * static_cast<double>(distances->rmap->n) * static_cast<double>(distances->cmap->N),
+        16.0 * static_cast<double>(petsc::row_layout(distances)->n) * static_cast<double>(items->N),
         "a copy of the distances");
   });
   petsc::OwnedMat dense;
@@ -79,7 +78,7 @@ void create_squares(Mat distances, petsc::OwnedMat& squares) {
       std::make_shared<Dense>(transpose(petsc::HostMat(dense, petsc::HostMat::read).view()));
   create_squares(PetscObjectComm(object(distances)),
                  {distances::Storage::float64, rows->values.data(), rows->columns(), rows->rows()},
-                 static_cast<int>(distances->cmap->n), rows, squares);
+                 static_cast<int>(items->n), rows, squares);
 }
 
 void require_mutual_distances(Mat squares) {

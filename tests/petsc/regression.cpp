@@ -48,6 +48,34 @@ TEST_CASE("a fit is the dense one, with any solver, several columns and a ridge 
   }
 }
 
+TEST_CASE("the KSP watches the true residual, unless the user or its type rules that out",
+          "[regression]") {
+  const auto [options, norm, side] = GENERATE(table<std::string, KSPNormType, PCSide>(
+      {{"", KSP_NORM_UNPRECONDITIONED, PC_RIGHT},
+       {"-ksp_type cg", KSP_NORM_UNPRECONDITIONED, PC_LEFT},
+       {"-ksp_type bcgs", KSP_NORM_UNPRECONDITIONED, PC_RIGHT},
+       {"-ksp_type symmlq", KSP_NORM_PRECONDITIONED, PC_LEFT},
+       {"-ksp_pc_side left", KSP_NORM_PRECONDITIONED, PC_LEFT},
+       {"-ksp_norm_type preconditioned", KSP_NORM_PRECONDITIONED, PC_LEFT},
+       {"-ksp_type cg -ksp_norm_type natural", KSP_NORM_NATURAL, PC_LEFT}}));
+  CAPTURE(options);
+  const Cloud points = cube(100, 2);
+  Regression krr(points, wavy_values(points, 0.1), matern_options + "-krr_ridge 0.1 " + options);
+  KSP ksp = nullptr;
+  call(KRRGetKSP(krr, &ksp));
+  const auto fit_and_watch = [&] {
+    CHECK(krr.fit().converged);
+    std::pair watched(KSP_NORM_NONE, PC_SYMMETRIC);
+    call(KSPGetNormType(ksp, &watched.first));
+    call(KSPGetPCSide(ksp, &watched.second));
+    return watched;
+  };
+  CHECK(fit_and_watch() == std::pair(norm, side));
+  if (!options.empty()) return;
+  call(KSPSetType(ksp, KSPCG));
+  CHECK(fit_and_watch() == std::pair(KSP_NORM_UNPRECONDITIONED, PC_LEFT));
+}
+
 TEST_CASE("a polynomial trend is fitted along, and thin_plate gets one", "[regression]") {
   const Cloud points = cube(500, 2).moved({100}, {5e5});
   const Cloud targets = cube(40, 2, 2).moved({110}, {5e5});
