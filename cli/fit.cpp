@@ -83,12 +83,6 @@ void read_data(const Communicator& comm, const FitRequest& request, KRR krr) {
 
 std::vector<double> length_scales_of(KRR krr) { return krr->products().kernel.length_scales(); }
 
-std::string shown(const std::vector<double>& numbers) {
-  std::string list;
-  for (const double number : numbers) list += text(list.empty() ? "" : ",", number);
-  return list;
-}
-
 /// What is neither given nor listed is tried over a wide range.
 ordered_json choose_by_folds(FitRequest request, KRR krr) {
   if (request.tried_scales.empty() && !request.has_scale) {
@@ -126,7 +120,7 @@ bool choose_parameters(const FitRequest& request, KRR krr, Progress& progress,
   if (request.folds) {
     progress.follow_solves(krr->solver.ksp(), "cross-validating");
     found["cross_validation"] = choose_by_folds(request, krr);
-    tell(text("cross-validation chose the length scale ", shown(length_scales_of(krr)),
+    tell(text("cross-validation chose the length scale ", petsc::listed(length_scales_of(krr)),
               " and the ridge ", *krr->ridge));
   } else if (request.likelihood) {
     progress.follow_solves(krr->solver.ksp(), "maximizing the likelihood");
@@ -134,12 +128,12 @@ bool choose_parameters(const FitRequest& request, KRR krr, Progress& progress,
     PetscBool converged = PETSC_FALSE;
     call(KRRMaximizeLikelihood(krr, &logarithm, &converged));
     found["log_likelihood"] = logarithm;
-    tell(text("the likelihood chose the length scale ", shown(length_scales_of(krr)),
+    tell(text("the likelihood chose the length scale ", petsc::listed(length_scales_of(krr)),
               ", the ridge ", *krr->ridge, " and the signal variance ", krr->signal_variance));
     return converged == PETSC_TRUE;
   } else if (!request.has_scale) {
     tell(text("no -length_scale was given, so it is the median distance between the points, ",
-              shown(length_scales_of(krr))));
+              petsc::listed(length_scales_of(krr))));
   }
   return true;
 }

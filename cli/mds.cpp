@@ -6,7 +6,6 @@
 #include "distributed/rows.hpp"
 #include "farfield/operator.hpp"
 #include "farfield/petsc.hpp"
-#include "handles.hpp"
 #include "io/output.hpp"
 #include "items.hpp"
 #include "matrix.hpp"
@@ -181,11 +180,7 @@ Status mds() {
   petsc::OwnedMat known;
   if (request.map) read_map(comm, *request.map, items, known);
   const double reading_seconds = reading.seconds();
-  if (is_given("-distances")) {
-    mds->settings.seed = mds->settings.agreed_request().seed;
-    petsc::hold(items.matrix, mds->settings.matrix);
-    mds->input = MDS_SQUARED_DISTANCES;
-  }
+  if (is_given("-distances")) mds->replace_matrix(items.matrix, MDS_SQUARED_DISTANCES);
 
   progress.show("finding the map");
   call(MatFMMSetMonitor(kernel, [&](const Event& event) { progress.follow(event); }));

@@ -86,7 +86,8 @@ Status predict() {
     return Status::success;
   }
   reject_options_of_the_model();
-  reject_unknown_options({"-model", "-points", "-o", "-variance", "-scores", "-report"});
+  reject_unknown_options(
+      {"-model", "-points", "-o", "-variance", "-scores", "-report", "-krr_view"});
   const PredictRequest request;
   Progress progress(comm.rank() == 0);
   progress.show("reading the model and the points");
@@ -96,6 +97,7 @@ Status predict() {
   const regression::Model& model = *krr->model;
   read_matrix_options(krr->matrix);
   krr->solver.read_options();
+  krr->read_view_option();
   io::Table targets = read_checked_targets(comm, request, model);
   if (!model.outcome.converged && comm.rank() == 0) {
     warn(text("the fit of this model stopped at a residual of ", model.outcome.residual));
@@ -107,6 +109,7 @@ Status predict() {
   const double seconds = watch.seconds();
   std::vector<double>().swap(targets.values);
   progress.show("");
+  krr->view_if_asked();
   model.classes.empty() ? io::write_table(request.output, result.values, comm)
                         : io::write_labels(request.output, result.labels, comm);
   if (request.scores) io::write_table(*request.scores, result.values, comm);

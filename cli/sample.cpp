@@ -23,6 +23,7 @@ class Source {
     } else {
       reject_options_of_the_model();
       call(KRRLoad(PETSC_COMM_WORLD, model_->c_str(), krr_.out()));
+      call(KRRViewFromOptions(krr_, nullptr, "-krr_view"));
       call(KRRGetMat(krr_, matrix_.out()));
       call(PetscObjectReference(petsc::object<Mat>(matrix_)));
     }
@@ -131,7 +132,7 @@ Status sample() {
     json.update({{"estimated_error", summary.error},
                  {"setup_seconds", setup_seconds},
                  {"product_error", summary.operand->plan().estimated_error},
-                 {"solver", is_krylov ? "krylov" : "low_rank"},
+                 {"solver", name_of(summary.kind)},
                  {is_krylov ? "iterations" : "rank", is_krylov ? summary.iterations : summary.rank},
                  {"converged", summary.failure.empty()},
                  {"count", count},

@@ -5,11 +5,13 @@ add_library(farfield_petsc SHARED
   shell.cpp
   dislocations/calls.cpp
   dislocations/settings.cpp
+  dislocations/view.cpp
   fields/calls.cpp
   fields/conditioned.cpp
   fields/krylov_root.cpp
   fields/low_rank_root.cpp
   fields/root.cpp
+  fields/view.cpp
   lowrank/block.cpp
   lowrank/factors.cpp
   lowrank/nystrom_factor.cpp
@@ -19,9 +21,11 @@ add_library(farfield_petsc SHARED
   lowrank/settings.cpp
   lowrank/slepc.cpp
   lowrank/state.cpp
+  lowrank/view.cpp
   scaling/calls.cpp
   scaling/map.cpp
   scaling/squares.cpp
+  scaling/view.cpp
   polynomials.cpp
   regression/cross_validation.cpp
   regression/fitter.cpp
@@ -41,7 +45,8 @@ add_library(farfield_petsc SHARED
   regression/system.cpp
   regression/training.cpp
   regression/using_model.cpp
-  regression/variances.cpp)
+  regression/variances.cpp
+  regression/view.cpp)
 add_subdirectory(mat)
 add_subdirectory(pc)
 add_library(farfield::petsc ALIAS farfield_petsc)

@@ -1,12 +1,15 @@
 // What the C calls on the solvers' objects share.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "distributed/communicator.hpp"
 #include "errors.hpp"
+#include "farfield/settings.hpp"
 #include "support/fail.hpp"
 
 namespace farfield::petsc {
@@ -49,7 +52,6 @@ PetscErrorCode destroy_handle(State** handle) {
 Communicator start_on(Mat matrix);
 /// Takes a reference.
 void hold(Mat matrix, OwnedMat& holder);
-const char* prefix_of(Mat matrix);
 
 /// Warns, or throws if the matrix is a MATFMM that would for a missed tolerance.
 void tell_of_miss(Mat matrix, const std::string& message);
@@ -65,12 +67,73 @@ int choice(const Communicator& comm, const char* what, const char* name,
 std::optional<int> optional_count(const Communicator& comm, const char* what, PetscInt count,
                                   int most);
 
-/// Reads options under a prefix, such as a matrix's, and lists them for -help. Each is empty unless
-/// it is given. Collective.
+/// What the view of a solver object shows.
+struct Description {
+  std::vector<std::string> lines;
+  /// Such as its KSP. Their own views follow the lines.
+  std::vector<PetscObject> parts = {};
+};
+
+/// Lines for a description.
+std::string describe_matrix(Mat matrix);
+std::string describe_products(const Report& plan);
+/// With commas between them.
+std::string listed(const std::vector<double>& numbers);
+
+/// A viewer that an option names, as in -krr_view ascii:file.txt.
+class ViewerOption;
+
+/// What KRR, LRA, GRF, MDS and DNET have in common with PETSc's objects: an options prefix and a
+/// view. All but `prefix` is collective.
+class SolverObject {
+ public:
+  SolverObject(const SolverObject&) = delete;
+  SolverObject& operator=(const SolverObject&) = delete;
+  virtual ~SolverObject() = default;
+
+  /// The one that was set, or else the matrix's. Null for none.
+  const char* prefix() const;
+  /// Null goes back to the matrix's.
+  void set_prefix(const char* text);
+  void append_prefix(const char* text);
+  /// Follows another object on the same matrix, which may have a prefix of its own or not.
+  void take_prefix_of(const SolverObject& other);
+
+  virtual Description describe() const = 0;
+  /// A null viewer is standard output.
+  void view(PetscViewer viewer) const;
+  /// If the option is given under the prefix of `owner`, or under this object's if that is null.
+  void view_from_options(PetscObject owner, const char* option) const;
+  /// Reads the object's own option, such as -krr_view, for `view_if_asked` after a computation.
+  void read_view_option();
+  void view_if_asked() const;
+
+  /// Null for a DNET.
+  OwnedMat matrix;
+  Communicator comm;
+  MPI_Comm petsc_comm;
+
+ protected:
+  /// `name` is that of the C type. The first takes a reference to the matrix, and throws on NULL.
+  SolverObject(const char* name, Mat given);
+  SolverObject(const char* name, MPI_Comm ranks);
+
+  /// Gives the present prefix to the PETSc objects within.
+  virtual void pass_on_prefix() {}
+
+ private:
+  void show(const ViewerOption& option) const;
+
+  std::string name_;
+  std::optional<std::string> prefix_;
+  std::shared_ptr<const ViewerOption> asked_view_;
+};
+
+/// Reads options under an object's prefix, and lists them for -help. Each is empty unless it is
+/// given. Collective.
 class OptionReader {
  public:
-  OptionReader(Mat matrix, const char* title);
-  OptionReader(MPI_Comm comm, const char* prefix, const char* title);
+  OptionReader(const SolverObject& owner, const char* title);
 
   std::optional<std::string> word(const char* name, const char* meaning, const char* setter) const;
   std::optional<double> real(const char* name, const char* meaning, const char* setter) const;
@@ -79,11 +142,7 @@ class OptionReader {
   std::optional<PetscBool> flag(const char* name, const char* meaning, const char* setter) const;
 
  private:
-  void describe(const char* name, const char* meaning, const char* setter) const;
-
-  MPI_Comm comm_;
-  const char* prefix_;
-  PetscBool wants_help_ = PETSC_FALSE;
+  const SolverObject& owner_;
 };
 
 }  // namespace farfield::petsc

@@ -6,14 +6,22 @@
    xx, yy, zz, yz, xz, xy. */
 #pragma once
 
-#include <petscsys.h>
+#include <petscviewer.h>
 
 typedef struct DNETState* DNET;
 
 PETSC_EXTERN PetscErrorCode DNETCreate(MPI_Comm comm, DNET* net);
 PETSC_EXTERN PetscErrorCode DNETDestroy(DNET* net);
-PETSC_EXTERN PetscErrorCode DNETSetOptionsPrefix(DNET net, const char prefix[]);
 PETSC_EXTERN PetscErrorCode DNETSetFromOptions(DNET net);
+
+/* The prefix of its options. At first it has none. */
+PETSC_EXTERN PetscErrorCode DNETSetOptionsPrefix(DNET net, const char prefix[]);
+PETSC_EXTERN PetscErrorCode DNETAppendOptionsPrefix(DNET net, const char prefix[]);
+PETSC_EXTERN PetscErrorCode DNETGetOptionsPrefix(DNET net, const char* prefix[]);
+/* -dnet_view, after each sum: the settings and the last result, on an ASCII viewer or, for NULL, on
+ * standard output. */
+PETSC_EXTERN PetscErrorCode DNETView(DNET net, PetscViewer viewer);
+PETSC_EXTERN PetscErrorCode DNETViewFromOptions(DNET net, PetscObject owner, const char option[]);
 
 /* This rank's n segments, each as x1, y1, z1, x2, y2, z2, bx, by, bz. They are copied, and replace
    any earlier ones. It warns if they do not conserve the Burgers vector. */

@@ -20,6 +20,15 @@ PETSC_EXTERN PetscErrorCode GRFDestroy(GRF* grf);
 /* Reads the -grf_ options, and lets a Krylov square root read those of its MFN and its PC. */
 PETSC_EXTERN PetscErrorCode GRFSetFromOptions(GRF grf);
 
+/* The prefix of its options, and of its MFN's, PC's and KSP's. At first it is C's or the KRR's. */
+PETSC_EXTERN PetscErrorCode GRFSetOptionsPrefix(GRF grf, const char prefix[]);
+PETSC_EXTERN PetscErrorCode GRFAppendOptionsPrefix(GRF grf, const char prefix[]);
+PETSC_EXTERN PetscErrorCode GRFGetOptionsPrefix(GRF grf, const char* prefix[]);
+/* -grf_view, after each set-up: the settings and the last result, on an ASCII viewer or, for NULL,
+ * on standard output. */
+PETSC_EXTERN PetscErrorCode GRFView(GRF grf, PetscViewer viewer);
+PETSC_EXTERN PetscErrorCode GRFViewFromOptions(GRF grf, PetscObject owner, const char option[]);
+
 /* -grf_accuracy: the relative error of each point's variance, and of the covariance in the
    Frobenius norm; from 1e-8 to below 1, and 1e-2 at first. */
 PETSC_EXTERN PetscErrorCode GRFSetAccuracy(GRF grf, PetscReal accuracy);

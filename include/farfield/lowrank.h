@@ -19,6 +19,15 @@ PETSC_EXTERN PetscErrorCode LRASetFromOptions(LRA lra);
 PETSC_EXTERN PetscErrorCode LRAGetEPS(LRA lra, EPS* eps);
 PETSC_EXTERN PetscErrorCode LRAGetSVD(LRA lra, SVD* svd);
 
+/* The prefix of its options, and of its EPS's and SVD's. At first, and for NULL, it is A's. */
+PETSC_EXTERN PetscErrorCode LRASetOptionsPrefix(LRA lra, const char prefix[]);
+PETSC_EXTERN PetscErrorCode LRAAppendOptionsPrefix(LRA lra, const char prefix[]);
+PETSC_EXTERN PetscErrorCode LRAGetOptionsPrefix(LRA lra, const char* prefix[]);
+/* -lra_view, after each computation: the settings and the last result, on an ASCII viewer or, for
+ * NULL, on standard output. */
+PETSC_EXTERN PetscErrorCode LRAView(LRA lra, PetscViewer viewer);
+PETSC_EXTERN PetscErrorCode LRAViewFromOptions(LRA lra, PetscObject owner, const char option[]);
+
 /* One of these two is needed, and each replaces the other. The getter of the other gives
    PETSC_DECIDE.
    -lra_rank: how many values and vectors.

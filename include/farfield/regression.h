@@ -33,6 +33,15 @@ PETSC_EXTERN PetscErrorCode KRRGetMat(KRR krr, Mat* K);
 /* At first GMRES with PCVECCHIA, to a relative residual of 1e-6. */
 PETSC_EXTERN PetscErrorCode KRRGetKSP(KRR krr, KSP* ksp);
 
+/* The prefix of its options, and of its KSP's and Tao's. At first, and for NULL, it is K's. */
+PETSC_EXTERN PetscErrorCode KRRSetOptionsPrefix(KRR krr, const char prefix[]);
+PETSC_EXTERN PetscErrorCode KRRAppendOptionsPrefix(KRR krr, const char prefix[]);
+PETSC_EXTERN PetscErrorCode KRRGetOptionsPrefix(KRR krr, const char* prefix[]);
+/* -krr_view, after each fit: the settings and the last result, on an ASCII viewer or, for NULL, on
+ * standard output. */
+PETSC_EXTERN PetscErrorCode KRRView(KRR krr, PetscViewer viewer);
+PETSC_EXTERN PetscErrorCode KRRViewFromOptions(KRR krr, PetscObject owner, const char option[]);
+
 /* What to fit: some columns of values, or a class label for each point. */
 PETSC_EXTERN PetscErrorCode KRRSetValues(KRR krr, PetscInt columns, const PetscScalar values[]);
 PETSC_EXTERN PetscErrorCode KRRSetLabels(KRR krr, const char* const labels[]);

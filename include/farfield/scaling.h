@@ -32,6 +32,15 @@ PETSC_EXTERN PetscErrorCode MDSDestroy(MDS* mds);
 PETSC_EXTERN PetscErrorCode MDSGetLRA(MDS mds, LRA* lra);
 PETSC_EXTERN PetscErrorCode MDSSetFromOptions(MDS mds);
 
+/* The prefix of its options, and of its LRA's. At first, and for NULL, it is A's. */
+PETSC_EXTERN PetscErrorCode MDSSetOptionsPrefix(MDS mds, const char prefix[]);
+PETSC_EXTERN PetscErrorCode MDSAppendOptionsPrefix(MDS mds, const char prefix[]);
+PETSC_EXTERN PetscErrorCode MDSGetOptionsPrefix(MDS mds, const char* prefix[]);
+/* -mds_view, after each map: the settings and the last result, on an ASCII viewer or, for NULL, on
+ * standard output. */
+PETSC_EXTERN PetscErrorCode MDSView(MDS mds, PetscViewer viewer);
+PETSC_EXTERN PetscErrorCode MDSViewFromOptions(MDS mds, PetscObject owner, const char option[]);
+
 PETSC_EXTERN PetscErrorCode MDSSolve(MDS mds);
 /* In place of a solve, takes the coordinates that an earlier one found. They are copied. */
 PETSC_EXTERN PetscErrorCode MDSSetCoordinates(MDS mds, Mat coordinates);

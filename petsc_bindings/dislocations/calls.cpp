@@ -47,6 +47,7 @@ void compute(DNETState& state, PetscReal* values, std::optional<PetscInt> rows, 
   });
   std::copy(result.values.begin(), result.values.end(), values);
   state.report = result.report;
+  state.view_if_asked();
   if (!result.report.tolerance_met && state.comm.rank() == 0)
     warn(describe_miss(state.settings, result.report));
 }
@@ -58,7 +59,7 @@ const Report& last_report(const DNETState& state) {
 
 }  // namespace
 
-DNETState::DNETState(MPI_Comm ranks) : petsc_comm(ranks), comm(ranks), material{NAN, NAN, NAN} {
+DNETState::DNETState(MPI_Comm ranks) : SolverObject("DNET", ranks), material{NAN, NAN, NAN} {
   settings.monitor = petsc::log_event;
 }
 

@@ -38,9 +38,7 @@ void change_material(DNETState& state, const Material& given) {
 }
 
 void read_dnet_options(DNET net) {
-  const petsc::OptionReader options(net->petsc_comm,
-                                    net->prefix.empty() ? nullptr : net->prefix.c_str(),
-                                    "Dislocation network (DNET) options");
+  const petsc::OptionReader options(*net, "Dislocation network (DNET) options");
   const auto constant = [&](const char* name, const char* meaning) {
     const auto value = options.real(name, meaning, "DNETSetMaterial");
     if (value && std::isnan(*value)) reject(name, " is NaN");
@@ -75,13 +73,11 @@ void read_dnet_options(DNET net) {
 
 }  // namespace
 
-PetscErrorCode DNETSetOptionsPrefix(DNET net, const char prefix[]) {
-  return with_handle(net,
-                     [&](DNETState& state) { state.prefix = prefix != nullptr ? prefix : ""; });
-}
-
 PetscErrorCode DNETSetFromOptions(DNET net) {
-  return with_handle(net, [&](DNETState& /*state*/) { read_dnet_options(net); });
+  return with_handle(net, [&](DNETState& state) {
+    read_dnet_options(net);
+    state.read_view_option();
+  });
 }
 
 PetscErrorCode DNETSetMaterial(DNET net, PetscReal shear_modulus, PetscReal poisson,

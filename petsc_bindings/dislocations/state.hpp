@@ -2,17 +2,17 @@
 
 #include "dislocations/network.hpp"
 #include "farfield/dislocations.h"
+#include "handles.hpp"
 
 /// What a DNET holds.
-struct DNETState {
+struct DNETState final : farfield::petsc::SolverObject {
   explicit DNETState(MPI_Comm ranks);
+
+  farfield::petsc::Description describe() const override;
 
   /// Also warns. Within `collectively`.
   void set_network(farfield::dislocations::Network segments);
 
-  MPI_Comm petsc_comm;
-  farfield::Communicator comm;
-  std::string prefix;
   std::optional<farfield::dislocations::Network> network;
   bool is_conserved = true;
   /// NaN where none was given.

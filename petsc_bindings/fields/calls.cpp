@@ -11,8 +11,6 @@ using petsc::with_handle;
 
 namespace {
 
-const std::vector<std::string> root_names{"auto", "low_rank", "krylov"};
-
 const Summary& summary_of(GRFState& state) {
   state.set_up(1);
   return state.sampler->summary;
@@ -20,19 +18,17 @@ const Summary& summary_of(GRFState& state) {
 
 }  // namespace
 
-GRFState::GRFState(Mat given) : comm(petsc::start_on(given)) {
-  lowrank::start_slepc();
-  petsc::hold(given, matrix);
-}
+GRFState::GRFState(Mat given) : SolverObject("GRF", given) { lowrank::start_slepc(); }
 
 void GRFState::set_up(double fields) {
   if (sampler) return;
   wanted.count = count ? *count : fields;
+  wanted.prefix = prefix() != nullptr ? prefix() : "";
   wanted.seed = seed.value_or(lowrank::seed_of(matrix));
   petsc::require_same_settings(comm, text(std::hexfloat, wanted.accuracy, ' ', wanted.count, ' ',
                                           wanted.seed, ' ', static_cast<int>(wanted.kind)));
-  sampler = posterior ? conditioned_sampler(*posterior, wanted, petsc::prefix_of(matrix))
-                      : choose_root(comm, matrix, wanted);
+  sampler = posterior ? conditioned_sampler(*posterior, wanted) : choose_root(comm, matrix, wanted);
+  view_if_asked();
   if (!sampler->summary.failure.empty()) petsc::tell_of_miss(matrix, sampler->summary.failure);
 }
 
@@ -44,6 +40,7 @@ PetscErrorCode GRFCreateConditioned(KRR krr, PetscInt m, const PetscReal targets
   return petsc::create_handle(grf, [&] {
     Posterior posterior(krr, m, targets);
     auto state = std::make_unique<GRFState>(krr->matrix);
+    state->take_prefix_of(*krr);
     state->posterior = std::move(posterior);
     return state.release();
   });
@@ -53,7 +50,7 @@ PetscErrorCode GRFDestroy(GRF* grf) { return petsc::destroy_handle(grf); }
 
 PetscErrorCode GRFSetFromOptions(GRF grf) {
   return with_handle(grf, [&](GRFState& state) {
-    const petsc::OptionReader options(state.matrix, "Gaussian random field (GRF) options");
+    const petsc::OptionReader options(state, "Gaussian random field (GRF) options");
     if (const auto accuracy =
             options.real("-grf_accuracy", "The relative error of a variance", "GRFSetAccuracy"))
       call(GRFSetAccuracy(grf, *accuracy));
@@ -62,6 +59,7 @@ PetscErrorCode GRFSetFromOptions(GRF grf) {
     if (const auto count = options.integer("-grf_count", "The fields to come", "GRFSetCount"))
       call(GRFSetCount(grf, *count));
     if (const auto seed = options.seed("-grf_seed", "GRFSetSeed")) call(GRFSetSeed(grf, *seed));
+    state.read_view_option();
     state.wanted.reads_options = true;
     state.sampler.reset();
   });
@@ -83,15 +81,14 @@ PetscErrorCode GRFGetAccuracy(GRF grf, PetscReal* accuracy) {
 PetscErrorCode GRFSetSolver(GRF grf, const char solver[]) {
   return with_handle(grf, [&](GRFState& state) {
     state.wanted.kind =
-        static_cast<RootKind>(petsc::choice(state.comm, "solver", solver, root_names));
+        static_cast<RootKind>(petsc::choice(state.comm, "solver", solver, root_names()));
     state.sampler.reset();
   });
 }
 
 PetscErrorCode GRFGetSolver(GRF grf, const char* solver[]) {
-  return with_handle(grf, [&](GRFState& state) {
-    give(solver, root_names[static_cast<int>(state.wanted.kind)].c_str());
-  });
+  return with_handle(grf,
+                     [&](GRFState& state) { give(solver, name_of(state.wanted.kind).c_str()); });
 }
 
 PetscErrorCode GRFSetCount(GRF grf, PetscInt count) {
@@ -143,8 +140,7 @@ PetscErrorCode GRFSample(GRF grf, PetscInt64 first, PetscInt count, Mat* fields)
     state.set_up(static_cast<double>(count));
     const bool was_met = state.sampler->summary.failure.empty();
     petsc::OwnedMat result;
-    petsc::create_dense(PetscObjectComm(petsc::object<Mat>(state.matrix)), rows,
-                        static_cast<int>(count), result);
+    petsc::create_dense(state.petsc_comm, rows, static_cast<int>(count), result);
     state.sampler->draw(first, petsc::HostMat(result, petsc::HostMat::change).view());
     if (const std::string& failure = state.sampler->summary.failure; was_met && !failure.empty())
       petsc::tell_of_miss(state.matrix, failure);
@@ -155,7 +151,7 @@ PetscErrorCode GRFSample(GRF grf, PetscInt64 first, PetscInt count, Mat* fields)
 PetscErrorCode GRFGetPlan(GRF grf, const char* solver[], PetscInt* rank, PetscInt* iterations) {
   return with_handle(grf, [&](GRFState& state) {
     const Summary& summary = summary_of(state);
-    give(solver, root_names[static_cast<int>(summary.kind)].c_str());
+    give(solver, name_of(summary.kind).c_str());
     give(rank, summary.rank);
     give(iterations, summary.iterations);
   });

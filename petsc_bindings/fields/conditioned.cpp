@@ -36,17 +36,16 @@ SpreadRows joined(const SpreadRows& data, const SpreadRows& targets) {
 
 class Conditioned : public Sampler {
  public:
-  Conditioned(const Posterior& posterior, const Wanted& wanted, const char* prefix)
+  Conditioned(const Posterior& posterior, const Wanted& wanted)
       : posterior_(posterior),
         model_(posterior.model),
         data_(model_.expansion.points),
         seed_(wanted.seed),
-        solver_(posterior.products.comm, prefix) {
+        solver_(posterior.products.comm, wanted.prefix.c_str()) {
     regression::Products products = posterior.products;
     products.settings.precision = Precision::automatic;
     petsc::OwnedMat joint;
     products.create_matrix(joined(data_, posterior.targets), joint);
-    call(MatSetOptionsPrefix(joint, prefix));
     petsc::context_of(joint).tolerance_is_given = products.tolerance_is_given;
     // The free field's error stays as it is, while the data take most of the variance away.
     Wanted free = wanted;
@@ -208,9 +207,8 @@ Posterior::Posterior(KRR krr, PetscInt count, const double* coordinates)
   least_share = std::exp2(std::floor(std::log2(comm.reduced(least_share, MPI_MIN))));
 }
 
-std::unique_ptr<Sampler> conditioned_sampler(const Posterior& posterior, const Wanted& wanted,
-                                             const char* prefix) {
-  return std::make_unique<Conditioned>(posterior, wanted, prefix);
+std::unique_ptr<Sampler> conditioned_sampler(const Posterior& posterior, const Wanted& wanted) {
+  return std::make_unique<Conditioned>(posterior, wanted);
 }
 
 }  // namespace farfield::fields

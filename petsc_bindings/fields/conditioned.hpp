@@ -23,7 +23,6 @@ struct Posterior {
 };
 
 /// The posterior must outlive it. Collective.
-std::unique_ptr<Sampler> conditioned_sampler(const Posterior& posterior, const Wanted& wanted,
-                                             const char* prefix);
+std::unique_ptr<Sampler> conditioned_sampler(const Posterior& posterior, const Wanted& wanted);
 
 }  // namespace farfield::fields

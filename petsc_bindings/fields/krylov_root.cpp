@@ -11,7 +11,6 @@
 
 #include "farfield/regression.h"
 #include "fields/root.hpp"
-#include "handles.hpp"
 #include "host_vector.hpp"
 #include "pc/vecchia.hpp"
 
@@ -39,8 +38,7 @@ double tolerance_for(const Covariance& covariance, double nugget) {
 
 class KrylovRoot : public Sampler {
  public:
-  KrylovRoot(Mat given, const Covariance& covariance, const Wanted& wanted)
-      : wanted_(wanted), prefix_(petsc::prefix_of(given) ? petsc::prefix_of(given) : "") {
+  KrylovRoot(Mat given, const Covariance& covariance, const Wanted& wanted) : wanted_(wanted) {
     const double nugget = nugget_share * wanted.accuracy;
     summary.kind = RootKind::krylov;
     summary.operand.emplace(covariance.matrix.comm(), given, tolerance_for(covariance, nugget));
@@ -79,7 +77,7 @@ class KrylovRoot : public Sampler {
     call(MatDuplicate(summary.operand->matrix(), MAT_COPY_VALUES, shifted_.out()));
     call(MatDiagonalSet(shifted_, in_, ADD_VALUES));
     call(PCCreate(shape().petsc_comm, preconditioner_.out()));
-    call(PCSetOptionsPrefix(preconditioner_, prefix_.c_str()));
+    call(PCSetOptionsPrefix(preconditioner_, wanted_.prefix.c_str()));
     call(PCSetType(preconditioner_, PCVECCHIA));
     if (wanted_.reads_options) call(PCSetFromOptions(preconditioner_));
     call(PCSetOperators(preconditioner_, shifted_, shifted_));
@@ -164,7 +162,7 @@ class KrylovRoot : public Sampler {
     create_stacked(width, matrix);
     call(MFNDestroy(function_.out()));
     call(MFNCreate(shape().petsc_comm, function_.out()));
-    call(MFNSetOptionsPrefix(function_, prefix_.c_str()));
+    call(MFNSetOptionsPrefix(function_, wanted_.prefix.c_str()));
     call(MFNSetOperator(function_, matrix));
     call(MFNGetFN(function_, &scalar));
     call(FNSetType(scalar, FNINVSQRT));
@@ -183,7 +181,6 @@ class KrylovRoot : public Sampler {
   }
 
   Wanted wanted_;
-  std::string prefix_;
   std::vector<double> nuggets_;
   OwnedVec in_;
   OwnedVec out_;

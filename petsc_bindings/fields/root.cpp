@@ -7,6 +7,13 @@
 
 namespace farfield::fields {
 
+const std::vector<std::string>& root_names() {
+  static const std::vector<std::string> names{"auto", "low_rank", "krylov"};
+  return names;
+}
+
+const std::string& name_of(RootKind kind) { return root_names()[static_cast<int>(kind)]; }
+
 void reject_indefinite() {
   fail(Error::Kind::unsupported,
        "a field needs a positive semi-definite covariance, and this matrix is none, to within the "

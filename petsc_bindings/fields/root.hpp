@@ -11,6 +11,9 @@ using petsc::DenseView;
 
 enum class RootKind { automatic, low_rank, krylov };
 
+const std::string& name_of(RootKind kind);
+const std::vector<std::string>& root_names();
+
 struct Wanted {
   double accuracy = 1e-2;
   RootKind kind = RootKind::automatic;
@@ -18,6 +21,8 @@ struct Wanted {
   double count = 1;
   std::uint64_t seed = 0;
   bool reads_options = false;
+  /// Of the options of the MFN, the PC and the KSP.
+  std::string prefix;
 };
 
 /// What a sampler has chosen and measured.

@@ -15,7 +15,7 @@ using petsc::with_handle;
 namespace {
 
 void read_lra_options(LRA lra) {
-  petsc::OptionReader options(lra->matrix, "Low-rank approximation (LRA) options");
+  petsc::OptionReader options(*lra, "Low-rank approximation (LRA) options");
   const auto rank = options.integer("-lra_rank", "How many values and vectors", "LRASetRank");
   const auto accuracy =
       options.real("-lra_accuracy", "The relative error in the Frobenius norm", "LRASetAccuracy");
@@ -49,10 +49,11 @@ PetscErrorCode LRASetFromOptions(LRA lra) {
     for (const char* name : {"-eps_nev", "-svd_nsv"}) {
       PetscInt rank = 0;
       PetscBool given = PETSC_FALSE;
-      call(PetscOptionsGetInt(nullptr, petsc::prefix_of(state.matrix), name, &rank, &given));
+      call(PetscOptionsGetInt(nullptr, state.prefix(), name, &rank, &given));
       if (given) call(LRASetRank(lra, rank));
     }
     read_lra_options(lra);
+    state.read_view_option();
     call(EPSSetFromOptions(state.eps));
     call(SVDSetFromOptions(state.svd));
   });

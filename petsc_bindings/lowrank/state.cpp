@@ -47,13 +47,11 @@ const std::vector<std::string>& lowrank::solver_names() {
   return names;
 }
 
-LRAState::LRAState(Mat given) : comm(petsc::start_on(given)) {
+LRAState::LRAState(Mat given) : SolverObject("LRA", given) {
   start_slepc();
-  petsc::hold(given, matrix);
-  call(EPSCreate(PetscObjectComm(petsc::object(given)), eps.out()));
-  call(SVDCreate(PetscObjectComm(petsc::object(given)), svd.out()));
-  call(EPSSetOptionsPrefix(eps, petsc::prefix_of(given)));
-  call(SVDSetOptionsPrefix(svd, petsc::prefix_of(given)));
+  call(EPSCreate(petsc_comm, eps.out()));
+  call(SVDCreate(petsc_comm, svd.out()));
+  pass_on_prefix();
   set_defaults(eps);
   set_defaults(svd);
 }
@@ -88,6 +86,7 @@ void LRAState::keep(const Operand& operand, Factors factors, SolverKind kind) {
   result->error = std::hypot(factors.relative_error(), operand.plan().estimated_error);
   result->values = factors.values;
   result->solver = kind;
+  result->is_svd = factors.right.has_value();
   result->iterations = factors.iterations;
   result->residual = factors.residual;
   result->plan = operand.plan();
@@ -108,6 +107,7 @@ void LRAState::keep(const Operand& operand, Factors factors, SolverKind kind) {
             : ": the spectrum decays too slowly for the memory, or ends in the product's rounding");
   }
   result->met = factors.failure.empty() && operand.plan().tolerance_met;
+  view_if_asked();
   if (!factors.failure.empty()) petsc::tell_of_miss(matrix, factors.failure);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "farfield/lowrank.h"
+#include "handles.hpp"
 #include "lowrank/factors.hpp"
 
 namespace farfield::lowrank {
@@ -12,9 +13,14 @@ const std::vector<std::string>& solver_names();
 }  // namespace farfield::lowrank
 
 /// What an LRA holds.
-struct LRAState {
+struct LRAState final : farfield::petsc::SolverObject {
   /// Takes a reference to the matrix.
   explicit LRAState(Mat given);
+
+  farfield::petsc::Description describe() const override;
+  void pass_on_prefix() override;
+  /// The lines of that description for the settings.
+  std::vector<std::string> describe_settings() const;
 
   /// Throws unless the settings are complete, and the same on all ranks.
   farfield::lowrank::Request agreed_request() const;
@@ -33,6 +39,7 @@ struct LRAState {
     double error = 0;
     bool met = true;
     farfield::lowrank::SolverKind solver;
+    bool is_svd = false;
     int iterations = 0;
     std::optional<double> residual;
     /// What did the products, and its plan.
@@ -41,8 +48,6 @@ struct LRAState {
   };
   const Result& computed() const;
 
-  farfield::petsc::OwnedMat matrix;
-  farfield::Communicator comm;
   farfield::petsc::Owned<EPS, EPSDestroy> eps;
   farfield::petsc::Owned<SVD, SVDDestroy> svd;
 

@@ -79,10 +79,8 @@ PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt scale_count,
 
 PetscErrorCode KRRMaximizeLikelihood(KRR krr, PetscReal* log_likelihood, PetscBool* converged) {
   return with_handle(krr, [&](KRRState& state) {
-    const char* prefix = nullptr;
-    call(MatGetOptionsPrefix(state.matrix, &prefix));
-    const Likelihood best =
-        maximize_likelihood(state.solver, state.products(), state.training(), state.ridge, prefix);
+    const Likelihood best = maximize_likelihood(state.solver, state.products(), state.training(),
+                                                state.ridge, state.prefix());
     state.solver.reset();
     set_length_scales(state, best.length_scales);
     state.ridge = best.ridge;
@@ -119,6 +117,7 @@ PetscErrorCode KRRFit(KRR krr) {
       model.value_scale = std::hypot(model.value_scale, deviation / std::sqrt(data.values.width()));
     model.classes = state.classes;
     state.set_model(std::move(model));
+    state.view_if_asked();
     if (const Outcome& outcome = state.model->outcome; !outcome.converged) {
       petsc::tell_of_miss(state.matrix, text("the fit stopped at a residual of ", outcome.residual,
                                              " after ", outcome.iterations, " iterations, and not ",

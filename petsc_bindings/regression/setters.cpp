@@ -34,7 +34,7 @@ SpreadRows rows_for_points(const KRRState& state, PetscInt columns, const double
 }
 
 void read_krr_options(KRR krr) {
-  const petsc::OptionReader options(krr->matrix, "Kernel ridge regression (KRR) options");
+  const petsc::OptionReader options(*krr, "Kernel ridge regression (KRR) options");
   if (const auto ridge = options.real("-krr_ridge", "The ridge", "KRRSetRidge"))
     call(KRRSetRidge(krr, *ridge));
   if (const auto trend = options.word(
@@ -65,6 +65,7 @@ PetscErrorCode KRRDestroy(KRR* krr) { return petsc::destroy_handle(krr); }
 PetscErrorCode KRRSetFromOptions(KRR krr) {
   return with_handle(krr, [&](KRRState& state) {
     read_krr_options(krr);
+    state.read_view_option();
     state.solver.read_options();
   });
 }

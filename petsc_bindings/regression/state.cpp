@@ -15,11 +15,7 @@ void regression::check_ridge(double ridge) {
     reject("a ridge must be finite and at least 0, not ", ridge);
 }
 
-KRRState::KRRState(Mat prototype)
-    : comm(petsc::start_on(prototype)),
-      solver(PetscObjectComm(petsc::object(prototype)), petsc::prefix_of(prototype)) {
-  petsc::hold(prototype, matrix);
-}
+KRRState::KRRState(Mat prototype) : SolverObject("KRR", prototype), solver(petsc_comm, prefix()) {}
 
 Products KRRState::products() const {
   Products result = Products::of(matrix);

@@ -6,9 +6,12 @@
 #include "regression/training.hpp"
 
 /// What a KRR holds.
-struct KRRState {
+struct KRRState final : farfield::petsc::SolverObject {
   /// Takes a reference to a MATFMM.
   explicit KRRState(Mat prototype);
+
+  farfield::petsc::Description describe() const override;
+  void pass_on_prefix() override;
 
   farfield::regression::Products products() const;
   /// The matrix's, as the kernel is to see them.
@@ -19,8 +22,6 @@ struct KRRState {
   const farfield::regression::Model& fitted() const;
   void set_model(farfield::regression::Model result);
 
-  farfield::petsc::OwnedMat matrix;
-  farfield::Communicator comm;
   farfield::regression::Solver solver;
 
   std::optional<farfield::SpreadRows> values;

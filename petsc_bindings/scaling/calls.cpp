@@ -17,29 +17,41 @@ namespace {
 /// Of squared distances, or of a kernel.
 Operand operand_of(const MDSState& state, Mat matrix) {
   if (matrix == nullptr) reject("the matrix is NULL");
-  if (state.input != MDS_DISTANCES) return {state.settings.comm, matrix};
+  if (state.input != MDS_DISTANCES) return {state.comm, matrix};
   petsc::OwnedMat squares;
   create_squares(matrix, squares);
-  return {state.settings.comm, squares};
+  return {state.comm, squares};
 }
 
 Similarities similarities_of(const MDSState& state) {
-  const Operand given = state.input == MDS_KERNEL
-                            ? Operand::suited_to({std::nullopt, true}, state.settings.comm,
-                                                 state.settings.matrix, std::nullopt)
-                            : operand_of(state, state.settings.matrix);
+  const Operand given =
+      state.input == MDS_KERNEL
+          ? Operand::suited_to({std::nullopt, true}, state.comm, state.matrix, std::nullopt)
+          : operand_of(state, state.matrix);
   require_mutual_distances(given.matrix());
   given.require_symmetric("a map needs");
   return {given, state.input == MDS_KERNEL};
 }
 
+void view_map_if_asked(const MDSState& state) {
+  state.settings.view_if_asked();
+  state.view_if_asked();
+}
+
 }  // namespace
 
-MDSState::MDSState(Mat given, MDSInput kind) : settings(given), input(kind) {
-  if (settings.comm.any(static_cast<unsigned>(kind) > MDS_KERNEL))
-    reject("the input is no MDSInput");
+MDSState::MDSState(Mat given, MDSInput kind)
+    : SolverObject("MDS", given), settings(given), input(kind) {
+  if (comm.any(static_cast<unsigned>(kind) > MDS_KERNEL)) reject("the input is no MDSInput");
   settings.request.rank = 2;
   settings.request.order = lowrank::Order::value;
+}
+
+void MDSState::replace_matrix(Mat given, MDSInput kind) {
+  settings.seed = settings.agreed_request().seed;
+  petsc::hold(given, matrix);
+  petsc::hold(given, settings.matrix);
+  input = kind;
 }
 
 MDSState::Result::Result(Map found, const Operand& operand)
@@ -64,7 +76,10 @@ PetscErrorCode MDSGetLRA(MDS mds, LRA* lra) {
 }
 
 PetscErrorCode MDSSetFromOptions(MDS mds) {
-  return with_handle(mds, [&](MDSState& state) { call(LRASetFromOptions(&state.settings)); });
+  return with_handle(mds, [&](MDSState& state) {
+    call(LRASetFromOptions(&state.settings));
+    state.read_view_option();
+  });
 }
 
 PetscErrorCode MDSSolve(MDS mds) {
@@ -88,8 +103,9 @@ PetscErrorCode MDSSolve(MDS mds) {
     state.result->iterations = iterations;
     state.result->residual = residual;
     state.result->met = state.result->met && failure.empty();
-    if (!failure.empty()) return petsc::tell_of_miss(settings.matrix, failure);
-    if (const int axes = state.result->map.axes; axes < columns && settings.comm.rank() == 0) {
+    view_map_if_asked(state);
+    if (!failure.empty()) return petsc::tell_of_miss(state.matrix, failure);
+    if (const int axes = state.result->map.axes; axes < columns && state.comm.rank() == 0) {
       warn(text("only ", axes, " of the ", columns,
                 " eigenvalues are positive, so the other columns of the map are zero"));
     }
@@ -106,6 +122,7 @@ PetscErrorCode MDSSetCoordinates(MDS mds, Mat coordinates) {
     const int columns = factors.left.columns();
     state.result = std::make_unique<MDSState::Result>(
         Map(similarities, std::move(factors), columns, false), similarities.matrix);
+    view_map_if_asked(state);
   });
 }
 
@@ -144,7 +161,7 @@ PetscErrorCode MDSGetLeverages(MDS mds, Vec* leverages) {
 
 PetscErrorCode MDSPlace(MDS mds, Mat B, Mat* coordinates) {
   return with_handle(mds, [&](MDSState& state) {
-    if (state.settings.comm.any(coordinates == nullptr))
+    if (state.comm.any(coordinates == nullptr))
       reject("there is no Mat to return the coordinates in");
     *coordinates = nullptr;
     const Map& map = state.solved().map;

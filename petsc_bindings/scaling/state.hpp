@@ -5,8 +5,13 @@
 #include "scaling/map.hpp"
 
 /// What an MDS holds.
-struct MDSState {
+struct MDSState final : farfield::petsc::SolverObject {
   MDSState(Mat given, MDSInput kind);
+
+  farfield::petsc::Description describe() const override;
+  void pass_on_prefix() override { settings.take_prefix_of(*this); }
+  /// Another matrix on the same ranks, with the settings as they are.
+  void replace_matrix(Mat given, MDSInput kind);
 
   struct Result {
     Result(farfield::scaling::Map found, const farfield::lowrank::Operand& operand);
@@ -21,7 +26,7 @@ struct MDSState {
   };
   const Result& solved() const;
 
-  /// It has the matrix and the ranks.
+  /// On the same matrix.
   LRAState settings;
   MDSInput input;
   std::unique_ptr<Result> result;

@@ -75,6 +75,27 @@ TEST_CASE_METHOD(Survey, "fit says what it has chosen", "[fit]") {
   CHECK(report().at("noise_variance").get<double>() == Approx(0.01).epsilon(0.3));
 }
 
+TEST_CASE_METHOD(Survey, "the commands show their solvers", "[fit]") {
+  write("s.csv", "0,0,0,9,0,0,0,0,1\n9,0,0,0,9,0,0,0,1\n0,9,0,0,0,0,0,0,1\n");
+  write("d.csv", "0\n3,0\n4,5,0\n");
+  for (const auto& [arguments, title] : std::vector<std::pair<std::string, std::string>>{
+           {"fit -points x.csv -values y.csv -length_scale 1 -ridge 1 -o m.h5 -krr_view", "KRR"},
+           {"predict -model m.h5 -points t.csv -o p.csv -krr_view", "KRR"},
+           {"sample -model m.h5 -points t.csv -o p.csv -krr_view", "KRR"},
+           {"sample -points t.csv -o p.csv -count 40 -grf_view", "GRF"},
+           {"eig -points t.csv -rank 2 -o p.csv -lra_view", "LRA"},
+           {"svd -points t.csv -rank 2 -o p.csv -lra_view ::ascii_info", "LRA"},
+           {"mds -distances d.csv -o p.csv -mds_view", "MDS"},
+           {"dislocations -segments s.csv -shear_modulus 1 -poisson 0.3 -core_radius 1 -o p.csv "
+            "-dnet_view",
+            "DNET"}}) {
+    CAPTURE(arguments);
+    CHECK(run(arguments) == 0);
+    CHECK(err.empty());
+    CHECK(occurrences(out, title + " Object: 1 MPI process\n") == 1);
+  }
+}
+
 TEST_CASE_METHOD(Survey, "labels stay text", "[fit]") {
   const std::string names[] = {"\"a, \"\"b\"\"\"", "=1+1", "NEAR BAY", "-1"};
   std::string table = "kind\n";
