@@ -106,9 +106,9 @@ Status decompose(const Command& command) {
                  {"rank", result.values.size()},
                  {"solver", lowrank::solver_names()[static_cast<int>(result.solver)]},
                  {"iterations", result.iterations},
+                 {"residual", result.residual},
                  {"converged", result.met},
                  {"ranks", comm.size()}});
-    if (result.residual) json["residual"] = *result.residual;
     write_report(*path, json, comm);
   }
   if (comm.rank() == 0) warn_of_unused_options();

@@ -12,12 +12,14 @@ add_library(farfield_petsc SHARED
   fields/low_rank_root.cpp
   fields/root.cpp
   fields/view.cpp
+  lowrank/accuracy.cpp
   lowrank/block.cpp
   lowrank/factors.cpp
   lowrank/nystrom_factor.cpp
   lowrank/operand.cpp
   lowrank/randomized.cpp
   lowrank/range_finder.cpp
+  lowrank/residuals.cpp
   lowrank/settings.cpp
   lowrank/slepc.cpp
   lowrank/state.cpp

@@ -47,6 +47,27 @@ class FactorRoot : public Sampler {
   std::uint64_t seed_;
 };
 
+/// Each variance gets a jitter in proportion to itself, so that a large one does not swamp the
+/// small ones. If small entries are mere rounding, all get that of the largest. Empty if neither
+/// serves.
+Dense cholesky_factor(const Dense& covariance, double largest) {
+  const int size = covariance.rows();
+  const double jitter = 1e-16 * size;
+  std::vector<double> deviations(size);
+  for (int i = 0; i < size; ++i)
+    deviations[i] = std::sqrt(std::max(covariance(i, i), lowrank::rounding_share * largest));
+  Dense factor = covariance;
+  for (int j = 0; j < size; ++j) {
+    for (int i = 0; i < size; ++i) factor(i, j) /= deviations[i] * deviations[j];
+  }
+  factor = cholesky_with_jitter(factor, jitter);
+  if (factor.rows() != size) return cholesky_with_jitter(covariance, jitter * largest);
+  for (int j = 0; j < size; ++j) {
+    for (int i = j; i < size; ++i) factor(i, j) *= deviations[i];
+  }
+  return factor;
+}
+
 /// The Cholesky factor of the whole matrix, which every rank computes.
 std::unique_ptr<Sampler> whole_root(const Covariance& covariance, std::uint64_t seed) {
   const lowrank::Shape& shape = covariance.matrix.rows();
@@ -54,14 +75,16 @@ std::unique_ptr<Sampler> whole_root(const Covariance& covariance, std::uint64_t 
   std::iota(all.begin(), all.end(), 0);
   const auto size = static_cast<int>(shape.total);
   Dense whole = covariance.matrix.columns_at(all).gather(all);
-  whole = cholesky_with_jitter(whole, 1e-16 * size * covariance.largest);
+  whole = cholesky_factor(whole, covariance.largest);
   if (shape.comm.any(whole.rows() != size)) reject_indefinite();
   Dense own(shape.rows, size);
   copy({whole.column(0) + shape.first, shape.rows, size, size}, own);
   double error = 0;
   for (int i = 0; i < shape.rows; ++i) {
     const double variance = petsc::sum_of_squares({&own(i, 0), 1, size, shape.rows});
-    error = std::max(error, std::abs(variance - covariance.variances[i]) / covariance.largest);
+    const bool is_zero = covariance.variances[i] < covariance.scale_at(i);
+    error = std::max(error, std::abs(variance - covariance.variances[i]) /
+                                (is_zero ? covariance.largest : covariance.variances[i]));
   }
   return std::make_unique<FactorRoot>(covariance.matrix, std::move(own), std::nullopt,
                                       shape.comm.reduced(error, MPI_MAX), seed);
@@ -141,8 +164,7 @@ double predicted_rank(const RangeFinder& finder, const Covariance& covariance, d
 /// Whether it is a MATFMM whose kernel falls about linearly from the origin, as the exponential
 /// does. A low rank would make its fields smooth, even where it keeps their variance.
 bool has_kink(const Operand& matrix) {
-  if (!petsc::is_fmm(matrix.matrix()) || !petsc::is_known_symmetric(matrix.matrix()))
-    return false;
+  if (!petsc::is_fmm(matrix.matrix()) || !petsc::is_known_symmetric(matrix.matrix())) return false;
   const petsc::Context& context = petsc::context_of(matrix.matrix());
   const Kernel kernel = petsc::kernel_of(matrix.matrix());
   const auto dimension = static_cast<int>(context.dimension);

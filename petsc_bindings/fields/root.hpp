@@ -1,7 +1,7 @@
 // Square roots of a covariance, which turn white noise into fields. All of it is collective.
 #pragma once
 
-#include "lowrank/operand.hpp"
+#include "lowrank/factors.hpp"
 
 namespace farfield::fields {
 
@@ -56,7 +56,9 @@ struct Covariance {
   Covariance(const Communicator& comm, Mat given, double accuracy);
 
   /// What an error of a variance is relative to.
-  double scale_at(int row) const { return std::max(variances[row], 1e-12 * largest); }
+  double scale_at(int row) const {
+    return std::max(variances[row], lowrank::rounding_share * largest);
+  }
 
   Operand matrix;
   std::vector<double> variances;

@@ -134,6 +134,19 @@ double Block::sum_of_squares() const {
   return sum;
 }
 
+std::vector<double> Block::norms() const {
+  std::vector<double> result(columns_);
+  with_rows([&](DenseView rows) {
+    for (int j = 0; j < columns_; ++j) result[j] = petsc::sum_of_squares(rows.part(j, 1));
+  });
+  shape_.comm.reduce(result, MPI_SUM);
+  for (double& norm : result) {
+    require_finite_sum(norm);
+    norm = std::sqrt(norm);
+  }
+  return result;
+}
+
 Block Block::times(const Dense& coefficients) const {
   Block result(shape_, coefficients.columns());
   result.add(1, *this, coefficients);
@@ -147,6 +160,14 @@ void Block::add(double factor, const Block& other, const Dense& coefficients) {
   call(BVMult(bv(), factor, 1, other.bv(), matrix));
 }
 
+void Block::scale_rows(const std::vector<double>& factors) const {
+  with_rows([&](DenseView rows) {
+    for (int j = 0; j < rows.columns; ++j) {
+      for (int i = 0; i < rows.rows; ++i) rows.column(j)[i] *= factors[i];
+    }
+  });
+}
+
 void Block::append(const Block& other) {
   const int first = std::exchange(columns_, columns_ + other.columns_);
   if (columns_ > capacity_) {
@@ -158,9 +179,11 @@ void Block::append(const Block& other) {
   });
 }
 
-Block Block::copy() const {
-  Block result(shape_, 0, columns_);
-  result.append(*this);
+Block Block::copy(int first) const {
+  Block result(shape_, columns_ - first);
+  with_rows([&](DenseView rows) {
+    result.with_rows([&](DenseView kept) { petsc::copy(rows.part(first, kept.columns), kept); });
+  });
   return result;
 }
 

@@ -66,12 +66,17 @@ class Block {
   Dense gram() const;
   /// Of all entries.
   double sum_of_squares() const;
+  /// The 2-norm of each column.
+  std::vector<double> norms() const;
   Block times(const Dense& coefficients) const;
   /// this += factor other coefficients
   void add(double factor, const Block& other, const Dense& coefficients);
+  /// Multiplies each of this rank's rows by its factor.
+  void scale_rows(const std::vector<double>& factors) const;
   void append(const Block& other);
   void clear() { columns_ = 0; }
-  Block copy() const;
+  /// Of the columns from `first` on.
+  Block copy(int first = 0) const;
   /// Takes out the span of an orthonormal basis, once, and returns the coefficients.
   Dense remove(const Block& basis);
 

@@ -31,6 +31,8 @@ double Factors::relative_error() const {
   return rest == 0 ? 0 : rest / std::sqrt(squares_from(values) + rest * rest);
 }
 
+double Factors::largest() const { return std::max(largest_of(values), largest_of(others)); }
+
 SmallFactors small_eigenpairs(const Communicator& comm, Dense matrix, Order order) {
   const int size = matrix.rows();
   SmallFactors result{std::vector<double>(size), Dense(size, size)};
@@ -76,6 +78,12 @@ int rank_within(const std::vector<double>& values, double allowed) {
     if (allowed < 0) break;
   }
   return rank;
+}
+
+double largest_of(const std::vector<double>& values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
 }
 
 double squares_from(const std::vector<double>& values, std::size_t first) {

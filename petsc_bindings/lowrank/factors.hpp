@@ -8,6 +8,9 @@ namespace farfield::lowrank {
 /// Which eigenvalues lead.
 enum class Order { magnitude, value };
 
+/// A value below this share of the largest cannot be told from zero in double precision.
+constexpr double rounding_share = 1e-12;
+
 struct Request {
   /// One of these two is given.
   std::optional<int> rank;
@@ -16,7 +19,13 @@ struct Request {
   std::optional<int> iterations;
   std::uint64_t seed = 0;
   Order order = Order::magnitude;
+  /// Values below this share of the largest count as zero.
+  double zero_share = rounding_share;
 
+  /// The largest residual, relative to its value, with which a pair counts as accurate. The error
+  /// of the value is at most that, and usually about its square. At an accuracy, the last pairs are
+  /// no larger than the error that is allowed, and may be rougher.
+  double allowed_residual() const { return accuracy ? 1e-1 : 1e-2; }
   /// The columns of a sketch for the rank.
   int sketch_width(const Operand& matrix) const;
 };
@@ -32,13 +41,17 @@ struct Factors {
   /// Ritz values that were found beside the wanted ones.
   std::vector<double> others = {};
   int iterations = 0;
-  /// Of the eigenpairs, in the solver's own measure.
-  std::optional<double> residual = std::nullopt;
+  /// For each value, the norm of A v - value u, where the solver knows it.
+  std::vector<double> residuals = {};
+  /// As in the request.
+  double zero_share = rounding_share;
   /// Why the solver stopped short, if it did.
   std::string failure = {};
 
   /// The remainder over the matrix's norm.
   double relative_error() const;
+  /// The largest magnitude among the values and the others.
+  double largest() const;
 };
 
 /// The decomposition of a small matrix: left diag(values) rightᵀ, the leading values first.
@@ -57,6 +70,8 @@ Factors lift(const Block& basis, const SmallFactors& small, int rank);
 
 /// The fewest leading values whose dropped squares sum to no more than `allowed`; at least 1.
 int rank_within(const std::vector<double>& values, double allowed);
+/// In magnitude.
+double largest_of(const std::vector<double>& values);
 double squares_from(const std::vector<double>& values, std::size_t first = 0);
 
 /// Sets the remainder, from products with random vectors, or exactly for a small matrix.

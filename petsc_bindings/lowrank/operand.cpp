@@ -7,6 +7,7 @@
 #include "host_vector.hpp"
 #include "mat/operations.hpp"
 #include "support/fail.hpp"
+#include "support/random.hpp"
 
 namespace farfield::lowrank {
 namespace {
@@ -14,6 +15,17 @@ namespace {
 using petsc::call;
 using petsc::object;
 using petsc::OwnedVec;
+
+constexpr double finest_tolerance = 1e-12;
+
+double tolerance_of(Mat matrix) {
+  double tolerance = 0;
+  call(MatFMMGetTolerance(matrix, &tolerance));
+  return tolerance;
+}
+
+/// The power of two below, which any number of ranks arrives at.
+double rounded_down(double tolerance) { return std::exp2(std::floor(std::log2(tolerance))); }
 
 Shape shape_of(const Communicator& comm, Mat matrix, PetscLayout layout) {
   return {comm, PetscObjectComm(object(matrix)), static_cast<int>(layout->n), layout->rstart,
@@ -85,6 +97,7 @@ class Changed {
 }  // namespace
 
 Operand::Operand(const Communicator& comm, Mat matrix, std::optional<double> tolerance) {
+  petsc::hold(matrix, *given_);
   petsc::hold(matrix, *matrix_);
   if (petsc::is_fmm(matrix)) {
     petsc::adopt_sizes(matrix);
@@ -93,7 +106,7 @@ Operand::Operand(const Communicator& comm, Mat matrix, std::optional<double> tol
     if (chooses) {
       call(MatDestroy(matrix_->out()));
       call(MatDuplicate(matrix, MAT_COPY_VALUES, matrix_->out()));
-      call(MatFMMSetTolerance(*matrix_, std::clamp(*tolerance, 1e-12, 1e-2)));
+      call(MatFMMSetTolerance(*matrix_, std::clamp(*tolerance, finest_tolerance, 1e-2)));
       petsc::context_of(*matrix_).settings.on_miss = OnMiss::report;
       Mat(*matrix_)->assembled = PETSC_TRUE;
     }
@@ -173,6 +186,8 @@ Operand Operand::changed(const Change& change) const {
   if (!change.roots && !change.centre && change.factor == 1) return *this;
   const auto products = std::make_shared<const Changed>(*this, change);
   Operand result = *this;
+  result.unchanged_ = std::make_shared<const Operand>(*this);
+  result.change_ = std::make_shared<const Change>(change);
   result.matrix_ = std::make_shared<petsc::OwnedMat>();
   petsc::create_block_shell(
       rows_.petsc_comm, rows_.rows, rows_.rows,
@@ -201,11 +216,56 @@ Operand Operand::suited_to(const Change& change, const Communicator& comm, Mat m
   for (int round = 0; round < 2; ++round) {
     const double error = plain.changed(change).plan().estimated_error;
     if (!(error > 3 * wanted)) break;
-    plain =
-        Operand(comm, matrix,
-                std::exp2(std::floor(std::log2(plain.plan().estimated_error * wanted / error))));
+    plain = Operand(comm, matrix, rounded_down(plain.plan().estimated_error * wanted / error));
   }
   return plain;
+}
+
+// Centring can only shorten an error, and it leaves the eigenvectors of a centred matrix as they
+// are, so it plays no part here.
+std::vector<double> Operand::product_errors(const Block& vectors) const {
+  constexpr int batches = 8;
+  constexpr int batch = 16;
+  const Change change = change_ ? *change_ : Change{};
+  const auto weigh = [&](const Block& block) {
+    if (change.roots) block.scale_rows(*change.roots);
+  };
+  const Block in = vectors.copy();
+  weigh(in);
+  const Block fast = unchanged().multiply_transpose(in);
+  weigh(fast);
+  const Noise noise = Noise::of(0, Noise::Use::probe);
+  const double spacing = static_cast<double>(columns_.total) / (batches * batch);
+  std::vector<double> errors(vectors.columns());
+  for (int done = 0; done < batches * batch; done += batch) {
+    std::vector<std::int64_t> indices(batch);
+    for (int k = done; k < done + batch; ++k) {
+      const double place = spacing * (k + random_uniform(noise.seed, noise.stream, k));
+      indices[k - done] = std::min(static_cast<std::int64_t>(place), columns_.total - 1);
+    }
+    const Block units = Block::unit_vectors(columns_, indices);
+    weigh(units);
+    const std::vector<double> roots = units.norms();
+    const Dense exact = unchanged().columns_at(indices).dot(in);
+    const Dense found = fast.gather(indices);
+    for (int j = 0; j < exact.columns(); ++j) {
+      for (int i = 0; i < batch; ++i)
+        errors[j] += std::pow(found(i, j) - roots[i] * exact(i, j), 2);
+    }
+  }
+  for (double& error : errors) error = std::abs(change.factor) * std::sqrt(spacing * error);
+  return errors;
+}
+
+bool Operand::can_tighten() const {
+  return plan_.estimated_error > 0 && !petsc::context_of(*given_).tolerance_is_given &&
+         tolerance_of(source()) > finest_tolerance;
+}
+
+Operand Operand::tightened(double factor) const {
+  const double error = std::min(tolerance_of(source()), unchanged().plan().estimated_error);
+  const Operand plain(comm(), *given_, rounded_down(std::max(factor * error, finest_tolerance)));
+  return change_ ? plain.changed(*change_) : plain;
 }
 
 std::uint64_t seed_of(Mat matrix) {

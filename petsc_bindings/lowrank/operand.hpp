@@ -51,13 +51,27 @@ class Operand {
   /// with products that keep the tolerance after that change.
   static Operand suited_to(const Change& change, const Communicator& comm, Mat matrix,
                            std::optional<double> tolerance);
+  /// This matrix before any change.
+  const Operand& unchanged() const { return unchanged_ ? *unchanged_ : *this; }
+
+  /// For each column u, the norm of the error in the product Aᵀ u, from a sample of exact entries.
+  std::vector<double> product_errors(const Block& vectors) const;
+  /// Whether it is a fast MATFMM whose tolerance is the solver's to choose, and can be lower.
+  bool can_tighten() const;
+  /// The same matrix, with the error of its products multiplied by about `factor`.
+  Operand tightened(double factor) const;
 
  private:
+  /// The caller's.
+  std::shared_ptr<petsc::OwnedMat> given_ = std::make_shared<petsc::OwnedMat>();
   std::shared_ptr<petsc::OwnedMat> matrix_ = std::make_shared<petsc::OwnedMat>();
   std::shared_ptr<petsc::OwnedMat> source_ = matrix_;
   Shape rows_;
   Shape columns_;
   Report plan_;
+  /// Null unless this matrix is a change of that one.
+  std::shared_ptr<const Operand> unchanged_;
+  std::shared_ptr<const Change> change_;
 };
 
 /// A MATFMM's, or else 0.

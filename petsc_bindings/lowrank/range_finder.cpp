@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lowrank/residuals.hpp"
 #include "lowrank/solvers.hpp"
 #include "support/fail.hpp"
 
@@ -20,6 +21,39 @@ double grow_to_accuracy(RangeFinder& finder, const Operand& matrix, double accur
     if (!finder.grow()) break;
   }
   return std::pow(aim * finder.norm(), 2) - 1.8 * std::pow(finder.remainder(), 2);
+}
+
+/// Sets the residuals. The last pairs are hardly larger than what the basis leaves, so their
+/// residuals may be too large. Then those join the basis, as in Davidson's method, and `decompose`
+/// finds as many pairs again. The new pairs leave less of the matrix than the old ones did.
+void settle_last_pairs(RangeFinder& finder, const Request& request, Factors& factors,
+                       const std::function<Factors(int rank)>& decompose,
+                       const std::function<Block(int first)>& residual_vectors) {
+  constexpr int most_rounds = 3;
+  const Communicator& comm = finder.basis().shape().comm;
+  const int rank = factors.left.columns();
+  const double remainder = factors.remainder.value();
+  const double allowed = request.allowed_residual();
+  // No residual is larger than what the basis leaves.
+  std::vector<double> residuals(rank, finder.remainder());
+  const auto first_above = [&](double share) {
+    int k = 0;
+    while (k < rank && residuals[k] <= share * std::abs(factors.values[k])) ++k;
+    return comm.reduced(k, MPI_MIN);
+  };
+  for (int round = 0, first = first_above(allowed); first < rank; ++round) {
+    const Block vectors = residual_vectors(first);
+    const std::vector<double> norms = vectors.norms();
+    std::copy(norms.begin(), norms.end(), residuals.begin() + first);
+    const int weak = first_above(allowed);
+    if (weak == rank || request.iterations || round == most_rounds ||
+        !finder.add(vectors.copy(std::max(weak - first, 0))))
+      break;
+    factors = decompose(rank);
+  }
+  factors.residuals = residuals;
+  factors.remainder = remainder;
+  factors.iterations = request.iterations.value_or(0);
 }
 
 }  // namespace
@@ -56,9 +90,21 @@ void RangeFinder::measure() {
   remainder_ = std::sqrt(probes_->sum_of_squares() / probe_count);
 }
 
+int RangeFinder::room() const {
+  return static_cast<int>(std::min<std::int64_t>(matrix_.largest_rank(), most_) - basis_.columns());
+}
+
+bool RangeFinder::add(Block directions) {
+  if (directions.columns() > room()) return false;
+  orthonormalize(directions, basis_, noise_.seed);
+  image_.append(multiply_transpose(directions));
+  basis_.append(directions);
+  return true;
+}
+
 bool RangeFinder::grow() {
   const int size = basis_.columns();
-  const auto left = static_cast<int>(std::min<std::int64_t>(matrix_.largest_rank(), most_) - size);
+  const int left = room();
   if (left <= 0) return false;
   const int width = std::min(left, std::max(1, size / (3 * probe_count)) * probe_count);
   Block block = width < probe_count ? draw_outside(width) : std::move(*probes_);
@@ -92,11 +138,16 @@ Factors svd_from_image(const Block& basis, Block image, std::uint64_t seed,
 Factors svd_to_accuracy(const Operand& matrix, const Request& request) {
   RangeFinder finder(matrix, false, request.iterations.value_or(0), request.seed);
   const double allowed = grow_to_accuracy(finder, matrix, request.accuracy.value(), 0.5);
-  Factors factors =
-      svd_from_image(finder.basis(), finder.image().copy(), request.seed,
-                     [&](const auto& values) { return rank_within(values, allowed); });
+  const auto decompose = [&](std::optional<int> rank) {
+    return svd_from_image(
+        finder.basis(), finder.image().copy(), request.seed,
+        [&](const auto& values) { return rank.value_or(rank_within(values, allowed)); });
+  };
+  Factors factors = decompose(std::nullopt);
   factors.remainder = std::hypot(finder.remainder(), std::sqrt(squares_from(factors.others)));
-  factors.iterations = request.iterations.value_or(0);
+  // Aᵀ u = value v holds by construction.
+  settle_last_pairs(finder, request, factors, decompose,
+                    [&](int first) { return residual_vectors(matrix, factors, first); });
   return factors;
 }
 
@@ -104,14 +155,26 @@ Factors svd_to_accuracy(const Operand& matrix, const Request& request) {
 Factors eigenpairs_to_accuracy(const Operand& matrix, const Request& request) {
   RangeFinder finder(matrix, true, request.iterations.value_or(0), request.seed);
   const double allowed = grow_to_accuracy(finder, matrix, request.accuracy.value(), 0.4);
-  Block outside = finder.image().copy();
-  const SmallFactors small =
-      small_eigenpairs(matrix.comm(), outside.remove(finder.basis()), Order::magnitude);
+  Block outside(matrix.rows(), 0);
+  SmallFactors small;
+  const auto project = [&] {
+    outside = finder.image().copy();
+    small = small_eigenpairs(matrix.comm(), outside.remove(finder.basis()), Order::magnitude);
+  };
+  project();
   const double lost = outside.sum_of_squares();
   Factors factors = lift(finder.basis(), small, rank_within(small.values, allowed - lost));
   factors.remainder =
       std::hypot(finder.remainder(), std::sqrt(lost + squares_from(factors.others)));
-  factors.iterations = request.iterations.value_or(0);
+  const auto decompose = [&](int rank) {
+    project();
+    return lift(finder.basis(), small, rank);
+  };
+  settle_last_pairs(finder, request, factors, decompose, [&](int first) {
+    Dense chosen(small.left.rows(), factors.left.columns() - first);
+    copy(small.left.part(first, chosen.columns()), chosen);
+    return outside.times(chosen);
+  });
   return factors;
 }
 

@@ -21,11 +21,14 @@ class RangeFinder {
   bool is_complete() const { return basis_.columns() == matrix_.largest_rank(); }
   /// False if it is complete, or there is no more memory.
   bool grow();
+  /// Adds given directions, and leaves the estimates as they were. False if they do not fit.
+  bool add(Block directions);
 
  private:
   Block multiply_transpose(const Block& block) const;
   Block draw_outside(int columns);
   void measure();
+  int room() const;
 
   Operand matrix_;
   bool symmetric_;

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "handles.hpp"
-#include "lowrank/solvers.hpp"
 #include "mat/properties.hpp"
+#include "support/supervisor.hpp"
 
 using namespace farfield;
 using namespace farfield::lowrank;
@@ -32,12 +32,9 @@ void reject_accuracy_for_slepc(const Request& request) {
     reject("the solver slepc needs a rank; for an accuracy, take randomized or nystrom");
 }
 
-void divide_rows(const Block& block, const std::vector<double>& divisors) {
-  block.with_rows([&](DenseView rows) {
-    for (int j = 0; j < rows.columns; ++j) {
-      for (int i = 0; i < rows.rows; ++i) rows.column(j)[i] /= divisors[i];
-    }
-  });
+std::vector<double> reciprocals(std::vector<double> numbers) {
+  for (double& number : numbers) number = 1 / number;
+  return numbers;
 }
 
 }  // namespace
@@ -68,17 +65,34 @@ Request LRAState::agreed_request() const {
   return checked;
 }
 
-Factors LRAState::eigenpairs(const Operand& symmetric, const Request& wanted, SolverKind kind) {
+Decomposition LRAState::eigenpairs(const Operand& symmetric, const Request& wanted,
+                                   SolverKind kind) {
   if (kind == SolverKind::slepc) reject_accuracy_for_slepc(wanted);
-  Factors factors = kind == SolverKind::slepc     ? eigenpairs_by_slepc(symmetric, wanted, eps)
-                    : kind == SolverKind::nystrom ? eigenpairs_by_nystrom(symmetric, wanted)
-                    : wanted.rank                 ? eigenpairs_by_block_krylov(symmetric, wanted)
-                                                  : eigenpairs_to_accuracy(symmetric, wanted);
-  if (!factors.remainder) measure_remainder(symmetric, factors, wanted.seed);
-  return factors;
+  return decompose_accurately(symmetric, wanted, kind == SolverKind::slepc, [&](const Operand& a) {
+    return kind == SolverKind::slepc     ? eigenpairs_by_slepc(a, wanted, eps, eps_sizes)
+           : kind == SolverKind::nystrom ? eigenpairs_by_nystrom(a, wanted)
+           : wanted.rank                 ? eigenpairs_by_block_krylov(a, wanted)
+                                         : eigenpairs_to_accuracy(a, wanted);
+  });
 }
 
-void LRAState::keep(const Operand& operand, Factors factors, SolverKind kind) {
+Decomposition LRAState::triplets(const Operand& any, const Request& wanted, SolverKind kind) {
+  if (kind == SolverKind::nystrom) {
+    any.require_symmetric("the solver nystrom needs");
+    Decomposition found = eigenpairs(any, wanted, kind);
+    for (double& value : found.factors.values) value = std::abs(value);  // it may round below 0
+    return found;
+  }
+  return decompose_accurately(any, wanted, kind == SolverKind::slepc, [&](const Operand& a) {
+    return kind == SolverKind::slepc ? svd_by_slepc(a, wanted, svd, svd_sizes)
+           : wanted.rank             ? svd_by_block_krylov(a, wanted)
+                                     : svd_to_accuracy(a, wanted);
+  });
+}
+
+void LRAState::keep(Decomposition found, SolverKind kind) {
+  Factors& factors = found.factors;
+  const Operand& operand = found.matrix;
   if (const double size = std::abs(factors.values[0]); size > 0 && size < 1e-140)
     fail(Error::Kind::not_finite, "the entries of the matrix are too small to square");
   fix_signs(factors);
@@ -88,7 +102,7 @@ void LRAState::keep(const Operand& operand, Factors factors, SolverKind kind) {
   result->solver = kind;
   result->is_svd = factors.right.has_value();
   result->iterations = factors.iterations;
-  result->residual = factors.residual;
+  result->residual = found.verdict.worst;
   result->plan = operand.plan();
   petsc::hold(operand.source(), result->source);
   MPI_Comm own = operand.rows().petsc_comm;
@@ -108,7 +122,13 @@ void LRAState::keep(const Operand& operand, Factors factors, SolverKind kind) {
   }
   result->met = factors.failure.empty() && operand.plan().tolerance_met;
   view_if_asked();
-  if (!factors.failure.empty()) petsc::tell_of_miss(matrix, factors.failure);
+  if (!factors.failure.empty()) return petsc::tell_of_miss(matrix, factors.failure);
+  if (found.verdict.zeros > 0 && comm.rank() == 0) {
+    warn(text(found.verdict.zeros, " of the ", factors.values.size(), " values are below ",
+              rounding_share,
+              " of the largest, which is zero to within rounding, so their digits "
+              "and their vectors are arbitrary"));
+  }
 }
 
 const LRAState::Result& LRAState::computed() const {
@@ -124,10 +144,10 @@ PetscErrorCode LRAComputeEigenpairs(LRA lra) {
     const SolverKind kind = state.solver == SolverKind::automatic ? usual : state.solver;
     const Operand plain = operand_for(state, request);
     plain.require_symmetric("eigenpairs need");
-    const Operand operand = plain.changed({state.roots, state.centre});
-    Factors factors = state.eigenpairs(operand, request, kind);
-    if (state.roots) divide_rows(factors.left, *state.roots);
-    state.keep(operand, std::move(factors), kind);
+    Decomposition found =
+        state.eigenpairs(plain.changed({state.roots, state.centre}), request, kind);
+    if (state.roots) found.factors.left.scale_rows(reciprocals(*state.roots));
+    state.keep(std::move(found), kind);
   });
 }
 
@@ -139,15 +159,7 @@ PetscErrorCode LRAComputeSVD(LRA lra) {
     const SolverKind kind =
         state.solver == SolverKind::automatic ? SolverKind::randomized : state.solver;
     if (kind == SolverKind::slepc) reject_accuracy_for_slepc(request);
-    const Operand operand = operand_for(state, request);
-    if (kind == SolverKind::nystrom) operand.require_symmetric("the solver nystrom needs");
-    Factors factors = kind == SolverKind::slepc     ? svd_by_slepc(operand, request, state.svd)
-                      : kind == SolverKind::nystrom ? eigenpairs_by_nystrom(operand, request)
-                      : request.rank                ? svd_by_subspace_iterations(operand, request)
-                                                    : svd_to_accuracy(operand, request);
-    for (double& value : factors.values) value = std::abs(value);  // Nyström's may round below 0
-    if (!factors.remainder) measure_remainder(operand, factors, request.seed);
-    state.keep(operand, std::move(factors), kind);
+    state.keep(state.triplets(operand_for(state, request), request, kind), kind);
   });
 }
 

@@ -2,7 +2,8 @@
 
 #include "farfield/lowrank.h"
 #include "handles.hpp"
-#include "lowrank/factors.hpp"
+#include "lowrank/accuracy.hpp"
+#include "lowrank/solvers.hpp"
 
 namespace farfield::lowrank {
 
@@ -24,13 +25,15 @@ struct LRAState final : farfield::petsc::SolverObject {
 
   /// Throws unless the settings are complete, and the same on all ranks.
   farfield::lowrank::Request agreed_request() const;
-  /// For a symmetric matrix. With their remainder, and without the sign rule.
-  farfield::lowrank::Factors eigenpairs(const farfield::lowrank::Operand& symmetric,
-                                        const farfield::lowrank::Request& wanted,
-                                        farfield::lowrank::SolverKind kind);
+  /// Without the sign rule. Eigenpairs need a symmetric matrix.
+  farfield::lowrank::Decomposition eigenpairs(const farfield::lowrank::Operand& symmetric,
+                                              const farfield::lowrank::Request& wanted,
+                                              farfield::lowrank::SolverKind kind);
+  farfield::lowrank::Decomposition triplets(const farfield::lowrank::Operand& any,
+                                            const farfield::lowrank::Request& wanted,
+                                            farfield::lowrank::SolverKind kind);
   /// Makes them the result, and tells of a miss.
-  void keep(const farfield::lowrank::Operand& operand, farfield::lowrank::Factors factors,
-            farfield::lowrank::SolverKind kind);
+  void keep(farfield::lowrank::Decomposition found, farfield::lowrank::SolverKind kind);
 
   struct Result {
     std::vector<double> values;
@@ -41,7 +44,8 @@ struct LRAState final : farfield::petsc::SolverObject {
     farfield::lowrank::SolverKind solver;
     bool is_svd = false;
     int iterations = 0;
-    std::optional<double> residual;
+    /// The largest, relative to its value.
+    double residual = 0;
     /// What did the products, and its plan.
     farfield::petsc::OwnedMat source;
     farfield::Report plan;
@@ -50,6 +54,8 @@ struct LRAState final : farfield::petsc::SolverObject {
 
   farfield::petsc::Owned<EPS, EPSDestroy> eps;
   farfield::petsc::Owned<SVD, SVDDestroy> svd;
+  farfield::lowrank::SlepcSizes eps_sizes;
+  farfield::lowrank::SlepcSizes svd_sizes;
 
   farfield::lowrank::Request request;
   std::optional<std::uint64_t> seed;

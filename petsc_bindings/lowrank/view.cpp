@@ -29,7 +29,7 @@ petsc::Description LRAState::describe() const {
             lowrank::solver_names()[static_cast<int>(result->solver)], ", with values from ",
             result->values.front(), " to ", result->values.back()),
        text("  ", result->met ? "converged" : "NOT converged", ", iterations ", result->iterations,
-            ", error in the Frobenius norm ", result->error),
+            ", residual ", result->residual, ", error in the Frobenius norm ", result->error),
        petsc::describe_products(result->plan)});
   if (result->solver == lowrank::SolverKind::slepc)
     description.parts = {result->is_svd ? petsc::object<SVD>(svd) : petsc::object<EPS>(eps)};

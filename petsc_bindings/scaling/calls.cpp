@@ -15,9 +15,10 @@ using petsc::with_handle;
 namespace {
 
 /// Of squared distances, or of a kernel.
-Operand operand_of(const MDSState& state, Mat matrix) {
+Operand operand_of(const MDSState& state, Mat matrix,
+                   std::optional<double> tolerance = std::nullopt) {
   if (matrix == nullptr) reject("the matrix is NULL");
-  if (state.input != MDS_DISTANCES) return {state.comm, matrix};
+  if (state.input != MDS_DISTANCES) return {state.comm, matrix, tolerance};
   petsc::OwnedMat squares;
   create_squares(matrix, squares);
   return {state.comm, squares};
@@ -31,6 +32,33 @@ Similarities similarities_of(const MDSState& state) {
   require_mutual_distances(given.matrix());
   given.require_symmetric("a map needs");
   return {given, state.input == MDS_KERNEL};
+}
+
+/// A table of floats has eigenvalues of rounding, on which no work is spent. If those that were
+/// taken for such prove to be well above their own rounding, it solves again for them.
+lowrank::Decomposition leading_pairs(LRAState& settings, const Similarities& similarities,
+                                     lowrank::Request request) {
+  const SolverKind kind =
+      settings.solver == SolverKind::automatic ? SolverKind::randomized : settings.solver;
+  request.zero_share = rounding_of(similarities.matrix.unchanged().matrix());
+  lowrank::Decomposition found = settings.eigenpairs(similarities.matrix, request, kind);
+  while (request.zero_share > lowrank::rounding_share) {
+    const double share =
+        settings.comm.reduced(rounding_at_first_zero(similarities, found.factors), MPI_MAX);
+    if (!(share < request.zero_share / 10)) break;
+    request.zero_share = std::max(share, lowrank::rounding_share);
+    found = settings.eigenpairs(similarities.matrix, request, kind);
+  }
+  return found;
+}
+
+/// Placing divides by the eigenvalues, so a small axis needs an accurate product.
+std::optional<double> tolerance_for_placing(const Map& map, Mat between) {
+  if (between == nullptr || !petsc::is_fmm(between)) return std::nullopt;
+  double usual = 0;
+  call(MatFMMGetTolerance(between, &usual));
+  const double needed = 1e-2 * map.least_share();
+  return needed < usual ? std::optional(needed) : std::nullopt;
 }
 
 void view_map_if_asked(const MDSState& state) {
@@ -89,19 +117,18 @@ PetscErrorCode MDSSolve(MDS mds) {
     lowrank::Request request = settings.agreed_request();
     if (request.accuracy || settings.roots)
       reject("a map takes a rank, and no accuracy or weights");
-    const Similarities similarities = similarities_of(state);
+    Similarities similarities = similarities_of(state);
     const int columns = *request.rank;
     request.rank = std::min<std::int64_t>(columns, similarities.matrix.rows().total);
-    lowrank::Factors factors = settings.eigenpairs(
-        similarities.matrix, request,
-        settings.solver == SolverKind::automatic ? SolverKind::randomized : settings.solver);
-    const std::string failure = factors.failure;
-    const int iterations = factors.iterations;
-    const std::optional<double> residual = factors.residual;
+    lowrank::Decomposition found = leading_pairs(settings, similarities, request);
+    if (found.matrix.source() != similarities.matrix.source())
+      similarities = {found.matrix.unchanged(), state.input == MDS_KERNEL};
+    const std::string failure = found.factors.failure;
+    const int iterations = found.factors.iterations;
     state.result = std::make_unique<MDSState::Result>(
-        Map(similarities, std::move(factors), columns, true), similarities.matrix);
+        Map(similarities, std::move(found.factors), columns, true), similarities.matrix);
     state.result->iterations = iterations;
-    state.result->residual = residual;
+    state.result->residual = found.verdict.worst;
     state.result->met = state.result->met && failure.empty();
     view_map_if_asked(state);
     if (!failure.empty()) return petsc::tell_of_miss(state.matrix, failure);
@@ -165,7 +192,7 @@ PetscErrorCode MDSPlace(MDS mds, Mat B, Mat* coordinates) {
       reject("there is no Mat to return the coordinates in");
     *coordinates = nullptr;
     const Map& map = state.solved().map;
-    const Operand between = operand_of(state, B);
+    const Operand between = operand_of(state, B, tolerance_for_placing(map, B));
     petsc::OwnedMat placed;
     petsc::create_dense(between.rows().petsc_comm, map.place(between), placed);
     state.result->met = state.result->met && between.plan().tolerance_met;

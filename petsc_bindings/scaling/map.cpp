@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lowrank/residuals.hpp"
 #include "lowrank/solvers.hpp"
 #include "scaling/squares.hpp"
 #include "support/fail.hpp"
@@ -71,11 +72,10 @@ Map::Map(const Similarities& similarities, lowrank::Factors factors, int columns
   std::vector<double> found = factors.others;
   found.insert(found.end(), values.begin(), values.end());
   std::sort(found.begin(), found.end());
-  const double zero = similarities.rounding * std::max(-found.front(), found.back());
-  negative_values.assign(found.begin(), std::lower_bound(found.begin(), found.end(), -zero));
-  axes = static_cast<int>(
-      std::find_if(values.begin(), values.end(), [&](double v) { return v <= zero; }) -
-      values.begin());
+  const double noise = similarities.rounding * factors.largest();
+  negative_values.assign(found.begin(), std::lower_bound(found.begin(), found.end(), -noise));
+  const double zero = factors.zero_share * factors.largest();
+  while (axes < factors.left.columns() && values[axes] > zero) ++axes;
 
   remove_means(factors.left);
   if (fixes_signs) fix_signs(factors);
@@ -122,6 +122,25 @@ Dense Map::place(const Operand& between) const {
   return placed;
 }
 
+// Entries with a relative error of ε move the eigenvalue of a unit vector v by at most ε |v|ᵀ D²
+// |v| / 2.
+double rounding_at_first_zero(const Similarities& similarities, const lowrank::Factors& factors) {
+  const int first = lowrank::first_below(factors.values, factors.zero_share * factors.largest());
+  if (first == factors.left.columns()) return factors.zero_share;
+  Dense choice(factors.left.columns(), 1);
+  choice(first, 0) = 1;
+  Block sizes = factors.left.times(choice);
+  remove_means(sizes);
+  const double squares = sizes.sum_of_squares();
+  // Little is left of the constant vector, whose eigenvalue is exactly zero.
+  if (sizes.shape().comm.any(squares < 0.5)) return factors.zero_share;
+  sizes.with_rows([](DenseView rows) {
+    for (int i = 0; i < rows.rows; ++i) rows.data[i] = std::abs(rows.data[i]);
+  });
+  const double form = sizes.dot(similarities.matrix.unchanged().multiply(sizes))(0, 0) / squares;
+  return similarities.rounding * std::abs(similarities.factor) * form / factors.largest();
+}
+
 lowrank::Factors factors_of_map(const Similarities& similarities, DenseView coordinates,
                                 std::uint64_t seed) {
   const Operand& matrix = similarities.matrix;
@@ -133,17 +152,19 @@ lowrank::Factors factors_of_map(const Similarities& similarities, DenseView coor
   const int count = map.columns();
   std::vector<double> values(count);
   Dense scales(count, count);
-  Dense eigenvalues(count, count);
   for (int j = 0; j < count; ++j) {
-    eigenvalues(j, j) = values[j] = gram(j, j);
+    values[j] = gram(j, j);
     scales(j, j) = values[j] > 0 ? 1 / std::sqrt(values[j]) : 0;
   }
   lowrank::Factors factors{values, map.times(scales)};
-  Block residual = matrix.multiply(factors.left);
-  residual.add(-1, factors.left, eigenvalues);
-  if (!(residual.sum_of_squares() <= 1e-4 * squares_from(values)) ||
-      !std::is_sorted(values.rbegin(), values.rend(),
-                      [](double a, double b) { return a < 0.99 * b; }))
+  measure_residuals(matrix, factors, 0);
+  // Each axis must be near an eigenvector by itself, or a large first one would vouch for the rest.
+  const double noise = similarities.rounding * factors.largest();
+  bool are_axes = squares_from(factors.residuals) <= 1e-4 * squares_from(values);
+  for (int j = 0; j < count; ++j)
+    are_axes = are_axes && factors.residuals[j] <= values[j] / 10 + noise;
+  if (!are_axes || !std::is_sorted(values.rbegin(), values.rend(),
+                                   [](double a, double b) { return a < 0.99 * b; }))
     reject("the coordinates are no map of these items: their columns are not its leading axes");
   measure_remainder(matrix, factors, seed);
   return factors;

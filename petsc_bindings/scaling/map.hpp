@@ -18,7 +18,7 @@ struct Similarities {
   std::vector<double> diagonal;
   /// The factor times the means of the given rows, but for a constant.
   std::vector<double> row_means;
-  /// Eigenvalues below this share of the largest are taken for zero.
+  /// The error of the entries or the products, as a share of the largest eigenvalue.
   double rounding;
 };
 
@@ -27,6 +27,8 @@ class Map {
   /// From the leading eigenpairs, with their remainder. Columns of zeros fill it to `columns`.
   Map(const Similarities& similarities, lowrank::Factors factors, int columns, bool fixes_signs);
 
+  /// The last axis's eigenvalue over the first's.
+  double least_share() const { return axes > 0 ? values[axes - 1] / values[0] : 1; }
   /// Gower's formula, for the matrix between new items and the map's.
   petsc::Dense place(const Operand& between) const;
 
@@ -46,6 +48,10 @@ class Map {
   /// What `place` takes off each axis.
   std::vector<double> offsets_;
 };
+
+/// How far the rounding of a table can move the first of the values that were taken for zero, as a
+/// share of the largest. One distant item raises the largest value, and leaves that as it is.
+double rounding_at_first_zero(const Similarities& similarities, const lowrank::Factors& factors);
 
 /// The eigenpairs behind some coordinates. Throws unless they are a map of these similarities.
 lowrank::Factors factors_of_map(const Similarities& similarities, petsc::DenseView coordinates,

@@ -3,6 +3,7 @@
 #include "farfield/operator.hpp"
 #include "farfield/scaling.h"
 #include "handles.hpp"
+#include "lowrank/factors.hpp"
 #include "shell.hpp"
 #include "support/machine.hpp"
 
@@ -88,7 +89,8 @@ void require_mutual_distances(Mat squares) {
 
 double rounding_of(Mat matrix) {
   const Table* table = table_of(matrix);
-  return table != nullptr && distances::rounds_to_floats(table->rows) ? 3e-7 : 1e-13;
+  return table != nullptr && distances::rounds_to_floats(table->rows) ? 3e-7
+                                                                      : lowrank::rounding_share;
 }
 
 }  // namespace farfield::scaling

@@ -83,6 +83,8 @@ def eig(
     of the rows and the columns, as kernel PCA does. With quadrature `weights` W it solves
     K W v = value v. The solver is "auto", "slepc", "randomized" or "nystrom", and `oversampling`
     and `iterations` are for the randomized one. The seed is by default the matrix's.
+
+    Each pair is accurate relative to its own value, or a FarfieldWarning says that it is not.
     """
     core = _core_of(matrix)
     sketch = _sketch(rank, accuracy, solver, oversampling, iterations, seed)

@@ -69,6 +69,26 @@ TEST_CASE_METHOD(Terminal, "mds gives one map on any ranks, from a table or its 
   CHECK_THAT(err, Contains("d.npy: the table is not symmetric") && Contains("row 5, column 800"));
 }
 
+TEST_CASE_METHOD(Terminal, "mds has status 3 if an axis is not accurate", "[mds]") {
+  constexpr int n = 500;
+  Values scales(50, 1);
+  scales[0] = 1000;
+  const Cloud points = normal_cloud(n, 50).moved(scales);
+  write("d.npy", npy("<f8", false, "(500, 500)", table_of(euclidean(50), points, points)));
+  Values covariance(std::size_t{50} * 50);
+  Values centre(50);
+  for (int k = 0; k < n * 50; ++k) centre[k % 50] -= points.coordinates[k] / n;
+  add_outer_products(points.moved({1}, centre).coordinates, covariance);
+  const double second = jacobi_eigenvalues(covariance)[1];
+  const std::string mds = "mds -distances d.npy -o x.csv -eigenvalues e.csv -report r.json";
+  REQUIRE(run(mds) == 0);
+  CHECK(numbers("e.csv").at(1) == Approx(second).epsilon(1e-5));
+  CHECK(run(mds + " -iterations 0") == 3);
+  CHECK_THAT(err, Contains("value 2 of 2") && Contains("leave the number of iterations"));
+  CHECK(report().at("converged") == false);
+  CHECK(report().at("residual").get<double>() > 0.01);
+}
+
 TEST_CASE_METHOD(Terminal, "mds maps points by their kernel, and draws a crowd as a density",
                  "[mds]") {
   const Cloud points = normal_cloud(5000, 2).moved({2, 1});

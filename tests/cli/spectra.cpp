@@ -54,6 +54,19 @@ TEST_CASE_METHOD(Plane, "eig and svd write the factors of the matrix", "[decompo
                      numbers("s.csv"), by_column(numbers("v.csv"), rank)) < 1e-4);
 }
 
+TEST_CASE_METHOD(Plane, "eig and svd tell of values that are not accurate, or zero",
+                 "[decompose]") {
+  for (const std::string command : {"eig", "svd"}) {
+    const std::string start = command + " -points x.csv -o e.csv -report r.json ";
+    CHECK(run(start + "-rank 30 -method smooth -tol 1e-3") == 3);
+    CHECK_THAT(err, Contains("too coarse for so small a value"));
+    CHECK(report().at("converged") == false);
+    // A linear kernel in the plane has the rank 3.
+    CHECK(run(start + "-rank 5 -kernel polynomial -power 1 -method direct") == 0);
+    CHECK_THAT(err, Contains("2 of the 5 values") && Contains("zero to within rounding"));
+  }
+}
+
 TEST_CASE_METHOD(Plane, "many fields are streamed, and equal those that are not", "[decompose]") {
   const std::string sample = "sample -points x.csv -seed 3 -report r.json ";
   REQUIRE(run(sample + "-count 17000 -o f.npy", MPIEXEC "2 " FARFIELD_COMMAND) == 0);

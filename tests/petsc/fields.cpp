@@ -231,3 +231,23 @@ TEST_CASE("what is no covariance is refused", "[fields]") {
                  Contains("positive semi-definite"));
   }
 }
+
+TEST_CASE("a large variance does not swamp the small ones", "[fields]") {
+  const Cloud points = Cloud{1, {0.5, 0.501}} + cube(298, 1);
+  const Entry correlation = entry_of({"gaussian", {0.2}}, 1);
+  const auto deviation = [&](const double* x) { return *x == *points[299] ? 5e5 : 1; };
+  OwnedMat C;
+  create_dense(
+      points, points,
+      [&](const double* x, const double* y) {
+        return deviation(x) * correlation(x, y) * deviation(y);
+      },
+      C.out());
+  Fields fields(C, "-grf_accuracy 1e-4");
+  const Values drawn = fields.draw(2000, 0, 2);
+  CHECK(fields.met);
+  // White noise shows most in the difference between two points that are close.
+  double squares = 0;
+  for (int j = 0; j < 2000; ++j) squares += std::pow(drawn[2 * j] - drawn[2 * j + 1], 2) / 2000;
+  CHECK(squares == Approx(2 - 2 * correlation(points[0], points[1])).epsilon(0.1));
+}

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "petsc/dense_pairs.hpp"
 #include "petsc/fixture.hpp"
 #include "support/spectra.hpp"
 
@@ -194,6 +195,72 @@ TEST_CASE("an accuracy is reached at nearly the least rank", "[spectra]") {
     CHECK(found.error == Approx(found.error_for(ring.table)).epsilon(0.4));
     CHECK(found.rank <= (solver == "auto" ? 1.4 : 2.2) * least);
     CHECK(departure_from_orthonormal(found.left, found.rank) < 1e-12);
+  }
+}
+
+TEST_CASE("each pair is accurate beside a far larger value, or is said not to be", "[spectra]") {
+  const Cloud points = cube(600, 3).moved({1, 0.8, 0.6});
+  const Entry rough = entry_of({"exponential", {0.2}}, 3);
+  const Entry entry = [&](const double* x, const double* y) { return 1e6 + rough(x, y); };
+  OwnedMat A;
+  create_dense(points, points, entry, A.out());
+  const DensePairs exact(table_of(entry, points, points), 6);
+  const Compute compute = GENERATE(as<Compute>(), LRAComputeEigenpairs, LRAComputeSVD);
+  for (const std::string solver : {"slepc", "randomized", "nystrom"}) {
+    CAPTURE(solver);
+    const Found found(A, compute, "-lra_rank 6 -lra_solver " + solver);
+    CHECK(found.met);
+    CHECK(exact.value_error(found.values) < 1e-5);
+    CHECK(exact.vector_error(found.left) < 1e-2);
+    CHECK(exact.vector_error(found.right) < 1e-2);
+  }
+  for (const std::string hurried :
+       {"randomized -lra_iterations 0", "nystrom -lra_iterations 0",
+        "slepc -eps_conv_abs -eps_tol 10 -eps_ncv 8 -svd_conv_abs -svd_tol 10 -svd_ncv 8"}) {
+    CAPTURE(hurried);
+    const Found found(A, compute, "-lra_rank 6 -lra_solver " + hurried);
+    CHECK(exact.value_error(found.values) > 1e-2);
+    CHECK_FALSE(found.met);
+  }
+}
+
+TEST_CASE("small values get the product that they need, unless its tolerance is given",
+          "[spectra]") {
+  const Cloud points = cube(900, 1);
+  const Values weights = cube(900, 1, 2).moved({1}, {1}).coordinates;
+  const bool weighted = GENERATE(false, true);
+  Values table = table_of(entry_of({"cauchy", {2}}, 1), points, points);
+  for (int k = 0; weighted && k < 900 * 900; ++k)
+    table[k] *= std::sqrt(weights[k / 900] * weights[k % 900]);
+  const DensePairs exact(table, 7);
+  REQUIRE(exact.values[6] < 1e-8 * exact.values[0]);
+  const std::string kernel =
+      "-mat_fmm_kernel cauchy -mat_fmm_length_scale 2 -mat_fmm_method smooth";
+  OwnedMat K;
+  OwnedMat coarse;
+  create_fmm(points, points, kernel, K.out());
+  create_fmm(points, points, kernel + " -mat_fmm_tol 1e-4 -mat_fmm_error_if_missed", coarse.out());
+  const Compute compute = weighted ? LRAComputeEigenpairs : LRAComputeSVD;
+  for (const std::string solver : {"slepc", "randomized", "nystrom"}) {
+    CAPTURE(weighted, solver);
+    const std::string options = "-lra_rank 7 -lra_solver " + solver;
+    const Found found(K, compute, options, weighted ? weights : Values());
+    CHECK(found.met);
+    CHECK(exact.value_error(found.values) < 1e-2);
+    CHECK_THAT(refusal(coarse, compute, options, weighted ? weights : Values()),
+               Contains("too coarse for so small a value"));
+  }
+}
+
+TEST_CASE("the last values at an accuracy are accurate too", "[spectra]") {
+  const Ring ring({"exponential", {0.3}});
+  for (const Compute compute : {LRAComputeEigenpairs, LRAComputeSVD}) {
+    for (const std::string solver : {"auto", "nystrom"}) {
+      const Found found(ring.K, compute, "-lra_accuracy 3e-2 -lra_solver " + solver);
+      CHECK(found.met);
+      for (int k = 0; k < found.rank; ++k)
+        CHECK(found.values[k] == Approx(ring.exact[k]).epsilon(0.02));
+    }
   }
 }
 

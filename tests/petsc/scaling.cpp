@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "petsc/dense_pairs.hpp"
 #include "petsc/regression_fixture.hpp"
 #include "support/spectra.hpp"
 
@@ -86,6 +87,18 @@ Values squared(Values table) {
   return table;
 }
 
+DensePairs dense_axes(const Values& distances, int count) {
+  Values products = centred(squared(distances));
+  for (double& entry : products) entry /= -2;
+  return {products, count};
+}
+
+void check_axes(const Scaling& scaling, const DensePairs& exact) {
+  CHECK(scaling.met);
+  CHECK(exact.value_error(scaling.values) < 1e-4);
+  CHECK(exact.vector_error(values_of(scaling.coordinates)) < 0.03);
+}
+
 }  // namespace
 
 TEST_CASE("Euclidean distances give back their points, and place new ones", "[scaling]") {
@@ -160,6 +173,66 @@ TEST_CASE("a negative eigenvalue does not displace a smaller positive one", "[sc
   const Scaling by_slepc(stored.squares, MDS_SQUARED_DISTANCES, "-lra_rank 6 -lra_solver slepc");
   CHECK(relative_error(by_slepc.values, scaling.values) < 1e-5);
   if (n <= 400) CHECK(by_slepc.negative_part == Approx(scaling.negative_part));
+}
+
+TEST_CASE("one distant item does not spoil the other axes", "[scaling]") {
+  constexpr int n = 800;
+  Cloud bits = cube(n, 200);
+  for (double& bit : bits.coordinates) bit = bit < 0.1 ? 1 : 0;
+  Values table = squared(table_of(euclidean(200), bits, bits));
+  const double added = GENERATE(1e5, 1e6);
+  for (int k = 0; k < n * n; ++k)
+    table[k] = std::round(table[k]) + ((k / n == 0) != (k % n == 0) ? added : 0);
+  const DensePairs exact = dense_axes(table, 3);
+  const Stored<double> doubles(table, n, MDS_FLOAT64);
+  for (const std::string solver : {"auto", "slepc", "nystrom"}) {
+    CAPTURE(added, solver);
+    check_axes({doubles.squares, MDS_SQUARED_DISTANCES, "-lra_rank 3 -lra_solver " + solver},
+               exact);
+  }
+  const Stored<float> floats(table, n, MDS_FLOAT32);
+  const Scaling scaling(floats.squares, MDS_SQUARED_DISTANCES, "-lra_rank 3");
+  check_axes(scaling, exact);
+  check_axes({floats.squares, MDS_SQUARED_DISTANCES, "", scaling.coordinates}, exact);
+
+  const Scaling hurried(doubles.squares, MDS_SQUARED_DISTANCES, "-lra_rank 3 -lra_iterations 0");
+  CHECK(exact.value_error(hurried.values) > 0.1);
+  CHECK_FALSE(hurried.met);
+  CHECK_THAT(message_of([&] {
+               return Scaling(doubles.squares, MDS_SQUARED_DISTANCES, "", hurried.coordinates).met;
+             }),
+             Contains("no map of these items"));
+}
+
+TEST_CASE("one long axis does not spoil the next", "[scaling]") {
+  Values scales(100, 1);
+  scales[0] = 1000;
+  scales[1] = 2;
+  const Cloud points = normal_cloud(800, 100).moved(scales);
+  const Values table = table_of(euclidean(100), points, points);
+  const DensePairs exact = dense_axes(table, 2);
+  check_axes({Stored<double>(table, 800, MDS_FLOAT64).squares, MDS_SQUARED_DISTANCES, ""}, exact);
+  // The linear kernel induces the same distances.
+  OwnedMat K;
+  create_fmm(points, points, "-mat_fmm_kernel polynomial -mat_fmm_power 1", K.out());
+  check_axes({K, MDS_KERNEL, ""}, exact);
+}
+
+TEST_CASE("a kernel's small axes get the product that they need, in placing too", "[scaling]") {
+  const Cloud points = cube(900, 2).moved({1, 0.02});
+  const std::string options =
+      "-mat_fmm_kernel cauchy -mat_fmm_length_scale 4 -mat_fmm_method smooth";
+  OwnedMat K;
+  OwnedMat between;
+  create_fmm(points, points, options, K.out());
+  create_fmm(points.part(0, 300), points, options, between.out());
+  const DensePairs exact(centred(table_of(entry_of({"cauchy", {4}}, 2), points, points)), 6);
+  REQUIRE(exact.values[5] < 2e-6 * exact.values[0]);
+  const Scaling scaling(K, MDS_KERNEL, "-lra_rank 6");
+  check_axes(scaling, exact);
+  const Values last_axis{0, 0, 0, 0, 0, 1};
+  CHECK(relative_error(scaling.place(between).moved(last_axis).coordinates,
+                       scaling.map.part(0, 300).moved(last_axis).coordinates) < 0.02);
 }
 
 TEST_CASE("columns beyond the positive eigenvalues are zero", "[scaling]") {

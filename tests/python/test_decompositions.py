@@ -59,6 +59,15 @@ def test_mds_recovers_distances(points, kind, slack):
     assert found.distortion < 1e-2 and found.eigenvalues[0] > found.eigenvalues[1] > 0
 
 
+def test_a_small_axis_is_accurate_or_comes_with_a_warning(random):
+    points = random.standard_normal((800, 100)) * [1000, 2, *[1] * 98]
+    exact = svdvals(points - points.mean(axis=0))[:2] ** 2
+    distances = cdist(points, points)
+    np.testing.assert_allclose(farfield.mds(distances).eigenvalues, exact, rtol=1e-5)
+    with pytest.warns(farfield.FarfieldWarning, match="value 2 of 2"):
+        farfield.mds(distances, iterations=0)
+
+
 def test_bad_requests_are_exceptions(points):
     K = farfield.KernelMatrix(points)
     with pytest.raises(TypeError, match="KernelMatrix"):
