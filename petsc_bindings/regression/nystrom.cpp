@@ -151,11 +151,9 @@ Outcome NystromSystem::solve(std::vector<double>& values, std::vector<double>* c
   const Unpreconditioned scope(solver_.ksp());
   call(KSPSetOperators(solver_.ksp(), shell, shell));
   const auto check = [&](Vec x, Vec residual) {
-    double norm = 0;
     multiply_with(*exact_, x, residual);
     call(VecAYPX(residual, -1, side));
-    call(VecNorm(residual, NORM_2, &norm));
-    return Residuals{norm, 0};
+    return Residuals{norm_of(residual), 0};
   };
   Outcome outcome = solver_.solve(side, solution, check, {});
   std::vector<double> beta = centres_.comm().all_gather(petsc::local_values(solution));

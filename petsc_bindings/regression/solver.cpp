@@ -22,12 +22,6 @@ PetscErrorCode multiply_shell(Mat shell, Vec x, Vec y) {
   });
 }
 
-double norm_of(Vec vector) {
-  double norm = 0;
-  call(VecNorm(vector, NORM_2, &norm));
-  return norm;
-}
-
 /// The side of the preconditioner on which a type of KSP can watch the true residual, if it can.
 ///
 /// PETSc has no call that asks this. So a spare KSP of the type is denied all other norms, but for
@@ -49,6 +43,12 @@ std::optional<PCSide> side_for_true_residual(KSPType type) {
 }
 
 }  // namespace
+
+double norm_of(Vec vector) {
+  double norm = 0;
+  call(VecNorm(vector, NORM_2, &norm));
+  return norm;
+}
 
 void Outcome::include(const Outcome& other) {
   iterations = std::max(iterations, other.iterations);

@@ -60,6 +60,8 @@ class Solver {
   petsc::Owned<PC, PCDestroy> spare_;
 };
 
+double norm_of(Vec vector);
+
 /// A matrix whose product is `multiply`, which must outlive it.
 void create_shell(Vec like, std::function<void(Vec, Vec)>& multiply, petsc::OwnedMat& shell);
 

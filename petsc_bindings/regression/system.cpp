@@ -1,11 +1,13 @@
 #include "regression/system.hpp"
 
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include "farfield/petsc.hpp"
 #include "host_vector.hpp"
 #include "pc/covariance.hpp"
+#include "support/fail.hpp"
 
 namespace farfield::regression {
 namespace {
@@ -17,6 +19,9 @@ using petsc::OwnedVec;
 constexpr int checked_rows = 1024;
 /// Up to this many points, the direct sum may take over from a plan that is too coarse.
 constexpr int most_direct = 50'000;
+constexpr double machine_epsilon = std::numeric_limits<double>::epsilon();
+/// A system counts as singular if its products cancel to this share of their terms.
+constexpr double singular_share = 1e-7;
 
 /// The root mean square of the 2-norms of K's rows, from a sample.
 double typical_row_norm(const Products& products, const SpreadRows& points) {
@@ -32,16 +37,18 @@ double typical_row_norm(const Products& products, const SpreadRows& points) {
   return std::sqrt(squares / sample.count);
 }
 
-/// The weights are at most the values over the ridges, and each leaves its row's share of the
-/// product's error in the residual. Without a ridge nothing is known, and the check decides.
-double tolerance_for(const Products& products, const SpreadRows& points,
-                     const std::vector<double>& ridges, double residual) {
+/// The one ridge that would allow weights of the same norm. It is 0 if any of them is.
+double typical_ridge(const SpreadRows& points, const std::vector<double>& ridges) {
   double inverse_squares = 0;
   for (const double ridge : ridges) inverse_squares += 1 / (ridge * ridge);
-  const Communicator& comm = points.comm();
-  const double ridge =
-      std::sqrt(static_cast<double>(points.total()) / comm.reduced(inverse_squares, MPI_SUM));
-  const double wanted = std::max(1e-11, residual * ridge / typical_row_norm(products, points));
+  return std::sqrt(static_cast<double>(points.total()) /
+                   points.comm().reduced(inverse_squares, MPI_SUM));
+}
+
+/// The weights are at most the values over the ridges, and each leaves its row's share of the
+/// product's error in the residual. Without a ridge nothing is known, and the check decides.
+double tolerance_for(const Communicator& comm, double ridge, double row_norm, double residual) {
+  const double wanted = std::max(1e-11, residual * ridge / row_norm);
   // A power of two, which any number of ranks arrives at.
   return comm.reduced(std::exp2(std::floor(std::log2(std::min(wanted, 1.0)))), MPI_MIN);
 }
@@ -52,8 +59,9 @@ RidgeSystem::RidgeSystem(const Solver& solver, const Products& products, const S
                          int degree, const std::vector<double>& least_ridges)
     : solver_(solver), products_(products), points_(points), basis_(points, degree) {
   points.comm().collectively([&] {
-    products_ =
-        products.with_tolerance(tolerance_for(products, points, least_ridges, solver.tolerance()));
+    row_norm_ = typical_row_norm(products, points);
+    products_ = products.with_tolerance(tolerance_for(
+        points.comm(), typical_ridge(points, least_ridges), row_norm_, solver.tolerance()));
   });
   products_.create_matrix(points, bare_);
   petsc::create_vector(products.comm, least_ridges, work_);
@@ -115,10 +123,30 @@ Residuals RidgeSystem::check(Vec side, Vec solution, Vec residual) {
   return {std::sqrt(std::max(squares[0], squares[1])), std::sqrt(squares[1])};
 }
 
-bool RidgeSystem::tighten(double factor) {
+bool RidgeSystem::is_direct() const {
   Report report;
   call(MatFMMGetReport(bare_, &report));
-  if (products_.tolerance_is_given || report.method == Method::direct) return false;
+  return report.method == Method::direct;
+}
+
+std::optional<std::string> RidgeSystem::blame_rounding(double rounding) const {
+  const double tolerance = solver_.tolerance();
+  const double ridge = typical_ridge(points_, ridges_);
+  const bool ridge_is_lost = ridge > 0 && ridge < machine_epsilon * row_norm_;
+  if (!ridge_is_lost && rounding < tolerance / 2) return std::nullopt;
+  if (!ridge_is_lost && rounding < machine_epsilon / singular_share)
+    return "rounding hides a residual that small; raise the solver's tolerance, -ksp_rtol";
+  const double enough =
+      std::pow(10, std::ceil(std::log10(10 * machine_epsilon * row_norm_ / tolerance)));
+  return text(
+      "the system is numerically singular, since rows of the kernel's matrix have a norm of about ",
+      row_norm_, " beside a ridge of ", ridge,
+      "; standardize or rescale the points, shorten the length scale, or raise the ridge to ",
+      std::max(enough, 10 * ridge));
+}
+
+bool RidgeSystem::tighten(double factor) {
+  if (products_.tolerance_is_given || is_direct()) return false;
   if (products_.settings.tolerance > 1e-12) {
     products_ = products_.with_tolerance(products_.settings.tolerance / factor);
   } else if (products_.settings.method == Method::automatic && points_.total() <= most_direct) {
@@ -137,9 +165,19 @@ Outcome RidgeSystem::solve(std::vector<double>& values, std::vector<double>* coe
   petsc::create_vector(products_.comm, values, side);
   call(VecDuplicate(side, solution.out()));
   project(side);
-  Outcome outcome = solver_.solve(
-      side, solution, [&](Vec x, Vec residual) { return check(side, x, residual); },
-      [&](double factor) { return tighten(points_.comm().reduced(factor, MPI_MAX)); });
+  // What rounding alone leaves in the residuals of the trial solutions.
+  double rounding = 0;
+  const auto check_trial = [&](Vec x, Vec residual) {
+    const Residuals found = check(side, x, residual);
+    rounding = std::max(
+        {rounding, machine_epsilon * row_norm_ * norm_of(x), is_direct() ? found.hidden : 0});
+    return found;
+  };
+  Outcome outcome = solver_.solve(side, solution, check_trial, [&](double factor) {
+    return tighten(points_.comm().reduced(factor, MPI_MAX));
+  });
+  if (!outcome.converged)
+    outcome.reason = blame_rounding(rounding / norm_of(side)).value_or(outcome.reason);
   std::vector<double> rest = std::exchange(values, petsc::local_values(solution));
   if (coefficients != nullptr && basis_.size() > 0) {
     const std::vector<double> sums = multiply(values);

@@ -33,12 +33,17 @@ class RidgeSystem {
  private:
   void project(Vec vector) const;
   Residuals check(Vec side, Vec solution, Vec residual);
+  bool is_direct() const;
   bool tighten(double factor);
+  /// Why a solve has failed, if no product could have helped. `rounding` is relative to the values.
+  std::optional<std::string> blame_rounding(double rounding) const;
 
   const Solver& solver_;
   Products products_;
   SpreadRows points_;
   petsc::PolynomialBasis basis_;
+  /// Of a typical row of K.
+  double row_norm_ = 0;
   std::vector<double> ridges_;
   std::optional<ExactRows> exact_;
   petsc::OwnedMat bare_;
