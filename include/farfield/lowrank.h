@@ -63,8 +63,9 @@ PETSC_EXTERN PetscErrorCode LRAGetCenter(LRA lra, PetscBool* flag);
 PETSC_EXTERN PetscErrorCode LRASetWeights(LRA lra, Vec weights);
 
 /* The eigenvalues of largest magnitude of a symmetric matrix, with their signs; or the largest
-   singular values of any. A missed accuracy is a warning, or an error with
-   -mat_fmm_error_if_missed. */
+   singular values of any. Each pair has a residual within 1e-2 of its own value, or within 1e-1 if
+   an accuracy was set; a MATFMM that was given no tolerance multiplies as closely as that needs. A
+   miss is a warning, or an error with -mat_fmm_error_if_missed. */
 PETSC_EXTERN PetscErrorCode LRAComputeEigenpairs(LRA lra);
 PETSC_EXTERN PetscErrorCode LRAComputeSVD(LRA lra);
 
@@ -73,5 +74,5 @@ PETSC_EXTERN PetscErrorCode LRAGetValues(LRA lra, PetscInt* count, const PetscRe
    entry of largest magnitude is positive; of several within 1e-6 of that, the first. */
 PETSC_EXTERN PetscErrorCode LRAGetVectors(LRA lra, Mat* left, Mat* right);
 /* The estimated relative error of left diag(values) right^T in the Frobenius norm, and whether the
-   accuracy and the product's tolerance were met and the solver converged. */
+   accuracy and the product's tolerance were met and each pair is accurate. */
 PETSC_EXTERN PetscErrorCode LRAGetError(LRA lra, PetscReal* error, PetscBool* met);

@@ -53,8 +53,8 @@ PETSC_EXTERN PetscErrorCode MDSGetEigenvalues(MDS mds, PetscInt* count, const Pe
    those of all eigenvalues. For up to 400 items that is all of them, and else a lower bound. */
 PETSC_EXTERN PetscErrorCode MDSGetNegativePart(MDS mds, PetscReal* share, PetscInt* count,
                                                const PetscReal* values[]);
-/* The relative error of the map's squared distances in the Frobenius norm, and whether the solver
-   converged. */
+/* The relative error of the map's squared distances in the Frobenius norm, and whether each axis is
+ * accurate relative to its own eigenvalue. */
 PETSC_EXTERN PetscErrorCode MDSGetDistortion(MDS mds, PetscReal* distortion, PetscBool* met);
 /* For each item, the sum of its squared entries in the map's unit eigenvectors. */
 PETSC_EXTERN PetscErrorCode MDSGetLeverages(MDS mds, Vec* leverages);

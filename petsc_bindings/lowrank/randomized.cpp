@@ -177,13 +177,15 @@ Factors by_block_krylov(const Operand& matrix, const Request& request, Pairs pai
   const int steps_per_iteration = is_eigen ? 2 : 1;
   const int steps =
       request.iterations ? steps_per_iteration * (1 + *request.iterations) : most_steps;
+  // The first step for eigenpairs only projects on the start, and an SVD takes two iterations or
+  // more.
+  const int fewest_steps = is_eigen ? 2 : 3;
   KrylovSpace space(matrix, request, pairs, std::move(known),
                     width * blocks_in_basis(matrix, width, steps));
   int done = 0;
   do {
     space.extend();
-  } while (++done < steps &&
-           (request.iterations || done < steps_per_iteration || !space.has_converged()));
+  } while (++done < steps && (request.iterations || done < fewest_steps || !space.has_converged()));
   Factors factors = space.factors();
   factors.iterations = (done - 1) / steps_per_iteration;
   return factors;
