@@ -42,8 +42,8 @@ void set_short_options(KRR krr) {
   if (const auto centers = optional_integer("-centers"))
     call(KRRSetCenters(krr, static_cast<PetscInt>(*centers)));
   if (flag_value("-standardize")) call(KRRSetStandardize(krr, PETSC_TRUE));
-  if (const auto variance = optional_number("-signal_variance"))
-    call(KRRSetSignalVariance(krr, *variance));
+  if (const std::vector<double> variances = list_of_numbers("-signal_variance"); !variances.empty())
+    call(KRRSetSignalVariances(krr, static_cast<PetscInt>(variances.size()), variances.data()));
 }
 
 void check_request(const FitRequest& request, const KRRState& state) {
@@ -129,7 +129,8 @@ bool choose_parameters(const FitRequest& request, KRR krr, Progress& progress,
     call(KRRMaximizeLikelihood(krr, &logarithm, &converged));
     found["log_likelihood"] = logarithm;
     tell(text("the likelihood chose the length scale ", petsc::listed(length_scales_of(krr)),
-              ", the ridge ", *krr->ridge, " and the signal variance ", krr->signal_variance));
+              ", the ridge ", *krr->ridge, " and the signal variance ",
+              petsc::listed(krr->signal_variances.values)));
     return converged == PETSC_TRUE;
   } else if (!request.has_scale) {
     tell(text("no -length_scale was given, so it is the median distance between the points, ",
@@ -140,6 +141,12 @@ bool choose_parameters(const FitRequest& request, KRR krr, Progress& progress,
 
 ordered_json report_of_fit(const KRRState& state, double seconds, const ordered_json& found) {
   const regression::Model& model = *state.model;
+  std::vector<double> signal;
+  std::vector<double> noise;
+  for (int c = 0; c < state.values->width(); ++c) {
+    signal.push_back(model.signal_variances.of_column(c));
+    noise.push_back(signal.back() * model.ridge);
+  }
   ordered_json json = start_report(state.plan, seconds - state.plan.setup_seconds);
   json.update({{"iterations", model.outcome.iterations},
                {"residual", model.outcome.residual},
@@ -148,8 +155,10 @@ ordered_json report_of_fit(const KRRState& state, double seconds, const ordered_
                {"kernel", model.kernel.name()},
                {"length_scale", model.kernel.length_scales()},
                {"ridge", model.ridge},
-               {"signal_variance", model.signal_variance},
-               {"noise_variance", model.signal_variance * model.ridge},
+               {"signal_variance", model.signal_variances.mean()},
+               {"noise_variance", model.signal_variances.mean() * model.ridge},
+               {"signal_variances", signal},
+               {"noise_variances", noise},
                {"trend", regression::trend_names()[static_cast<int>(model.trend)]},
                {"points", state.values->total()},
                {"columns", state.values->width()},

@@ -37,8 +37,9 @@ io::Table read_checked_targets(const Communicator& comm, const PredictRequest& r
     }
     if (request.report) io::check_writable(*request.report);
     targets = read_targets(comm, model);
-    const int columns =
-        model.classes.empty() || request.scores ? model.expansion.weights.width() : 1;
+    const int columns = model.classes.empty() || request.scores || request.variance
+                            ? model.expansion.weights.width()
+                            : 1;
     require_memory_on_each_rank(40.0 * static_cast<double>(targets.rows) * (columns + 1),
                                 "the result");
   });
@@ -58,14 +59,18 @@ Predictions predict_at(const io::Table& targets, const PredictRequest& request, 
   const int columns = krr->model->expansion.weights.width();
   const bool classifies = !krr->model->classes.empty();
   const bool wants_values = !classifies || request.scores;
-  Predictions result{{count, columns,
-                      std::vector<double>(wants_values ? targets.rows * columns : 0), columns == 1},
-                     {count, 1, std::vector<double>(request.variance ? count : 0), true},
-                     std::vector<const char*>(classifies ? count : 0)};
+  const auto variances = static_cast<int>(krr->model->signal_variances.values.size());
+  Predictions result{
+      {count, columns, std::vector<double>(wants_values ? targets.rows * columns : 0),
+       columns == 1},
+      {count, variances, std::vector<double>(request.variance ? targets.rows * variances : 0),
+       variances == 1},
+      std::vector<const char*>(classifies ? count : 0)};
   if (wants_values || request.variance) {
-    call(KRRPredict(krr, count, targets.values.data(),
-                    wants_values ? result.values.values.data() : nullptr,
-                    request.variance ? result.variances.values.data() : nullptr));
+    const auto predict_values = variances == 1 ? KRRPredict : KRRPredictByColumn;
+    call(predict_values(krr, count, targets.values.data(),
+                        wants_values ? result.values.values.data() : nullptr,
+                        request.variance ? result.variances.values.data() : nullptr));
     result.met = krr->prediction.met;
   }
   if (classifies) {

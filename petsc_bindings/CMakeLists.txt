@@ -34,6 +34,7 @@ add_library(farfield_petsc SHARED
   regression/fitting.cpp
   regression/kriging.cpp
   regression/likelihood.cpp
+  regression/likelihood_search.cpp
   regression/local_variances.cpp
   regression/log_determinant.cpp
   regression/model.cpp

@@ -26,6 +26,12 @@ void list_for_help(const SolverObject& owner, const char* name, const char* mean
                        name + 1, meaning, setter));
 }
 
+double number_in(const char* option, std::string_view value) {
+  const auto number = io::parse_real(value);
+  if (!number) reject(option, " takes a number, not '", value, "'");
+  return *number;
+}
+
 void require_ascii(PetscViewer viewer) {
   PetscViewerType type = nullptr;
   call(PetscViewerGetType(viewer, &type));
@@ -220,9 +226,17 @@ std::optional<std::string> OptionReader::word(const char* name, const char* mean
 std::optional<double> OptionReader::real(const char* name, const char* meaning,
                                          const char* setter) const {
   const auto value = word(name, meaning, setter);
-  const auto number = value ? io::parse_real(*value) : std::nullopt;
-  if (value && !number) reject(name, " takes a number, not '", *value, "'");
-  return number;
+  return value ? std::optional(number_in(name, *value)) : std::nullopt;
+}
+
+std::optional<std::vector<double>> OptionReader::reals(const char* name, const char* meaning,
+                                                       const char* setter) const {
+  const auto list = word(name, meaning, setter);
+  if (!list) return std::nullopt;
+  std::vector<double> numbers;
+  for (const std::string_view value : io::split(*list, ','))
+    numbers.push_back(number_in(name, value));
+  return numbers;
 }
 
 std::optional<PetscInt> OptionReader::integer(const char* name, const char* meaning,

@@ -137,6 +137,9 @@ class OptionReader {
 
   std::optional<std::string> word(const char* name, const char* meaning, const char* setter) const;
   std::optional<double> real(const char* name, const char* meaning, const char* setter) const;
+  /// With commas between them.
+  std::optional<std::vector<double>> reals(const char* name, const char* meaning,
+                                           const char* setter) const;
   std::optional<PetscInt> integer(const char* name, const char* meaning, const char* setter) const;
   std::optional<PetscInt64> seed(const char* name, const char* setter) const;
   std::optional<PetscBool> flag(const char* name, const char* meaning, const char* setter) const;

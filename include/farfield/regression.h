@@ -67,9 +67,15 @@ PETSC_EXTERN PetscErrorCode KRRSetStandardize(KRR krr, PetscBool flag);
 PETSC_EXTERN PetscErrorCode KRRGetStandardize(KRR krr, PetscBool* flag);
 
 /* -krr_signal_variance: the s in the covariance s (K + lambda I); 1 at first. It scales the
-   variances, and leaves the predictions as they are. */
+   variances, and leaves the predictions as they are. Where each column has its own, the getter
+   gives their mean. */
 PETSC_EXTERN PetscErrorCode KRRSetSignalVariance(KRR krr, PetscReal variance);
 PETSC_EXTERN PetscErrorCode KRRGetSignalVariance(KRR krr, PetscReal* variance);
+/* One for each column of values, or one that all columns share. */
+PETSC_EXTERN PetscErrorCode KRRSetSignalVariances(KRR krr, PetscInt count,
+                                                  const PetscReal variances[]);
+PETSC_EXTERN PetscErrorCode KRRGetSignalVariances(KRR krr, PetscInt* count,
+                                                  const PetscReal* variances[]);
 
 /* These three choose parameters and set them, for a KRRFit that follows. */
 
@@ -80,8 +86,9 @@ PETSC_EXTERN PetscErrorCode KRRUseMedianLengthScale(KRR krr);
 PETSC_EXTERN PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt scale_count,
                                              const PetscReal scales[], PetscInt ridge_count,
                                              const PetscReal ridges[], PetscReal errors[]);
-/* The length scales (as many as K has), the ridge and the signal variance of the greatest marginal
-   likelihood, from the present ones on. It reads the -tao_ options. */
+/* The length scales (as many as K has), the ridge and each column's signal variance of the greatest
+ * marginal likelihood. It starts from the present ones and from other length scales, reads the
+ * -tao_ options, and warns if it ends at a bound or explains nothing. */
 PETSC_EXTERN PetscErrorCode KRRMaximizeLikelihood(KRR krr, PetscReal* log_likelihood,
                                                   PetscBool* converged);
 
@@ -101,9 +108,13 @@ PETSC_EXTERN PetscErrorCode KRRGetClasses(KRR krr, PetscInt* count, const char* 
 PETSC_EXTERN PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value);
 
 /* For m targets on this rank: a row of values each, and the variance of the function there, without
-   the noise. */
+   the noise. If the columns have signal variances of their own, that is the mean over the columns.
+ */
 PETSC_EXTERN PetscErrorCode KRRPredict(KRR krr, PetscInt m, const PetscReal targets[],
                                        PetscScalar values[], PetscReal variances[]);
+/* The same with a row of variances for each target, one for each column. */
+PETSC_EXTERN PetscErrorCode KRRPredictByColumn(KRR krr, PetscInt m, const PetscReal targets[],
+                                               PetscScalar values[], PetscReal variances[]);
 /* The strings stay the model's. */
 PETSC_EXTERN PetscErrorCode KRRPredictLabels(KRR krr, PetscInt m, const PetscReal targets[],
                                              const char* labels[]);

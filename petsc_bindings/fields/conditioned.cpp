@@ -76,11 +76,12 @@ class Conditioned : public Sampler {
       const std::vector<double> own =
           free.fetch(run_of(data_.total() + targets.first(), targets.count()));
       for (int j = 0; j < width; ++j) {
-        const double* mean = posterior_.means.data() + (first + done + j) % columns;
+        const std::int64_t column = (first + done + j) % columns;
+        const double* mean = posterior_.means.data() + column;
+        const double deviation = std::sqrt(model_.signal_variances.of_column(column));
         for (std::int64_t i = 0; i < fields.rows; ++i) {
           const double error = own[i * width + j] - predicted.values[i * width + j];
-          fields.column(done + j)[i] =
-              mean[i * columns] + std::sqrt(model_.signal_variance) * error;
+          fields.column(done + j)[i] = mean[i * columns] + deviation * error;
         }
       }
     }
@@ -196,7 +197,7 @@ Posterior::Posterior(KRR krr, PetscInt count, const double* coordinates)
   call(KRRPredict(krr, count_of(rows), places.data(), nullptr, variances.data()));
   const HostEntries kernel(model.kernel, dimension);
   for (std::size_t k = 0; k < rows.size(); ++k) {
-    const double prior = model.signal_variance * kernel.diagonal(targets[rows[k]]);
+    const double prior = model.signal_variances.mean() * kernel.diagonal(targets[rows[k]]);
     if (prior > 0) least_share = std::min(least_share, variances[k] / prior);
   }
   // The weights of a prediction magnify white noise by up to the variance over the ridge.

@@ -8,6 +8,7 @@
 #include "regression/selection.hpp"
 #include "regression/state.hpp"
 #include "support/fail.hpp"
+#include "support/supervisor.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;
@@ -79,15 +80,17 @@ PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt scale_count,
 
 PetscErrorCode KRRMaximizeLikelihood(KRR krr, PetscReal* log_likelihood, PetscBool* converged) {
   return with_handle(krr, [&](KRRState& state) {
-    const Likelihood best = maximize_likelihood(state.solver, state.products(), state.training(),
-                                                state.ridge, state.prefix());
+    const auto [best, has_converged, doubt] =
+        maximize_likelihood(state.solver, state.products(), state.training(),
+                            {state.ridge, !state.classes.empty(), state.prefix()});
     state.solver.reset();
     set_length_scales(state, best.length_scales);
     state.ridge = best.ridge;
-    state.signal_variance = best.signal_variance;
+    state.signal_variances = best.signal_variances;
     give(log_likelihood, best.logarithm);
-    give(converged, best.converged);
-    if (!best.converged)
+    give(converged, has_converged);
+    if (!doubt.empty() && state.comm.rank() == 0) warn(doubt);
+    if (!has_converged)
       petsc::tell_of_miss(state.matrix,
                           "the search for the greatest likelihood stopped before it converged");
   });
@@ -99,6 +102,7 @@ PetscErrorCode KRRFit(KRR krr) {
     Model model{products.kernel, {}};
     const Training data = state.training(&model.inputs);
     model.ridge = state.required_ridge();
+    state.signal_variances.check_count(data.values.width());
     require_consistent(data, model.ridge);
     state.solver.reset();
     Fitter fitter(state.solver, products, data, model.ridge);
@@ -112,9 +116,8 @@ PetscErrorCode KRRFit(KRR krr) {
     model.trend = data.trend;
     model.has_centres = data.centres > 0;
     if (!model.has_centres) model.ridges = data.ridges(model.ridge);
-    model.signal_variance = state.signal_variance;
-    for (const double deviation : column_deviations(data.values))
-      model.value_scale = std::hypot(model.value_scale, deviation / std::sqrt(data.values.width()));
+    model.signal_variances = state.signal_variances;
+    model.value_scales = column_deviations(data.values);
     model.classes = state.classes;
     state.set_model(std::move(model));
     state.view_if_asked();

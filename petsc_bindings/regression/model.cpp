@@ -1,7 +1,9 @@
 #include "regression/model.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "support/fail.hpp"
 #include "support/spelling.hpp"
 
 namespace farfield::regression {
@@ -16,6 +18,17 @@ Trend trend_named(const std::string& name) {
   const auto found = std::find(trend_names().begin(), trend_names().end(), name);
   if (found == trend_names().end()) reject_unknown("trend", name, trend_names());
   return static_cast<Trend>(found - trend_names().begin());
+}
+
+double SignalVariances::mean() const {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+void SignalVariances::check_count(int columns) const {
+  if (values.size() != 1 && values.size() != static_cast<std::size_t>(columns)) {
+    reject("there are ", values.size(), " signal variances for ", columns,
+           columns == 1 ? " column" : " columns", " of values; give one, or one for each column");
+  }
 }
 
 std::vector<double> InputScaling::applied_to(PointList points) const {

@@ -33,6 +33,17 @@ struct Expansion {
   std::vector<double> coefficients;
 };
 
+/// The s in the covariance s (K + ridges).
+struct SignalVariances {
+  double of_column(std::size_t column) const { return values[column % values.size()]; }
+  double mean() const;
+  /// Throws unless they suit that many columns.
+  void check_count(int columns) const;
+
+  /// One that all columns share, or one for each.
+  std::vector<double> values{1.0};
+};
+
 /// All that a fit leaves, and that a model file holds.
 struct Model {
   Kernel kernel;
@@ -45,9 +56,9 @@ struct Model {
   /// For this rank's points. With centres there are none.
   std::vector<double> ridges = {};
   bool has_centres = false;
-  double signal_variance = 1;
-  /// The root mean square of the values about their means, to judge errors by.
-  double value_scale = 0;
+  SignalVariances signal_variances = {};
+  /// For each column, the deviation of its values, to judge errors by.
+  std::vector<double> value_scales = {};
   std::vector<std::string> classes = {};
   Outcome outcome = {};
 };

@@ -2,6 +2,7 @@
 // old ones must still load.
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
@@ -15,7 +16,7 @@ namespace farfield::regression {
 namespace {
 
 constexpr const char* format_name = "farfield regression";
-constexpr int format_version = 1;
+constexpr int format_version = 2;
 
 const std::pair<const char*, double KernelParameters::*> parameter_fields[] = {
     {"nu", &KernelParameters::nu},
@@ -23,11 +24,8 @@ const std::pair<const char*, double KernelParameters::*> parameter_fields[] = {
     {"polynomial_scale", &KernelParameters::polynomial_scale},
     {"polynomial_offset", &KernelParameters::polynomial_offset}};
 
-const std::pair<const char*, double Model::*> model_fields[] = {
-    {"tolerance", &Model::tolerance},
-    {"ridge", &Model::ridge},
-    {"signal_variance", &Model::signal_variance},
-    {"value_scale", &Model::value_scale}};
+const std::pair<const char*, double Model::*> model_fields[] = {{"tolerance", &Model::tolerance},
+                                                                {"ridge", &Model::ridge}};
 
 std::vector<double> on_first_rank(const Communicator& comm, const std::vector<double>& own) {
   if (comm.size() == 1) return own;
@@ -48,6 +46,15 @@ void describe(const Model& model, io::Hdf5Writer& file) {
   for (const auto& [name, field] : parameter_fields)
     file.add_number(name, model.kernel.parameters().*field);
   for (const auto& [name, field] : model_fields) file.add_number(name, model.*field);
+  const std::vector<double>& variances = model.signal_variances.values;
+  const std::vector<double>& scales = model.value_scales;
+  // These two summaries are all that version 1 had.
+  file.add_number("signal_variance", model.signal_variances.mean());
+  file.add_number("value_scale",
+                  std::sqrt(std::inner_product(scales.begin(), scales.end(), scales.begin(), 0.0) /
+                            count_of(scales)));
+  file.add_array("signal_variances", variances, count_of(variances));
+  file.add_array("value_scales", scales, count_of(scales));
   file.add_text("trend", trend_names()[static_cast<int>(model.trend)]);
   file.add_integer("iterations", model.outcome.iterations);
   file.add_number("residual", model.outcome.residual);
@@ -61,18 +68,42 @@ void describe(const Model& model, io::Hdf5Writer& file) {
   if (!model.classes.empty()) file.add_texts("classes", model.classes);
 }
 
-void check_format(const io::Hdf5Reader& file) {
+int checked_version(const io::Hdf5Reader& file) {
   if (!file.has_attribute("format") || file.text_of("format") != format_name)
     reject("it is no farfield model, or is damaged");
-  if (const double version = file.number("format_version"); version != format_version) {
-    fail(Error::Kind::unsupported, "it has format version ", version,
-         version > format_version ? ", which is newer than this farfield's, " : ", not ",
-         format_version);
+  const double version = file.number("format_version");
+  for (int known = 1; known <= format_version; ++known) {
+    if (version == known) return known;
+  }
+  fail(Error::Kind::unsupported, "it has format version ", version,
+       version > format_version ? ", which is newer than this farfield's, " : ", not 1 to ",
+       format_version);
+}
+
+double checked_size(const char* name, double value) {
+  if (value < 0 || std::isinf(value)) reject("its '", name, "' is ", value);
+  return value;
+}
+
+/// The signal variances and the scales of the values. In version 1 all columns share one of each.
+void read_column_sizes(const io::Hdf5Reader& file, int version, int columns, Model& model) {
+  const auto row = [&](const char* name, std::int64_t count) {
+    std::vector<double> sizes = file.rows(name, {1, count}, {0, 1});
+    for (const double size : sizes) checked_size(name, size);
+    return sizes;
+  };
+  if (version == 1) {
+    model.signal_variances = {{checked_size("signal_variance", file.number("signal_variance"))}};
+    model.value_scales.assign(columns, checked_size("value_scale", file.number("value_scale")));
+  } else {
+    const bool is_shared = file.shape("signal_variances").columns == 1;
+    model.signal_variances = {row("signal_variances", is_shared ? 1 : columns)};
+    model.value_scales = row("value_scales", columns);
   }
 }
 
 Model read_model(const Communicator& comm, const io::Hdf5Reader& file) {
-  check_format(file);
+  const int version = checked_version(file);
   const auto [count, dimension] = file.shape("points");
   const std::int64_t columns = file.shape("weights").columns;
   if (count < 1 || dimension < 1 || columns < 1) reject("it has no points or no weights");
@@ -90,10 +121,9 @@ Model read_model(const Communicator& comm, const io::Hdf5Reader& file) {
                   .with_length_scales(by_dimension("length_scales", true)),
               {}};
   kernels::require_scalar(model.kernel, "a regression");
-  for (const auto& [name, field] : model_fields) {
-    model.*field = file.number(name);
-    if (model.*field < 0 || std::isinf(model.*field)) reject("its '", name, "' is ", model.*field);
-  }
+  for (const auto& [name, field] : model_fields)
+    model.*field = checked_size(name, file.number(name));
+  read_column_sizes(file, version, static_cast<int>(columns), model);
   model.inputs = {by_dimension("input_offsets", false), by_dimension("input_scales", true)};
   model.trend = trend_named(file.text_of("trend"));
   model.outcome = {static_cast<int>(std::clamp(file.number("iterations"), 0.0, 1e9)),

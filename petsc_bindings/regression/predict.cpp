@@ -10,20 +10,28 @@ namespace {
 
 constexpr int checked_targets = 128;
 
-/// The root mean square of the sums' errors on some rows, over that of the sums or `least_scale`.
+/// For the worst column, the root mean square of the sums' errors on some rows, over that of the
+/// sums or over the column's least scale.
 double sampled_error(const Products& products, const Expansion& expansion,
                      const SpreadRows& targets, const std::vector<double>& sums,
-                     double least_scale) {
+                     const std::vector<double>& least_scales) {
   const ExactRows rows(products, targets, expansion.points, checked_targets);
   const std::vector<double> exact = rows.sums(expansion.weights.list());
   const std::size_t columns = expansion.weights.width();
-  std::vector<double> squares(2);
+  std::vector<double> errors(columns);
+  std::vector<double> sizes(columns);
   for (std::size_t k = 0; k < exact.size(); ++k) {
-    squares[0] += std::pow(sums[rows.rows()[k / columns] * columns + k % columns] - exact[k], 2);
-    squares[1] += std::max(exact[k] * exact[k], least_scale * least_scale);
+    const std::size_t c = k % columns;
+    errors[c] += std::pow(sums[rows.rows()[k / columns] * columns + c] - exact[k], 2);
+    sizes[c] += std::pow(std::max(std::abs(exact[k]), least_scales[c]), 2);
   }
-  targets.comm().reduce(squares, MPI_SUM);
-  return squares[0] == 0 ? 0 : std::sqrt(squares[0] / squares[1]);
+  targets.comm().reduce(errors, MPI_SUM);
+  targets.comm().reduce(sizes, MPI_SUM);
+  double worst = 0;
+  for (std::size_t c = 0; c < columns; ++c) {
+    if (errors[c] > 0) worst = std::max(worst, std::sqrt(errors[c] / sizes[c]));
+  }
+  return worst;
 }
 
 }  // namespace
@@ -74,8 +82,8 @@ PredictionReport predict(const Solver& solver, Products products, const Model& m
     report.plan = matrix.report();
     report.plan.setup_seconds = seconds += report.plan.setup_seconds;
     if (report.plan.method != Method::direct)
-      report.error =
-          std::max(report.error, sampled_error(products, expansion, some, sums, model.value_scale));
+      report.error = std::max(report.error,
+                              sampled_error(products, expansion, some, sums, model.value_scales));
     add_trend(expansion, some.list(), sums.data());
     if (values != nullptr) values(first, sums);
   }

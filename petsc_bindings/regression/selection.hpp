@@ -1,8 +1,7 @@
 // The choice of a kernel's parameters from the data. All of it is collective.
 #pragma once
 
-#include "regression/products.hpp"
-#include "regression/training.hpp"
+#include "regression/likelihood.hpp"
 
 namespace farfield::regression {
 
@@ -12,17 +11,24 @@ std::vector<double> cross_validate(const Solver& solver, const Products& product
                                    const Training& data, int folds,
                                    const std::vector<double>& ridges);
 
-/// The covariance signal_variance (K + ridge factors), and how likely it makes the data.
-struct Likelihood {
-  std::vector<double> length_scales;
-  double ridge;
-  double signal_variance = 1;
-  double logarithm = 0;
-  bool converged = false;
+struct LikelihoodSearch {
+  /// A ridge to start from, beside the usual ones.
+  std::optional<double> ridge;
+  /// The columns of a classifier share one signal variance.
+  bool shares_variance = false;
+  /// Of Tao's options.
+  const char* prefix = nullptr;
 };
 
-/// From the kernel's length scales and any `ridge` on. Tao reads its options with the prefix.
-Likelihood maximize_likelihood(const Solver& solver, const Products& products, const Training& data,
-                               std::optional<double> ridge, const char* prefix);
+struct Maximum {
+  Likelihood likelihood = {};
+  bool converged = false;
+  /// Why its parameters should not be taken at face value, or empty.
+  std::string doubt = {};
+};
+
+/// From the kernel's length scales, and from multiples of them.
+Maximum maximize_likelihood(const Solver& solver, const Products& products, const Training& data,
+                            const LikelihoodSearch& wanted);
 
 }  // namespace farfield::regression

@@ -33,6 +33,22 @@ SpreadRows rows_for_points(const KRRState& state, PetscInt columns, const double
   return rows;
 }
 
+/// One column among several may have the variance 0, as a constant one has.
+void set_signal_variances(KRRState& state, PetscInt count, const double* variances) {
+  SignalVariances given;
+  state.comm.collectively([&] {
+    if (count < 1 || variances == nullptr) reject("the signal variances are missing");
+    given.values.assign(variances, variances + count);
+    for (const double variance : given.values) {
+      if (!(variance >= 0 && variance < HUGE_VAL) || given.mean() == 0)
+        reject("the signal variance must be positive and finite, not ", variance);
+    }
+    if (state.model) given.check_count(state.model->expansion.weights.width());
+  });
+  state.signal_variances = given;
+  if (state.model) state.model->signal_variances = given;
+}
+
 void read_krr_options(KRR krr) {
   const petsc::OptionReader options(*krr, "Kernel ridge regression (KRR) options");
   if (const auto ridge = options.real("-krr_ridge", "The ridge", "KRRSetRidge"))
@@ -46,9 +62,10 @@ void read_krr_options(KRR krr) {
   if (const auto flag = options.flag(
           "-krr_standardize", "Give each coordinate mean 0 and deviation 1", "KRRSetStandardize"))
     call(KRRSetStandardize(krr, *flag));
-  if (const auto variance =
-          options.real("-krr_signal_variance", "Scales the variances", "KRRSetSignalVariance"))
-    call(KRRSetSignalVariance(krr, *variance));
+  if (const auto variances =
+          options.reals("-krr_signal_variance", "Scales the variances: one, or one for each column",
+                        "KRRSetSignalVariances"))
+    call(KRRSetSignalVariances(krr, static_cast<PetscInt>(variances->size()), variances->data()));
 }
 
 }  // namespace
@@ -80,8 +97,7 @@ PetscErrorCode KRRGetKSP(KRR krr, KSP* ksp) {
 
 PetscErrorCode KRRSetValues(KRR krr, PetscInt columns, const PetscScalar values[]) {
   return with_handle(krr, [&](KRRState& state) {
-    state.values = rows_for_points(state, columns, values, "values");
-    state.classes.clear();
+    state.set_values(rows_for_points(state, columns, values, "values"), {});
   });
 }
 
@@ -100,8 +116,7 @@ PetscErrorCode KRRSetLabels(KRR krr, const char* const labels[]) {
       }
       classes = encode_labels(state.comm, own, values);
     });
-    state.values = values;
-    state.classes = std::move(classes);
+    state.set_values(values, std::move(classes));
   });
 }
 
@@ -168,16 +183,20 @@ PetscErrorCode KRRGetStandardize(KRR krr, PetscBool* flag) {
 }
 
 PetscErrorCode KRRSetSignalVariance(KRR krr, PetscReal variance) {
-  return with_handle(krr, [&](KRRState& state) {
-    state.comm.collectively([&] {
-      if (!(variance > 0 && variance < HUGE_VAL))
-        reject("the signal variance must be positive and finite, not ", variance);
-    });
-    state.signal_variance = variance;
-    if (state.model) state.model->signal_variance = variance;
-  });
+  return with_handle(krr, [&](KRRState& state) { set_signal_variances(state, 1, &variance); });
 }
 
 PetscErrorCode KRRGetSignalVariance(KRR krr, PetscReal* variance) {
-  return with_handle(krr, [&](KRRState& state) { give(variance, state.signal_variance); });
+  return with_handle(krr, [&](KRRState& state) { give(variance, state.signal_variances.mean()); });
+}
+
+PetscErrorCode KRRSetSignalVariances(KRR krr, PetscInt count, const PetscReal variances[]) {
+  return with_handle(krr, [&](KRRState& state) { set_signal_variances(state, count, variances); });
+}
+
+PetscErrorCode KRRGetSignalVariances(KRR krr, PetscInt* count, const PetscReal* variances[]) {
+  return with_handle(krr, [&](KRRState& state) {
+    give(count, state.signal_variances.values.size());
+    give(variances, state.signal_variances.values.data());
+  });
 }

@@ -5,6 +5,7 @@
 #include "kernels/builtin.hpp"
 #include "mat/context.hpp"
 #include "support/fail.hpp"
+#include "support/views.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;
@@ -68,6 +69,15 @@ double KRRState::required_ridge() const {
 const Model& KRRState::fitted() const {
   if (!model) reject("there is no model yet; call KRRFit or KRRLoad");
   return *model;
+}
+
+void KRRState::set_values(const SpreadRows& rows, std::vector<std::string> names) {
+  // Variances that belonged to other columns give way to their mean.
+  if (values && values->width() != rows.width() &&
+      values->width() == count_of(signal_variances.values))
+    signal_variances = {{signal_variances.mean()}};
+  values = rows;
+  classes = std::move(names);
 }
 
 void KRRState::set_model(Model result) {

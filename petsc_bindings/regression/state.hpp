@@ -20,6 +20,7 @@ struct KRRState final : farfield::petsc::SolverObject {
       farfield::regression::InputScaling* scaling = nullptr) const;
   double required_ridge() const;
   const farfield::regression::Model& fitted() const;
+  void set_values(const farfield::SpreadRows& rows, std::vector<std::string> names);
   void set_model(farfield::regression::Model result);
 
   farfield::regression::Solver solver;
@@ -31,7 +32,7 @@ struct KRRState final : farfield::petsc::SolverObject {
   std::optional<farfield::regression::Trend> trend;
   std::int64_t centres = 0;
   bool standardize = false;
-  double signal_variance = 1;
+  farfield::regression::SignalVariances signal_variances;
 
   std::optional<farfield::regression::Model> model;
   bool is_loaded = false;

@@ -52,7 +52,24 @@ void predict_checked(KRRState& state, PetscInt count, const double* targets,
   state.prediction = predict(state.solver, Products::of(state.matrix), model,
                              {targets, static_cast<int>(count), dimension}, values, variances);
   state.solver.reset();
+}
+
+void tell_of_missed_prediction(const KRRState& state) {
   if (!state.prediction.met) petsc::tell_of_miss(state.matrix, state.prediction.reason);
+}
+
+/// Each target gets a row of `width` variances.
+void predict_values(KRRState& state, PetscInt count, const double* targets, double* values,
+                    double* variances, const SignalVariances& signal, int width) {
+  const int columns = state.fitted().expansion.weights.width();
+  const ValueSink keep = [&](std::int64_t first, const std::vector<double>& rows) {
+    std::copy(rows.begin(), rows.end(), values + first * columns);
+  };
+  predict_checked(state, count, targets, values != nullptr ? keep : nullptr, variances);
+  // From the end, since each row overwrites the variances of later targets.
+  for (std::int64_t k = std::int64_t{count} * width - 1; variances != nullptr && k >= 0; --k)
+    variances[k] = signal.of_column(k % width) * variances[k / width];
+  tell_of_missed_prediction(state);
 }
 
 }  // namespace
@@ -108,11 +125,17 @@ PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value) {
 PetscErrorCode KRRPredict(KRR krr, PetscInt m, const PetscReal targets[], PetscScalar values[],
                           PetscReal variances[]) {
   return with_handle(krr, [&](KRRState& state) {
-    const int columns = state.fitted().expansion.weights.width();
-    const ValueSink keep = [&](std::int64_t first, const std::vector<double>& rows) {
-      std::copy(rows.begin(), rows.end(), values + first * columns);
-    };
-    predict_checked(state, m, targets, values != nullptr ? keep : nullptr, variances);
+    predict_values(state, m, targets, values, variances, {{state.fitted().signal_variances.mean()}},
+                   1);
+  });
+}
+
+PetscErrorCode KRRPredictByColumn(KRR krr, PetscInt m, const PetscReal targets[],
+                                  PetscScalar values[], PetscReal variances[]) {
+  return with_handle(krr, [&](KRRState& state) {
+    const Model& model = state.fitted();
+    predict_values(state, m, targets, values, variances, model.signal_variances,
+                   model.expansion.weights.width());
   });
 }
 
@@ -128,6 +151,7 @@ PetscErrorCode KRRPredictLabels(KRR krr, PetscInt m, const PetscReal targets[],
         labels[first + i] = state.class_names[class_of(&scores[i * columns], columns)];
     };
     predict_checked(state, m, targets, classify, nullptr);
+    tell_of_missed_prediction(state);
   });
 }
 
@@ -166,7 +190,7 @@ PetscErrorCode KRRLoad(MPI_Comm comm, const char path[], KRR* krr) {
     state->is_loaded = true;
     state->ridge = model.ridge;
     state->trend = model.trend;
-    state->signal_variance = model.signal_variance;
+    state->signal_variances = model.signal_variances;
     return state.release();
   });
 }

@@ -149,7 +149,7 @@ std::vector<double> Variances::at(PointList targets) {
       if (own) result[pending[k]] = variance;
     }
   }
-  for (double& variance : result) variance = model_.signal_variance * std::max(variance, 0.0);
+  for (double& variance : result) variance = std::max(variance, 0.0);
   return result;
 }
 

@@ -5,7 +5,8 @@
 
 namespace farfield::regression {
 
-/// A model's predictive variances, k(t, t) - kᵀ (K + ridges)⁻¹ k and what a fitted trend adds.
+/// A model's predictive variances, k(t, t) - kᵀ (K + ridges)⁻¹ k and what a fitted trend adds, for
+/// a signal variance of 1.
 ///
 /// Each target takes the cheapest of three ways that gives it four digits: a dense solve on the
 /// points near it, one on all points, or an iterative solve of its own. All of it is collective.

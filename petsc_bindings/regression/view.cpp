@@ -31,8 +31,9 @@ petsc::Description KRRState::describe() const {
       petsc::describe_matrix(matrix),
       text("ridge ", ridge || ridge_factors ? text(required_ridge()) : "not yet set",
            ridge_factors ? " times a factor for each point" : "", ", trend ",
-           trend ? name_of(*trend) : "auto", ", signal variance ", signal_variance,
-           centres > 0 ? text(", centers ", centres) : "", standardize ? ", standardized" : "")};
+           trend ? name_of(*trend) : "auto", ", signal variance ",
+           petsc::listed(signal_variances.values), centres > 0 ? text(", centers ", centres) : "",
+           standardize ? ", standardized" : "")};
   for (const std::string& line :
        model ? describe_model(*model) : std::vector<std::string>{"no model yet"})
     lines.push_back(line);

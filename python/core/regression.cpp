@@ -23,8 +23,8 @@ std::unique_ptr<Regression> with_model(const std::function<void(KRR*)>& make) {
 std::unique_ptr<Regression> fit(const Matrix& matrix, const Rows& values,
                                 const std::optional<Rows>& ridge_factors, double ridge,
                                 const std::string& trend, int centers, bool standardize,
-                                double signal_variance, double rtol, bool median_scale,
-                                bool maximize_likelihood) {
+                                const std::vector<double>& signal_variances, double rtol,
+                                bool median_scale, bool maximize_likelihood) {
   const PetscInt columns = count_of_rows(values.shape(1));
   const double* numbers = values.data();
   const double* factors = ridge_factors ? ridge_factors->data() : nullptr;
@@ -41,7 +41,8 @@ std::unique_ptr<Regression> fit(const Matrix& matrix, const Rows& values,
     call(KRRSetTrend(krr, trend.c_str()));
     call(KRRSetCenters(krr, centers));
     call(KRRSetStandardize(krr, standardize ? PETSC_TRUE : PETSC_FALSE));
-    call(KRRSetSignalVariance(krr, signal_variance));
+    call(KRRSetSignalVariances(krr, static_cast<PetscInt>(signal_variances.size()),
+                               signal_variances.data()));
     if (median_scale) call(KRRUseMedianLengthScale(krr));
     if (maximize_likelihood) call(KRRMaximizeLikelihood(krr, nullptr, nullptr));
     call(KRRFit(krr));
@@ -60,11 +61,11 @@ std::unique_ptr<Regression> load(const std::string& path, const MatrixSettings& 
 py::tuple predict(const Regression& model, const Rows& targets, bool with_variances) {
   const PetscInt count = model.count_targets(targets);
   Rows values({py::ssize_t{count}, py::ssize_t{model.columns}});
-  Rows variances(with_variances ? count : 0);
+  Rows variances({py::ssize_t{with_variances ? count : 0}, py::ssize_t{model.columns}});
   const double* places = targets.data();
   double* to_values = values.mutable_data();
   double* to_variances = with_variances ? variances.mutable_data() : nullptr;
-  in_library([&] { call(KRRPredict(model.krr, count, places, to_values, to_variances)); });
+  in_library([&] { call(KRRPredictByColumn(model.krr, count, places, to_values, to_variances)); });
   return py::make_tuple(values, variances);
 }
 
@@ -79,9 +80,10 @@ py::dict describe(const Regression& held) {
       "polynomial_scale"_a = parameters.polynomial_scale,
       "polynomial_offset"_a = parameters.polynomial_offset, "ridge"_a = model.ridge,
       "trend"_a = regression::trend_names()[static_cast<int>(model.trend)],
-      "signal_variance"_a = model.signal_variance, "iterations"_a = model.outcome.iterations,
-      "residual"_a = model.outcome.residual, "dimension"_a = held.dimension,
-      "has_centers"_a = model.has_centres, "input_scales"_a = model.inputs.scales,
+      "signal_variances"_a = model.signal_variances.values,
+      "iterations"_a = model.outcome.iterations, "residual"_a = model.outcome.residual,
+      "dimension"_a = held.dimension, "has_centers"_a = model.has_centres,
+      "input_scales"_a = model.inputs.scales,
       "weights"_a = Rows({py::ssize_t{weights.count()}, py::ssize_t{weights.width()}}, weights[0]));
 }
 
@@ -103,7 +105,7 @@ void bind_regression(py::module_& module) {
         in_library([&] { call(KRRSave(model.krr, path.c_str())); });
       });
   module.def("fit", fit, "matrix"_a, "values"_a, "ridge_factors"_a, "ridge"_a, "trend"_a,
-             "centers"_a, "standardize"_a, "signal_variance"_a, "rtol"_a, "median_scale"_a,
+             "centers"_a, "standardize"_a, "signal_variances"_a, "rtol"_a, "median_scale"_a,
              "maximize_likelihood"_a);
   module.def("load", load);
 }

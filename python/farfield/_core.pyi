@@ -60,7 +60,7 @@ def fit(
     trend: str,
     centers: int,
     standardize: bool,
-    signal_variance: float,
+    signal_variances: Sequence[float],
     rtol: float,
     median_scale: bool,
     maximize_likelihood: bool,

@@ -14,7 +14,7 @@ from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.utils import check_random_state, validation
 
 from farfield import _core
-from farfield._arrays import Floats, as_length_scales, as_vector, refuse_masks, require
+from farfield._arrays import Floats, as_length_scales, as_reals, as_vector, refuse_masks, require
 
 RandomState = Union[int, np.random.RandomState, None]
 
@@ -32,6 +32,12 @@ def _seed_of(random_state: RandomState) -> int:
         return int(check_random_state(random_state).randint(2**31))
     require(int, random_state=random_state)
     return int(random_state)
+
+
+def _as_variances(signal_variance: ArrayLike) -> list[float]:
+    if np.ndim(signal_variance) == 0:
+        require(float, signal_variance=signal_variance)
+    return [float(variance) for variance in as_reals("signal_variance", signal_variance).ravel()]
 
 
 class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
@@ -55,10 +61,11 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         The kernel sees each feature with mean 0 and deviation 1.
     centers : int, optional
         Puts weights on this many of the points alone (FALKON). There are then no variances.
-    signal_variance : float
+    signal_variance : float, or one for each target
         Scales the variances.
     maximize_likelihood : bool
-        Chooses the length scales, the ridge and the signal variance, from the given ones on.
+        Chooses the length scales, the ridge and each target's signal variance. The search starts
+        from the given ones, and from other length scales.
     rtol : float
         The relative residual of the solve.
     tol : float, optional
@@ -70,7 +77,9 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     ----------
     dual_coef_ : array of shape (n_samples,) or (n_samples, n_targets), or with a row for each center
     length_scale_ : array of shape (n_features,)
-    ridge_, signal_variance_, residual_ : float
+    signal_variances_ : array of shape (n_targets,)
+    signal_variance_ : float, the mean of those
+    ridge_, residual_ : float
     n_iter_, n_features_in_ : int
     """
 
@@ -87,7 +96,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         trend: str = "auto",
         standardize: bool = False,
         centers: int | None = None,
-        signal_variance: float = 1.0,
+        signal_variance: ArrayLike = 1.0,
         maximize_likelihood: bool = False,
         rtol: float = 1e-6,
         tol: float | None = None,
@@ -117,7 +126,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         """Sample i gets the ridge times ridge_factors[i], which is 1 over its weight."""
         self._model: _core.Regression | None = None
         require(str, trend=self.trend)
-        require(float, ridge=self.ridge, signal_variance=self.signal_variance, rtol=self.rtol)
+        require(float, ridge=self.ridge, rtol=self.rtol)
         require(int, or_none=True, centers=self.centers)
         points, values = _validate(self, X, y, multi_output=True, y_numeric=True)
         count, dimension = points.shape
@@ -134,7 +143,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
             trend=self.trend,
             centers=self.centers or 0,
             standardize=self.standardize,
-            signal_variance=self.signal_variance,
+            signal_variances=_as_variances(self.signal_variance),
             rtol=self.rtol,
             median_scale=not has_scale,
             maximize_likelihood=self.maximize_likelihood,
@@ -155,7 +164,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         shape = (len(values), *self.dual_coef_.shape[1:])
         if not return_std:
             return values.reshape(shape)
-        return values.reshape(shape), np.repeat(np.sqrt(variances), values.shape[1]).reshape(shape)
+        return values.reshape(shape), np.sqrt(variances).reshape(shape)
 
     def sample_y(
         self,
@@ -185,9 +194,11 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         result = cls()
         model = _core.load(os.fsencode(path), result._settings([1.0]))
         found = model.describe()
+        variances = found["signal_variances"]
         result.set_params(
             **{name: found[name] for name in result.get_params().keys() & found.keys()},
             length_scale=found["length_scales"],
+            signal_variance=variances if len(variances) > 1 else variances[0],
             centers=len(found["weights"]) if found["has_centers"] else None,
             standardize=any(scale != 1 for scale in found["input_scales"]),
         )
@@ -244,6 +255,7 @@ class KernelRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.dual_coef_: Floats = found["weights"][:, 0] if is_flat else found["weights"]
         self.length_scale_: Floats = np.ones(found["dimension"]) * found["length_scales"]
         self.ridge_: float = found["ridge"]
-        self.signal_variance_: float = found["signal_variance"]
+        self.signal_variances_: Floats = np.ones(found["weights"].shape[1]) * found["signal_variances"]
+        self.signal_variance_: float = float(np.mean(found["signal_variances"]))
         self.n_iter_: int = found["iterations"]
         self.residual_: float = found["residual"]

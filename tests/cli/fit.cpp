@@ -75,6 +75,51 @@ TEST_CASE_METHOD(Survey, "fit says what it has chosen", "[fit]") {
   CHECK(report().at("noise_variance").get<double>() == Approx(0.01).epsilon(0.3));
 }
 
+TEST_CASE_METHOD(Survey, "the likelihood warns of a bound, and of values that are noise", "[fit]") {
+  write("x.csv", csv(cube(100, 1).coordinates, 1));
+  write("y.csv", csv(wavy_values(cube(100, 1), 0), 1));
+  REQUIRE(fit("-values y.csv -maximize_likelihood -nu 2.5") == 0);
+  CHECK_THAT(err, Contains("warning: the likelihood is greatest at the lower bound of the ridge"));
+  CHECK(report().at("ridge").get<double>() == Approx(1e-6).epsilon(0.05));
+  write("y.csv", csv(normal_values(100, 7), 1));
+  REQUIRE(fit("-values y.csv -maximize_likelihood") == 0);
+  CHECK_THAT(err, Contains("warning: the") && Contains("noise"));
+}
+
+TEST_CASE_METHOD(Survey, "columns keep their own variances in the model file and in fields",
+                 "[fit]") {
+  Values both;
+  for (const double value : values) both.insert(both.end(), {value, 1000 * value});
+  write("y.csv", csv(both, 2));
+  REQUIRE(fit("-values y.csv -length_scale 0.3,15 -maximize_likelihood") == 0);
+  CHECK_THAT(err, !Contains("warning"));
+  const DenseFit dense(entry_of({"matern", report().at("length_scale").get<Values>()}, 2), points,
+                       values, {report().at("ridge").get<double>()});
+  CHECK(report().at("noise_variances").at(0).get<double>() == Approx(0.01).epsilon(0.3));
+  CHECK(report().at("signal_variances").at(1).get<double>() ==
+        Approx(1e6 * dense.signal_variance()).epsilon(1e-5));
+  REQUIRE(predict("-variance v.csv", MPIEXEC "3 " FARFIELD_COMMAND) == 0);
+  REQUIRE(run("sample -model m.h5 -points t.csv -count 1000 -o f.csv") == 0);
+  const Values exact = dense.variances(targets);
+  const Values means = numbers("p.csv");
+  const Values variances = numbers("v.csv");
+  const Values fields = numbers("f.csv");
+  for (int k = 0; k < 40; ++k) {
+    const double expected = (k % 2 == 0 ? 1 : 1e6) * dense.signal_variance() * exact[k / 2];
+    CHECK(variances.at(k) == Approx(expected).epsilon(1e-4));
+    double squares = 0;
+    for (int j = 0; j < 1000; ++j)
+      squares += std::pow(fields.at(k / 2 * 2000 + 2 * j + k % 2) - means[k], 2);
+    CHECK(squares / 1000 == Approx(expected).epsilon(0.2));
+  }
+
+  REQUIRE(fit("-values y.csv -length_scale 1 -ridge 0.1 -signal_variance 2") == 0);
+  REQUIRE(predict("-variance v.csv") == 0);
+  CHECK(numbers("v.csv").size() == 20);
+  CHECK_THAT(refusal(fit("-values y.csv -length_scale 1 -ridge 0.1 -krr_signal_variance 1,2,3")),
+             Contains("3 signal variances for 2 columns"));
+}
+
 TEST_CASE_METHOD(Survey, "the commands show their solvers", "[fit]") {
   write("s.csv", "0,0,0,9,0,0,0,0,1\n9,0,0,0,9,0,0,0,1\n0,9,0,0,0,0,0,0,1\n");
   write("d.csv", "0\n3,0\n4,5,0\n");
@@ -166,7 +211,7 @@ TEST_CASE_METHOD(Survey, "a failed save leaves the old model whole", "[fit]") {
 }
 
 // These files are never written anew: each stands for the release that saved it.
-TEST_CASE_METHOD(Terminal, "model files of version 1 load", "[fit]") {
+TEST_CASE_METHOD(Terminal, "model files of every version load", "[fit]") {
   const Cloud points{2, {0, 0, 1, 0, 0, 1, 1, 1, 0.5, 0.25}};
   const Cloud targets{2, {0.25, 0.5, 0.9, 0.1}};
   write("t.csv", csv(targets.coordinates, 2));
@@ -176,6 +221,14 @@ TEST_CASE_METHOD(Terminal, "model files of version 1 load", "[fit]") {
                        true);
   CHECK(relative_error(numbers("p.csv"), dense.predictions(targets)) < 1e-6);
   CHECK(relative_error(numbers("v.csv"), dense.variances(targets)) < 1e-9);
+  // Its second column is 1,000 times the first, and its signal variances are 2 and 3e6.
+  REQUIRE(run(arguments + "/values-2.h5' -variance v.csv") == 0);
+  for (int k = 0; k < 4; ++k) {
+    CHECK(numbers("p.csv").at(k) ==
+          Approx((k % 2 == 0 ? 1 : 1e3) * dense.predictions(targets)[k / 2]).epsilon(1e-5));
+    CHECK(numbers("v.csv").at(k) ==
+          Approx((k % 2 == 0 ? 2 : 3e6) * dense.variances(targets)[k / 2]).epsilon(1e-9));
+  }
   write("t.csv", csv(points.coordinates, 2));
   REQUIRE(run(arguments + "/labels-1.h5'") == 0);
   CHECK(read(path("p.csv")) == "ash\nbirch\nash\nélan\nbirch\n");

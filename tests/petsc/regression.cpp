@@ -157,6 +157,49 @@ TEST_CASE("a very wide Gaussian with a tiny ridge is never called solved when it
         1e-6);
 }
 
+TEST_CASE("a numerically singular fit is named so, and the advice helps", "[regression]") {
+  const Cloud points = cube(300, 2).moved({1000}, {5000});
+  const Values values = wavy_values(cube(300, 2), 0.1);
+  const std::string options =
+      "-mat_fmm_kernel polynomial -mat_fmm_method direct -mat_fmm_error_if_missed -krr_ridge 0.1";
+  Regression krr(points, values, options);
+  const std::string message = message_of([&] { return KRRFit(krr); });
+  REQUIRE_THAT(message,
+               Contains("numerically singular") && Contains("standardize") && !Contains("product"));
+  call(KRRSetRidge(krr, std::stod(message.substr(message.rfind(' ')))));
+  CHECK(krr.fit().converged);
+  CHECK(Regression(points, values, options + " -krr_standardize").fit().converged);
+
+  Regression exacting(cube(300, 2), values,
+                      matern_options + "-krr_ridge 1 -ksp_rtol 1e-18 -mat_fmm_error_if_missed");
+  CHECK_THAT(message_of([&] { return KRRFit(exacting); }),
+             Contains("-ksp_rtol") && !Contains("singular"));
+}
+
+TEST_CASE("a large column does not hide the error in a small one's predictions", "[regression]") {
+  const Cloud points = cube(1500, 2);
+  const Cloud targets = cube(300, 2, 2);
+  // The smooth column has small weights, and the noisy one has large weights that cancel.
+  const Values noisy = wavy_values(points, 0.1);
+  Values values;
+  for (int i = 0; i < 1500; ++i) values.insert(values.end(), {noisy[i], 1e6 * points[i][0]});
+  Regression krr(points, values,
+                 "-mat_fmm_length_scale 0.3 -krr_ridge 1e-4 -mat_fmm_method direct");
+  Values exact = krr.fit().predictions(targets);
+  call(MatFMMSetMethod(krr.matrix(), "smooth"));
+  call(MatFMMSetTolerance(krr.matrix(), 1e-5));
+  const Values found = krr.predictions(targets);
+  const auto small_column = [](const Values& rows) {
+    return Cloud{2, rows}.moved({1, 0}).coordinates;
+  };
+  REQUIRE(relative_error(small_column(found), small_column(exact)) > 1e-4);
+  double error = 0;
+  PetscBool met = PETSC_TRUE;
+  call(KRRGetPredictionError(krr, &error, &met));
+  CHECK(error > relative_error(small_column(found), small_column(exact)));
+  CHECK_FALSE(met);
+}
+
 TEST_CASE("one location twice needs a ridge, unless its values agree", "[regression]") {
   const Cloud some = cube(200, 2);
   const Cloud points = some + some.part(17, 18);

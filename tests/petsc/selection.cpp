@@ -12,6 +12,25 @@ Values scales_of(const Regression& krr) {
   return {scales, scales + count};
 }
 
+/// What KRRMaximizeLikelihood chooses.
+struct MostLikely {
+  explicit MostLikely(const Regression& krr) {
+    call(KRRMaximizeLikelihood(krr, &logarithm, &converged));
+    scales = scales_of(krr);
+    call(KRRGetRidge(krr, &ridge));
+    PetscInt count = 0;
+    const double* own = nullptr;
+    call(KRRGetSignalVariances(krr, &count, &own));
+    variances.assign(own, own + count);
+  }
+
+  double logarithm = 0;
+  PetscBool converged = PETSC_FALSE;
+  Values scales;
+  double ridge = 0;
+  Values variances;
+};
+
 }  // namespace
 
 TEST_CASE("the log-determinant is the dense one", "[regression]") {
@@ -84,15 +103,11 @@ TEST_CASE("the likelihood's maximum is the dense one, near the true parameters",
   Values values = process_values(entry_of({"matern", truth}, 2), points, 0.02, 5);
   for (double& value : values) value = 3 * value + 10;
   Regression krr(points, values, "-mat_fmm_kernel matern -mat_fmm_length_scale 0.3,0.3");
-  double logarithm = 0;
-  PetscBool converged = PETSC_FALSE;
-  call(KRRMaximizeLikelihood(krr, &logarithm, &converged));
-  CHECK(converged);
-  Values found = scales_of(krr);
-  double ridge = 0;
-  double variance = 0;
-  call(KRRGetRidge(krr, &ridge));
-  call(KRRGetSignalVariance(krr, &variance));
+  const MostLikely best(krr);
+  CHECK(best.converged);
+  Values found = best.scales;
+  const double ridge = best.ridge;
+  const double variance = best.variances.at(0);
   for (const int d : {0, 1}) CHECK(found[d] == Approx(truth[d]).epsilon(0.3));
   CHECK(variance == Approx(9).epsilon(0.5));
   CHECK(variance * ridge == Approx(9 * 0.02).epsilon(0.25));
@@ -103,10 +118,76 @@ TEST_CASE("the likelihood's maximum is the dense one, near the true parameters",
         .log_likelihood();
   };
   const double peak = dense(found);
-  CHECK(logarithm == Approx(peak).margin(0.5));
+  CHECK(best.logarithm == Approx(peak).margin(0.5));
   for (int k = 0; k < 6; ++k) {
     Values beside = found;
     beside[k / 2] *= k % 2 == 0 ? 0.9 : 1.1;
     CHECK(dense(beside) < peak);
   }
+}
+
+TEST_CASE("the likelihood finds a periodic signal far below the median distance", "[likelihood]") {
+  const auto [amplitude, period, noise] =
+      GENERATE(table<double, double, double>({{2, 40, 0.3}, {0.6, 25, 1}}));
+  Cloud points{1, {}};
+  Values values = normal_values(700, 4);
+  for (int i = 0; i < 700; ++i) {
+    points.coordinates.push_back(i);
+    values[i] = noise * values[i] + amplitude * std::sin(2 * M_PI * i / period);
+  }
+  Regression krr(points, values, "");
+  call(KRRUseMedianLengthScale(krr));
+  const MostLikely best(krr);
+  CHECK(best.converged);
+  if (period == 40) {
+    CHECK(best.scales[0] == Approx(13.8).epsilon(0.1));
+    CHECK(best.ridge == Approx(0.013).epsilon(0.3));
+  }
+  CHECK(best.variances[0] * best.ridge == Approx(noise * noise).epsilon(0.2));
+  const auto dense = [&](double scale, double ridge) {
+    return DenseFit(entry_of({"gaussian", {scale}}, 1), points, values, {ridge}).log_likelihood();
+  };
+  const double peak = dense(best.scales[0], best.ridge);
+  CHECK(best.logarithm == Approx(peak).margin(0.5));
+  for (const double scale : {0.5, 2.0, 8.0, 200.0}) CHECK(dense(scale, 8) < peak);
+  for (const double factor : {0.85, 1.15}) {
+    CHECK(dense(factor * best.scales[0], best.ridge) < peak);
+    CHECK(dense(best.scales[0], factor * best.ridge) < peak);
+  }
+}
+
+TEST_CASE("each column gets its own signal variance, and a constant one gets 0", "[regression]") {
+  const Cloud points = cube(120, 2);
+  const Cloud targets = cube(5, 2, 2);
+  Values columns[] = {wavy_values(points, 0.1), wavy_values(points, 0.1, 9)};
+  for (double& value : columns[1]) value *= 1000;
+  Values values;
+  for (int i = 0; i < 120; ++i) values.insert(values.end(), {columns[0][i], columns[1][i], 0.1});
+  Regression krr(points, values, "-mat_fmm_length_scale 0.3");
+  const MostLikely best(krr);
+  REQUIRE(best.variances.size() == 3);
+  CHECK(best.variances[2] == 0);
+  krr.fit();
+  const Part own = own_part(5);
+  Values variances(15);
+  call(KRRPredictByColumn(krr, own.size(), own_rows(targets.coordinates, 2), nullptr,
+                          variances.data() + 3 * own.first));
+  sum_over_ranks(variances);
+  double logarithm = 0;
+  for (const int c : {0, 1}) {
+    const DenseFit dense(entry_of({"gaussian", best.scales}, 2), points, columns[c], {best.ridge});
+    logarithm += dense.log_likelihood();
+    CHECK(best.variances[c] == Approx(dense.signal_variance()).epsilon(1e-6));
+    CHECK(best.variances[c] * best.ridge == Approx(c == 0 ? 0.01 : 1e4).epsilon(0.4));
+    const Values exact = dense.variances(targets);
+    for (int t = 0; t < 5; ++t)
+      CHECK(variances[3 * t + c] == Approx(dense.signal_variance() * exact[t]).epsilon(1e-5));
+  }
+  CHECK(best.logarithm == Approx(logarithm).margin(0.5));
+  CHECK(krr.variances(targets)[4] == Approx((variances[12] + variances[13]) / 3));
+
+  CHECK_THAT(message_of([&] { return KRRSetSignalVariances(krr, 2, best.variances.data()); }),
+             Contains("2 signal variances for 3 columns"));
+  call(KRRSetValues(krr, 1, own_rows(columns[0])));
+  CHECK(krr.fit().converged);
 }

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn.exceptions import NotFittedError
 from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import Matern
+from sklearn.gaussian_process.kernels import RBF, Matern
 from sklearn.kernel_ridge import KernelRidge
 from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -63,6 +63,23 @@ def test_parameters_are_chosen(data):
     assert model.ridge_ * model.signal_variance_ == pytest.approx(0.01, rel=0.3)
     search = GridSearchCV(KernelRegressor(), {"length_scale": [1e-3, 0.3, 30]}, cv=2, n_jobs=2)
     assert search.fit(points, values).best_params_ == {"length_scale": 0.3}
+
+
+def test_each_target_gets_its_own_deviation(data):
+    points, values, targets = data
+    columns = np.column_stack([values, 1000 * values])[:200]
+    model = KernelRegressor(maximize_likelihood=True, trend="none").fit(points[:200], columns)
+    assert model.ridge_ * model.signal_variances_ == pytest.approx([0.01, 1e4], rel=0.3)
+    assert model.signal_variance_ == pytest.approx(model.signal_variances_.mean())
+    theirs = GaussianProcessRegressor(RBF(model.length_scale_), alpha=model.ridge_, optimizer=None)
+    _, deviation = theirs.fit(points[:200], values[:200]).predict(targets, return_std=True)
+    expected = np.outer(deviation, np.sqrt(model.signal_variances_))
+    for copy in model, pickle.loads(pickle.dumps(model)):
+        np.testing.assert_allclose(copy.predict(targets, return_std=True)[1], expected, rtol=1e-3)
+    np.testing.assert_allclose(model.sample_y(targets, 2000).std(axis=2), expected, rtol=0.08)
+    given = KernelRegressor(signal_variance=[1, 4]).fit(points[:200], columns)
+    deviations = given.predict(targets, return_std=True)[1]
+    np.testing.assert_allclose(deviations[:, 1], 2 * deviations[:, 0])
 
 
 def test_models_are_kept_and_shared_with_the_command(data, command):

@@ -29,6 +29,8 @@ class DenseFit {
   Values predictions(const Cloud& targets) const;
   Values variances(const Cloud& targets) const;
   double log_determinant() const { return system_.log_determinant(); }
+  /// The most likely one.
+  double signal_variance() const { return squares_ / points_.size(); }
   /// The greatest over the signal variance.
   double log_likelihood() const;
 
