@@ -28,8 +28,9 @@ void complete_residuals(const Operand& matrix, const Request& request, Factors& 
 /// Measures the product's error on the vectors whose values it could spoil, and adds it to their
 /// residuals. Returns the worst such error relative to its value.
 double add_product_errors(const Operand& matrix, const Request& request, Factors& factors) {
-  const double bound = matrix.plan().estimated_error *
-                       std::sqrt(squares_from(factors.values) + squares_from(factors.others));
+  const double bound =
+      matrix.plan().estimated_error *
+      std::hypot(std::sqrt(squares_from(factors.values)), factors.remainder.value());
   const int first = first_below(factors.values, bound / request.allowed_residual());
   if (first == factors.left.columns()) return 0;
   std::vector<double> errors = matrix.product_errors(factors.left.copy(first));
@@ -65,6 +66,7 @@ Decomposition decompose_accurately(Operand matrix, const Request& request, bool 
       refine_by_block_krylov(matrix, request, factors);
       complete_residuals(matrix, request, factors);
     }
+    if (!factors.remainder) measure_remainder(matrix, factors, request.seed);
     const bool solver_is_to_blame = solver_falls_short();
     const double from_product = add_product_errors(matrix, request, factors);
     Verdict verdict = judge(factors, request.order, request.zero_share);
@@ -82,7 +84,6 @@ Decomposition decompose_accurately(Operand matrix, const Request& request, bool 
                              remedy_for(request, is_slepc, product_is_to_blame));
     }
     factors.zero_share = request.zero_share;
-    if (!factors.remainder) measure_remainder(matrix, factors, request.seed);
     return {std::move(factors), std::move(matrix), verdict};
   }
 }
