@@ -25,7 +25,7 @@ double SignalVariances::mean() const {
 }
 
 void SignalVariances::check_count(int columns) const {
-  if (values.size() != 1 && values.size() != static_cast<std::size_t>(columns)) {
+  if (!suit(columns)) {
     reject("there are ", values.size(), " signal variances for ", columns,
            columns == 1 ? " column" : " columns", " of values; give one, or one for each column");
   }

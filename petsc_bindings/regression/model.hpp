@@ -5,6 +5,7 @@
 #include "farfield/kernel.hpp"
 #include "polynomials.hpp"
 #include "regression/solver.hpp"
+#include "support/views.hpp"
 
 namespace farfield::regression {
 
@@ -37,6 +38,7 @@ struct Expansion {
 struct SignalVariances {
   double of_column(std::size_t column) const { return values[column % values.size()]; }
   double mean() const;
+  bool suit(int columns) const { return values.size() == 1 || count_of(values) == columns; }
   /// Throws unless they suit that many columns.
   void check_count(int columns) const;
 

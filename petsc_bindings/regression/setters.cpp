@@ -43,10 +43,13 @@ void set_signal_variances(KRRState& state, PetscInt count, const double* varianc
       if (!(variance >= 0 && variance < HUGE_VAL) || given.mean() == 0)
         reject("the signal variance must be positive and finite, not ", variance);
     }
-    if (state.model) given.check_count(state.model->expansion.weights.width());
+    if (state.model)
+      given.check_count((state.values ? *state.values : state.model->expansion.weights).width());
   });
   state.signal_variances = given;
-  if (state.model) state.model->signal_variances = given;
+  // The model may be that of earlier values.
+  if (state.model && given.suit(state.model->expansion.weights.width()))
+    state.model->signal_variances = given;
 }
 
 void read_krr_options(KRR krr) {
