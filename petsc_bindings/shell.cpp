@@ -22,8 +22,9 @@ ShellOperations& operations_of(Mat shell) {
 PetscErrorCode multiply_shell_vector(Mat shell, Vec x, Vec y) {
   return guard([&] {
     const std::vector<double> in = local_values(x);
-    operations_of(shell).multiply(column_at(in.data(), static_cast<int>(in.size())),
-                                  column_at(HostVec(y).data(), static_cast<int>(row_layout(shell)->n)));
+    operations_of(shell).multiply(
+        column_at(in.data(), static_cast<int>(in.size())),
+        column_at(HostVec(y).data(), static_cast<int>(row_layout(shell)->n)));
   });
 }
 
@@ -72,8 +73,8 @@ bool is_known_symmetric(Mat matrix) {
 HostMat::HostMat(Mat matrix, Mode mode) : matrix_(matrix), mode_(mode) {
   PetscInt stride = 0;
   call(MatDenseGetLDA(matrix, &stride));
-  view_ = {nullptr, static_cast<int>(row_layout(matrix)->n), static_cast<int>(column_layout(matrix)->N),
-           static_cast<int>(stride)};
+  view_ = {nullptr, static_cast<int>(row_layout(matrix)->n),
+           static_cast<int>(column_layout(matrix)->N), static_cast<int>(stride)};
   call(mode == read ? MatDenseGetArrayRead(matrix, const_cast<const double**>(&view_.data))
                     : MatDenseGetArray(matrix, &view_.data));
 }

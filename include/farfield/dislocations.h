@@ -19,7 +19,7 @@ PETSC_EXTERN PetscErrorCode DNETSetOptionsPrefix(DNET net, const char prefix[]);
 PETSC_EXTERN PetscErrorCode DNETAppendOptionsPrefix(DNET net, const char prefix[]);
 PETSC_EXTERN PetscErrorCode DNETGetOptionsPrefix(DNET net, const char* prefix[]);
 /* -dnet_view, after each sum: the settings and the last result, on an ASCII viewer or, for NULL, on
- * standard output. */
+   standard output. */
 PETSC_EXTERN PetscErrorCode DNETView(DNET net, PetscViewer viewer);
 PETSC_EXTERN PetscErrorCode DNETViewFromOptions(DNET net, PetscObject owner, const char option[]);
 

@@ -25,7 +25,7 @@ PETSC_EXTERN PetscErrorCode GRFSetOptionsPrefix(GRF grf, const char prefix[]);
 PETSC_EXTERN PetscErrorCode GRFAppendOptionsPrefix(GRF grf, const char prefix[]);
 PETSC_EXTERN PetscErrorCode GRFGetOptionsPrefix(GRF grf, const char* prefix[]);
 /* -grf_view, after each set-up: the settings and the last result, on an ASCII viewer or, for NULL,
- * on standard output. */
+   on standard output. */
 PETSC_EXTERN PetscErrorCode GRFView(GRF grf, PetscViewer viewer);
 PETSC_EXTERN PetscErrorCode GRFViewFromOptions(GRF grf, PetscObject owner, const char option[]);
 

@@ -24,7 +24,7 @@ PETSC_EXTERN PetscErrorCode LRASetOptionsPrefix(LRA lra, const char prefix[]);
 PETSC_EXTERN PetscErrorCode LRAAppendOptionsPrefix(LRA lra, const char prefix[]);
 PETSC_EXTERN PetscErrorCode LRAGetOptionsPrefix(LRA lra, const char* prefix[]);
 /* -lra_view, after each computation: the settings and the last result, on an ASCII viewer or, for
- * NULL, on standard output. */
+   NULL, on standard output. */
 PETSC_EXTERN PetscErrorCode LRAView(LRA lra, PetscViewer viewer);
 PETSC_EXTERN PetscErrorCode LRAViewFromOptions(LRA lra, PetscObject owner, const char option[]);
 

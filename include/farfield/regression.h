@@ -38,7 +38,7 @@ PETSC_EXTERN PetscErrorCode KRRSetOptionsPrefix(KRR krr, const char prefix[]);
 PETSC_EXTERN PetscErrorCode KRRAppendOptionsPrefix(KRR krr, const char prefix[]);
 PETSC_EXTERN PetscErrorCode KRRGetOptionsPrefix(KRR krr, const char* prefix[]);
 /* -krr_view, after each fit: the settings and the last result, on an ASCII viewer or, for NULL, on
- * standard output. */
+   standard output. */
 PETSC_EXTERN PetscErrorCode KRRView(KRR krr, PetscViewer viewer);
 PETSC_EXTERN PetscErrorCode KRRViewFromOptions(KRR krr, PetscObject owner, const char option[]);
 
@@ -87,8 +87,8 @@ PETSC_EXTERN PetscErrorCode KRRCrossValidate(KRR krr, PetscInt folds, PetscInt s
                                              const PetscReal scales[], PetscInt ridge_count,
                                              const PetscReal ridges[], PetscReal errors[]);
 /* The length scales (as many as K has), the ridge and each column's signal variance of the greatest
- * marginal likelihood. It starts from the present ones and from other length scales, reads the
- * -tao_ options, and warns if it ends at a bound or explains nothing. */
+   marginal likelihood. It starts from the present ones and from other length scales, reads the
+   -tao_ options, and warns if it ends at a bound or explains nothing. */
 PETSC_EXTERN PetscErrorCode KRRMaximizeLikelihood(KRR krr, PetscReal* log_likelihood,
                                                   PetscBool* converged);
 
@@ -108,8 +108,8 @@ PETSC_EXTERN PetscErrorCode KRRGetClasses(KRR krr, PetscInt* count, const char* 
 PETSC_EXTERN PetscErrorCode KRRComputeLogDeterminant(KRR krr, PetscReal* value);
 
 /* For m targets on this rank: a row of values each, and the variance of the function there, without
-   the noise. If the columns have signal variances of their own, that is the mean over the columns.
- */
+   the noise. If the columns have signal variances of their own, that is the mean over the
+   columns. */
 PETSC_EXTERN PetscErrorCode KRRPredict(KRR krr, PetscInt m, const PetscReal targets[],
                                        PetscScalar values[], PetscReal variances[]);
 /* The same with a row of variances for each target, one for each column. */

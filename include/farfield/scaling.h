@@ -25,7 +25,7 @@ typedef enum {
 typedef struct MDSState* MDS;
 
 /* A is symmetric, and as a kernel has MatGetDiagonal. It gives the options prefix, and is left as
- * it is. */
+   it is. */
 PETSC_EXTERN PetscErrorCode MDSCreate(Mat A, MDSInput input, MDS* mds);
 PETSC_EXTERN PetscErrorCode MDSDestroy(MDS* mds);
 /* Takes the rank, which is 2 at first, the solver, the seed and the other -lra_ settings. */
@@ -37,7 +37,7 @@ PETSC_EXTERN PetscErrorCode MDSSetOptionsPrefix(MDS mds, const char prefix[]);
 PETSC_EXTERN PetscErrorCode MDSAppendOptionsPrefix(MDS mds, const char prefix[]);
 PETSC_EXTERN PetscErrorCode MDSGetOptionsPrefix(MDS mds, const char* prefix[]);
 /* -mds_view, after each map: the settings and the last result, on an ASCII viewer or, for NULL, on
- * standard output. */
+   standard output. */
 PETSC_EXTERN PetscErrorCode MDSView(MDS mds, PetscViewer viewer);
 PETSC_EXTERN PetscErrorCode MDSViewFromOptions(MDS mds, PetscObject owner, const char option[]);
 
@@ -54,7 +54,7 @@ PETSC_EXTERN PetscErrorCode MDSGetEigenvalues(MDS mds, PetscInt* count, const Pe
 PETSC_EXTERN PetscErrorCode MDSGetNegativePart(MDS mds, PetscReal* share, PetscInt* count,
                                                const PetscReal* values[]);
 /* The relative error of the map's squared distances in the Frobenius norm, and whether each axis is
- * accurate relative to its own eigenvalue. */
+   accurate relative to its own eigenvalue. */
 PETSC_EXTERN PetscErrorCode MDSGetDistortion(MDS mds, PetscReal* distortion, PetscBool* met);
 /* For each item, the sum of its squared entries in the map's unit eigenvectors. */
 PETSC_EXTERN PetscErrorCode MDSGetLeverages(MDS mds, Vec* leverages);

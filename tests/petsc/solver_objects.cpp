@@ -62,7 +62,7 @@ struct PrefixedMatrix {
 TEST_CASE_METHOD(PrefixedMatrix, "a KRR has a prefix and a view", "[regression]") {
   const Options options(
       "-k_krr_ridge 7 -k_a_krr_ridge 0.25 -k_a_ksp_type cg -k_a_pc_type jacobi "
-      "-k_a_tao_max_it 0 -k_a_krr_view :" +
+      "-k_a_tao_max_it 1 -k_a_krr_view :" +
       file.path);
   Owned<KRR, KRRDestroy> owner;
   call(KRRCreate(K, owner.out()));
