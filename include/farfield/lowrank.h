@@ -19,6 +19,15 @@ PETSC_EXTERN PetscErrorCode LRASetFromOptions(LRA lra);
 PETSC_EXTERN PetscErrorCode LRAGetEPS(LRA lra, EPS* eps);
 PETSC_EXTERN PetscErrorCode LRAGetSVD(LRA lra, SVD* svd);
 
+/* The prefix of its options, and of its EPS's and SVD's. At first, and for NULL, it is A's. */
+PETSC_EXTERN PetscErrorCode LRASetOptionsPrefix(LRA lra, const char prefix[]);
+PETSC_EXTERN PetscErrorCode LRAAppendOptionsPrefix(LRA lra, const char prefix[]);
+PETSC_EXTERN PetscErrorCode LRAGetOptionsPrefix(LRA lra, const char* prefix[]);
+/* -lra_view, after each computation: the settings and the last result, on an ASCII viewer or, for
+   NULL, on standard output. */
+PETSC_EXTERN PetscErrorCode LRAView(LRA lra, PetscViewer viewer);
+PETSC_EXTERN PetscErrorCode LRAViewFromOptions(LRA lra, PetscObject owner, const char option[]);
+
 /* One of these two is needed, and each replaces the other. The getter of the other gives
    PETSC_DECIDE.
    -lra_rank: how many values and vectors.
@@ -54,8 +63,9 @@ PETSC_EXTERN PetscErrorCode LRAGetCenter(LRA lra, PetscBool* flag);
 PETSC_EXTERN PetscErrorCode LRASetWeights(LRA lra, Vec weights);
 
 /* The eigenvalues of largest magnitude of a symmetric matrix, with their signs; or the largest
-   singular values of any. A missed accuracy is a warning, or an error with
-   -mat_fmm_error_if_missed. */
+   singular values of any. Each pair has a residual within 1e-2 of its own value, or within 1e-1 if
+   an accuracy was set; a MATFMM that was given no tolerance multiplies as closely as that needs. A
+   miss is a warning, or an error with -mat_fmm_error_if_missed. */
 PETSC_EXTERN PetscErrorCode LRAComputeEigenpairs(LRA lra);
 PETSC_EXTERN PetscErrorCode LRAComputeSVD(LRA lra);
 
@@ -64,5 +74,5 @@ PETSC_EXTERN PetscErrorCode LRAGetValues(LRA lra, PetscInt* count, const PetscRe
    entry of largest magnitude is positive; of several within 1e-6 of that, the first. */
 PETSC_EXTERN PetscErrorCode LRAGetVectors(LRA lra, Mat* left, Mat* right);
 /* The estimated relative error of left diag(values) right^T in the Frobenius norm, and whether the
-   accuracy and the product's tolerance were met and the solver converged. */
+   accuracy and the product's tolerance were met and each pair is accurate. */
 PETSC_EXTERN PetscErrorCode LRAGetError(LRA lra, PetscReal* error, PetscBool* met);

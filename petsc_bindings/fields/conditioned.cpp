@@ -36,17 +36,16 @@ SpreadRows joined(const SpreadRows& data, const SpreadRows& targets) {
 
 class Conditioned : public Sampler {
  public:
-  Conditioned(const Posterior& posterior, const Wanted& wanted, const char* prefix)
+  Conditioned(const Posterior& posterior, const Wanted& wanted)
       : posterior_(posterior),
         model_(posterior.model),
         data_(model_.expansion.points),
         seed_(wanted.seed),
-        solver_(posterior.products.comm, prefix) {
+        solver_(posterior.products.comm, wanted.prefix.c_str()) {
     regression::Products products = posterior.products;
     products.settings.precision = Precision::automatic;
     petsc::OwnedMat joint;
     products.create_matrix(joined(data_, posterior.targets), joint);
-    call(MatSetOptionsPrefix(joint, prefix));
     petsc::context_of(joint).tolerance_is_given = products.tolerance_is_given;
     // The free field's error stays as it is, while the data take most of the variance away.
     Wanted free = wanted;
@@ -56,7 +55,7 @@ class Conditioned : public Sampler {
     summary = free_->summary;
     summary.error /= share;
     if (!posterior.means_are_accurate) summary.failure = "the fields' mean misses its accuracy";
-    if (wanted.reads_options) call(KSPSetFromOptions(solver_.ksp()));
+    if (wanted.reads_options) solver_.read_options();
     prepare_prediction(wanted.count);
   }
 
@@ -77,11 +76,12 @@ class Conditioned : public Sampler {
       const std::vector<double> own =
           free.fetch(run_of(data_.total() + targets.first(), targets.count()));
       for (int j = 0; j < width; ++j) {
-        const double* mean = posterior_.means.data() + (first + done + j) % columns;
+        const std::int64_t column = (first + done + j) % columns;
+        const double* mean = posterior_.means.data() + column;
+        const double deviation = std::sqrt(model_.signal_variances.of_column(column));
         for (std::int64_t i = 0; i < fields.rows; ++i) {
           const double error = own[i * width + j] - predicted.values[i * width + j];
-          fields.column(done + j)[i] =
-              mean[i * columns] + std::sqrt(model_.signal_variance) * error;
+          fields.column(done + j)[i] = mean[i * columns] + deviation * error;
         }
       }
     }
@@ -197,7 +197,7 @@ Posterior::Posterior(KRR krr, PetscInt count, const double* coordinates)
   call(KRRPredict(krr, count_of(rows), places.data(), nullptr, variances.data()));
   const HostEntries kernel(model.kernel, dimension);
   for (std::size_t k = 0; k < rows.size(); ++k) {
-    const double prior = model.signal_variance * kernel.diagonal(targets[rows[k]]);
+    const double prior = model.signal_variances.mean() * kernel.diagonal(targets[rows[k]]);
     if (prior > 0) least_share = std::min(least_share, variances[k] / prior);
   }
   // The weights of a prediction magnify white noise by up to the variance over the ridge.
@@ -208,9 +208,8 @@ Posterior::Posterior(KRR krr, PetscInt count, const double* coordinates)
   least_share = std::exp2(std::floor(std::log2(comm.reduced(least_share, MPI_MIN))));
 }
 
-std::unique_ptr<Sampler> conditioned_sampler(const Posterior& posterior, const Wanted& wanted,
-                                             const char* prefix) {
-  return std::make_unique<Conditioned>(posterior, wanted, prefix);
+std::unique_ptr<Sampler> conditioned_sampler(const Posterior& posterior, const Wanted& wanted) {
+  return std::make_unique<Conditioned>(posterior, wanted);
 }
 
 }  // namespace farfield::fields

@@ -4,14 +4,13 @@
 // preconditioner's root for F, M is near the identity, and its Krylov space needs few vectors.
 // M^(-1/2) is a sum of shifted inverses, so the error of a field in any direction, relative to the
 // deviation there, is bounded by the residual of as many steps of CG on M.
-#include <slepc/private/mfnimpl.h>
+#include <slepcmfn.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "farfield/regression.h"
 #include "fields/root.hpp"
-#include "handles.hpp"
 #include "host_vector.hpp"
 #include "pc/vecchia.hpp"
 
@@ -39,8 +38,7 @@ double tolerance_for(const Covariance& covariance, double nugget) {
 
 class KrylovRoot : public Sampler {
  public:
-  KrylovRoot(Mat given, const Covariance& covariance, const Wanted& wanted)
-      : wanted_(wanted), prefix_(petsc::prefix_of(given) ? petsc::prefix_of(given) : "") {
+  KrylovRoot(Mat given, const Covariance& covariance, const Wanted& wanted) : wanted_(wanted) {
     const double nugget = nugget_share * wanted.accuracy;
     summary.kind = RootKind::krylov;
     summary.operand.emplace(covariance.matrix.comm(), given, tolerance_for(covariance, nugget));
@@ -79,7 +77,7 @@ class KrylovRoot : public Sampler {
     call(MatDuplicate(summary.operand->matrix(), MAT_COPY_VALUES, shifted_.out()));
     call(MatDiagonalSet(shifted_, in_, ADD_VALUES));
     call(PCCreate(shape().petsc_comm, preconditioner_.out()));
-    call(PCSetOptionsPrefix(preconditioner_, prefix_.c_str()));
+    call(PCSetOptionsPrefix(preconditioner_, wanted_.prefix.c_str()));
     call(PCSetType(preconditioner_, PCVECCHIA));
     if (wanted_.reads_options) call(PCSetFromOptions(preconditioner_));
     call(PCSetOperators(preconditioner_, shifted_, shifted_));
@@ -164,7 +162,7 @@ class KrylovRoot : public Sampler {
     create_stacked(width, matrix);
     call(MFNDestroy(function_.out()));
     call(MFNCreate(shape().petsc_comm, function_.out()));
-    call(MFNSetOptionsPrefix(function_, prefix_.c_str()));
+    call(MFNSetOptionsPrefix(function_, wanted_.prefix.c_str()));
     call(MFNSetOperator(function_, matrix));
     call(MFNGetFN(function_, &scalar));
     call(FNSetType(scalar, FNINVSQRT));
@@ -173,18 +171,16 @@ class KrylovRoot : public Sampler {
     call(MFNSetDimensions(function_, steps));
     call(MFNSetTolerances(function_, wanted_.accuracy / 100, PETSC_DEFAULT));
     if (wanted_.reads_options) call(MFNSetFromOptions(function_));
-    // The MFN would judge convergence by a second cycle of as many steps.
-    const auto stop = [](MFN own, PetscInt cycle, double /*estimate*/, void* /*context*/) {
-      if (cycle > 0) own->reason = MFN_CONVERGED_TOL;
-      return static_cast<PetscErrorCode>(0);
-    };
-    if (MFN(function_)->ncv >= steps) call(MFNMonitorSet(function_, stop, nullptr, nullptr));
-    call(MFNSetErrorIfNotConverged(function_, PETSC_TRUE));
+    // One cycle of that many steps is enough, and the MFN would take a second to judge it.
+    PetscInt cycle = 0;
+    call(MFNGetDimensions(function_, &cycle));
+    const bool takes_one_cycle = cycle >= steps;
+    if (takes_one_cycle) call(MFNSetTolerances(function_, PETSC_DEFAULT, 1));
+    call(MFNSetErrorIfNotConverged(function_, takes_one_cycle ? PETSC_FALSE : PETSC_TRUE));
     width_ = width;
   }
 
   Wanted wanted_;
-  std::string prefix_;
   std::vector<double> nuggets_;
   OwnedVec in_;
   OwnedVec out_;

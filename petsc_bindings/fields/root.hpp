@@ -1,7 +1,7 @@
 // Square roots of a covariance, which turn white noise into fields. All of it is collective.
 #pragma once
 
-#include "lowrank/operand.hpp"
+#include "lowrank/factors.hpp"
 
 namespace farfield::fields {
 
@@ -11,6 +11,9 @@ using petsc::DenseView;
 
 enum class RootKind { automatic, low_rank, krylov };
 
+const std::string& name_of(RootKind kind);
+const std::vector<std::string>& root_names();
+
 struct Wanted {
   double accuracy = 1e-2;
   RootKind kind = RootKind::automatic;
@@ -18,6 +21,8 @@ struct Wanted {
   double count = 1;
   std::uint64_t seed = 0;
   bool reads_options = false;
+  /// Of the options of the MFN, the PC and the KSP.
+  std::string prefix;
 };
 
 /// What a sampler has chosen and measured.
@@ -51,7 +56,9 @@ struct Covariance {
   Covariance(const Communicator& comm, Mat given, double accuracy);
 
   /// What an error of a variance is relative to.
-  double scale_at(int row) const { return std::max(variances[row], 1e-12 * largest); }
+  double scale_at(int row) const {
+    return std::max(variances[row], lowrank::rounding_share * largest);
+  }
 
   Operand matrix;
   std::vector<double> variances;

@@ -41,6 +41,8 @@ class Solver {
   Solver(MPI_Comm comm, const char* prefix);
 
   KSP ksp() const { return ksp_; }
+  /// Those of the KSP.
+  void read_options() const;
   double tolerance() const;
   /// Forgets the matrices, so that the next may have another size.
   void reset() const;
@@ -57,6 +59,8 @@ class Solver {
   petsc::Owned<KSP, KSPDestroy> ksp_;
   petsc::Owned<PC, PCDestroy> spare_;
 };
+
+double norm_of(Vec vector);
 
 /// A matrix whose product is `multiply`, which must outlive it.
 void create_shell(Vec like, std::function<void(Vec, Vec)>& multiply, petsc::OwnedMat& shell);

@@ -5,6 +5,7 @@
 #include "kernels/builtin.hpp"
 #include "mat/context.hpp"
 #include "support/fail.hpp"
+#include "support/views.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;
@@ -15,11 +16,7 @@ void regression::check_ridge(double ridge) {
     reject("a ridge must be finite and at least 0, not ", ridge);
 }
 
-KRRState::KRRState(Mat prototype)
-    : comm(petsc::start_on(prototype)),
-      solver(PetscObjectComm(petsc::object(prototype)), petsc::prefix_of(prototype)) {
-  petsc::hold(prototype, matrix);
-}
+KRRState::KRRState(Mat prototype) : SolverObject("KRR", prototype), solver(petsc_comm, prefix()) {}
 
 Products KRRState::products() const {
   Products result = Products::of(matrix);
@@ -72,6 +69,15 @@ double KRRState::required_ridge() const {
 const Model& KRRState::fitted() const {
   if (!model) reject("there is no model yet; call KRRFit or KRRLoad");
   return *model;
+}
+
+void KRRState::set_values(const SpreadRows& rows, std::vector<std::string> names) {
+  // Variances that belonged to other columns give way to their mean.
+  if (values && values->width() != rows.width() &&
+      values->width() == count_of(signal_variances.values))
+    signal_variances = {{signal_variances.mean()}};
+  values = rows;
+  classes = std::move(names);
 }
 
 void KRRState::set_model(Model result) {

@@ -6,9 +6,12 @@
 #include "regression/training.hpp"
 
 /// What a KRR holds.
-struct KRRState {
+struct KRRState final : farfield::petsc::SolverObject {
   /// Takes a reference to a MATFMM.
   explicit KRRState(Mat prototype);
+
+  farfield::petsc::Description describe() const override;
+  void pass_on_prefix() override;
 
   farfield::regression::Products products() const;
   /// The matrix's, as the kernel is to see them.
@@ -17,10 +20,9 @@ struct KRRState {
       farfield::regression::InputScaling* scaling = nullptr) const;
   double required_ridge() const;
   const farfield::regression::Model& fitted() const;
+  void set_values(const farfield::SpreadRows& rows, std::vector<std::string> names);
   void set_model(farfield::regression::Model result);
 
-  farfield::petsc::OwnedMat matrix;
-  farfield::Communicator comm;
   farfield::regression::Solver solver;
 
   std::optional<farfield::SpreadRows> values;
@@ -30,7 +32,7 @@ struct KRRState {
   std::optional<farfield::regression::Trend> trend;
   std::int64_t centres = 0;
   bool standardize = false;
-  double signal_variance = 1;
+  farfield::regression::SignalVariances signal_variances;
 
   std::optional<farfield::regression::Model> model;
   bool is_loaded = false;

@@ -15,31 +15,71 @@ using petsc::with_handle;
 namespace {
 
 /// Of squared distances, or of a kernel.
-Operand operand_of(const MDSState& state, Mat matrix) {
+Operand operand_of(const MDSState& state, Mat matrix,
+                   std::optional<double> tolerance = std::nullopt) {
   if (matrix == nullptr) reject("the matrix is NULL");
-  if (state.input != MDS_DISTANCES) return {state.settings.comm, matrix};
+  if (state.input != MDS_DISTANCES) return {state.comm, matrix, tolerance};
   petsc::OwnedMat squares;
   create_squares(matrix, squares);
-  return {state.settings.comm, squares};
+  return {state.comm, squares};
 }
 
 Similarities similarities_of(const MDSState& state) {
-  const Operand given = state.input == MDS_KERNEL
-                            ? Operand::suited_to({std::nullopt, true}, state.settings.comm,
-                                                 state.settings.matrix, std::nullopt)
-                            : operand_of(state, state.settings.matrix);
+  const Operand given =
+      state.input == MDS_KERNEL
+          ? Operand::suited_to({std::nullopt, true}, state.comm, state.matrix, std::nullopt)
+          : operand_of(state, state.matrix);
   require_mutual_distances(given.matrix());
   given.require_symmetric("a map needs");
   return {given, state.input == MDS_KERNEL};
 }
 
+/// A table of floats has eigenvalues of rounding, on which no work is spent. If those that were
+/// taken for such prove to be well above their own rounding, it solves again for them.
+lowrank::Decomposition leading_pairs(LRAState& settings, const Similarities& similarities,
+                                     lowrank::Request request) {
+  const SolverKind kind =
+      settings.solver == SolverKind::automatic ? SolverKind::randomized : settings.solver;
+  request.zero_share = rounding_of(similarities.matrix.unchanged().matrix());
+  lowrank::Decomposition found = settings.eigenpairs(similarities.matrix, request, kind);
+  while (request.zero_share > lowrank::rounding_share) {
+    const double share =
+        settings.comm.reduced(rounding_at_first_zero(similarities, found.factors), MPI_MAX);
+    if (!(share < request.zero_share / 10)) break;
+    request.zero_share = std::max(share, lowrank::rounding_share);
+    found = settings.eigenpairs(similarities.matrix, request, kind);
+  }
+  return found;
+}
+
+/// Placing divides by the eigenvalues, so a small axis needs an accurate product.
+std::optional<double> tolerance_for_placing(const Map& map, Mat between) {
+  if (between == nullptr || !petsc::is_fmm(between)) return std::nullopt;
+  double usual = 0;
+  call(MatFMMGetTolerance(between, &usual));
+  const double needed = 1e-2 * map.least_share();
+  return needed < usual ? std::optional(needed) : std::nullopt;
+}
+
+void view_map_if_asked(const MDSState& state) {
+  state.settings.view_if_asked();
+  state.view_if_asked();
+}
+
 }  // namespace
 
-MDSState::MDSState(Mat given, MDSInput kind) : settings(given), input(kind) {
-  if (settings.comm.any(static_cast<unsigned>(kind) > MDS_KERNEL))
-    reject("the input is no MDSInput");
+MDSState::MDSState(Mat given, MDSInput kind)
+    : SolverObject("MDS", given), settings(given), input(kind) {
+  if (comm.any(static_cast<unsigned>(kind) > MDS_KERNEL)) reject("the input is no MDSInput");
   settings.request.rank = 2;
   settings.request.order = lowrank::Order::value;
+}
+
+void MDSState::replace_matrix(Mat given, MDSInput kind) {
+  settings.seed = settings.agreed_request().seed;
+  petsc::hold(given, matrix);
+  petsc::hold(given, settings.matrix);
+  input = kind;
 }
 
 MDSState::Result::Result(Map found, const Operand& operand)
@@ -64,7 +104,10 @@ PetscErrorCode MDSGetLRA(MDS mds, LRA* lra) {
 }
 
 PetscErrorCode MDSSetFromOptions(MDS mds) {
-  return with_handle(mds, [&](MDSState& state) { call(LRASetFromOptions(&state.settings)); });
+  return with_handle(mds, [&](MDSState& state) {
+    call(LRASetFromOptions(&state.settings));
+    state.read_view_option();
+  });
 }
 
 PetscErrorCode MDSSolve(MDS mds) {
@@ -74,22 +117,22 @@ PetscErrorCode MDSSolve(MDS mds) {
     lowrank::Request request = settings.agreed_request();
     if (request.accuracy || settings.roots)
       reject("a map takes a rank, and no accuracy or weights");
-    const Similarities similarities = similarities_of(state);
+    Similarities similarities = similarities_of(state);
     const int columns = *request.rank;
     request.rank = std::min<std::int64_t>(columns, similarities.matrix.rows().total);
-    lowrank::Factors factors = settings.eigenpairs(
-        similarities.matrix, request,
-        settings.solver == SolverKind::automatic ? SolverKind::randomized : settings.solver);
-    const std::string failure = factors.failure;
-    const int iterations = factors.iterations;
-    const std::optional<double> residual = factors.residual;
+    lowrank::Decomposition found = leading_pairs(settings, similarities, request);
+    if (found.matrix.source() != similarities.matrix.source())
+      similarities = {found.matrix.unchanged(), state.input == MDS_KERNEL};
+    const std::string failure = found.factors.failure;
+    const int iterations = found.factors.iterations;
     state.result = std::make_unique<MDSState::Result>(
-        Map(similarities, std::move(factors), columns, true), similarities.matrix);
+        Map(similarities, std::move(found.factors), columns, true), similarities.matrix);
     state.result->iterations = iterations;
-    state.result->residual = residual;
+    state.result->residual = found.verdict.worst;
     state.result->met = state.result->met && failure.empty();
-    if (!failure.empty()) return petsc::tell_of_miss(settings.matrix, failure);
-    if (const int axes = state.result->map.axes; axes < columns && settings.comm.rank() == 0) {
+    view_map_if_asked(state);
+    if (!failure.empty()) return petsc::tell_of_miss(state.matrix, failure);
+    if (const int axes = state.result->map.axes; axes < columns && state.comm.rank() == 0) {
       warn(text("only ", axes, " of the ", columns,
                 " eigenvalues are positive, so the other columns of the map are zero"));
     }
@@ -106,6 +149,7 @@ PetscErrorCode MDSSetCoordinates(MDS mds, Mat coordinates) {
     const int columns = factors.left.columns();
     state.result = std::make_unique<MDSState::Result>(
         Map(similarities, std::move(factors), columns, false), similarities.matrix);
+    view_map_if_asked(state);
   });
 }
 
@@ -144,11 +188,11 @@ PetscErrorCode MDSGetLeverages(MDS mds, Vec* leverages) {
 
 PetscErrorCode MDSPlace(MDS mds, Mat B, Mat* coordinates) {
   return with_handle(mds, [&](MDSState& state) {
-    if (state.settings.comm.any(coordinates == nullptr))
+    if (state.comm.any(coordinates == nullptr))
       reject("there is no Mat to return the coordinates in");
     *coordinates = nullptr;
     const Map& map = state.solved().map;
-    const Operand between = operand_of(state, B);
+    const Operand between = operand_of(state, B, tolerance_for_placing(map, B));
     petsc::OwnedMat placed;
     petsc::create_dense(between.rows().petsc_comm, map.place(between), placed);
     state.result->met = state.result->met && between.plan().tolerance_met;

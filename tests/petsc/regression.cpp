@@ -48,6 +48,34 @@ TEST_CASE("a fit is the dense one, with any solver, several columns and a ridge 
   }
 }
 
+TEST_CASE("the KSP watches the true residual, unless the user or its type rules that out",
+          "[regression]") {
+  const auto [options, norm, side] = GENERATE(table<std::string, KSPNormType, PCSide>(
+      {{"", KSP_NORM_UNPRECONDITIONED, PC_RIGHT},
+       {"-ksp_type cg", KSP_NORM_UNPRECONDITIONED, PC_LEFT},
+       {"-ksp_type bcgs", KSP_NORM_UNPRECONDITIONED, PC_RIGHT},
+       {"-ksp_type symmlq", KSP_NORM_PRECONDITIONED, PC_LEFT},
+       {"-ksp_pc_side left", KSP_NORM_PRECONDITIONED, PC_LEFT},
+       {"-ksp_norm_type preconditioned", KSP_NORM_PRECONDITIONED, PC_LEFT},
+       {"-ksp_type cg -ksp_norm_type natural", KSP_NORM_NATURAL, PC_LEFT}}));
+  CAPTURE(options);
+  const Cloud points = cube(100, 2);
+  Regression krr(points, wavy_values(points, 0.1), matern_options + "-krr_ridge 0.1 " + options);
+  KSP ksp = nullptr;
+  call(KRRGetKSP(krr, &ksp));
+  const auto fit_and_watch = [&] {
+    CHECK(krr.fit().converged);
+    std::pair watched(KSP_NORM_NONE, PC_SYMMETRIC);
+    call(KSPGetNormType(ksp, &watched.first));
+    call(KSPGetPCSide(ksp, &watched.second));
+    return watched;
+  };
+  CHECK(fit_and_watch() == std::pair(norm, side));
+  if (!options.empty()) return;
+  call(KSPSetType(ksp, KSPCG));
+  CHECK(fit_and_watch() == std::pair(KSP_NORM_UNPRECONDITIONED, PC_LEFT));
+}
+
 TEST_CASE("a polynomial trend is fitted along, and thin_plate gets one", "[regression]") {
   const Cloud points = cube(500, 2).moved({100}, {5e5});
   const Cloud targets = cube(40, 2, 2).moved({110}, {5e5});
@@ -127,6 +155,49 @@ TEST_CASE("a very wide Gaussian with a tiny ridge is never called solved when it
   CHECK_THAT(message_of([&] { return KRRFit(krr); }), Contains("stopped at a residual of"));
   CHECK(true_residual(entry_of({"gaussian", {100}}, 2), points, krr.weights(), 1e-10, values) >
         1e-6);
+}
+
+TEST_CASE("a numerically singular fit is named so, and the advice helps", "[regression]") {
+  const Cloud points = cube(300, 2).moved({1000}, {5000});
+  const Values values = wavy_values(cube(300, 2), 0.1);
+  const std::string options =
+      "-mat_fmm_kernel polynomial -mat_fmm_method direct -mat_fmm_error_if_missed -krr_ridge 0.1";
+  Regression krr(points, values, options);
+  const std::string message = message_of([&] { return KRRFit(krr); });
+  REQUIRE_THAT(message,
+               Contains("numerically singular") && Contains("standardize") && !Contains("product"));
+  call(KRRSetRidge(krr, std::stod(message.substr(message.rfind(' ')))));
+  CHECK(krr.fit().converged);
+  CHECK(Regression(points, values, options + " -krr_standardize").fit().converged);
+
+  Regression exacting(cube(300, 2), values,
+                      matern_options + "-krr_ridge 1 -ksp_rtol 1e-18 -mat_fmm_error_if_missed");
+  CHECK_THAT(message_of([&] { return KRRFit(exacting); }),
+             Contains("-ksp_rtol") && !Contains("singular"));
+}
+
+TEST_CASE("a large column does not hide the error in a small one's predictions", "[regression]") {
+  const Cloud points = cube(1500, 2);
+  const Cloud targets = cube(300, 2, 2);
+  // The smooth column has small weights, and the noisy one has large weights that cancel.
+  const Values noisy = wavy_values(points, 0.1);
+  Values values;
+  for (int i = 0; i < 1500; ++i) values.insert(values.end(), {noisy[i], 1e6 * points[i][0]});
+  Regression krr(points, values,
+                 "-mat_fmm_length_scale 0.3 -krr_ridge 1e-4 -mat_fmm_method direct");
+  Values exact = krr.fit().predictions(targets);
+  call(MatFMMSetMethod(krr.matrix(), "smooth"));
+  call(MatFMMSetTolerance(krr.matrix(), 1e-5));
+  const Values found = krr.predictions(targets);
+  const auto small_column = [](const Values& rows) {
+    return Cloud{2, rows}.moved({1, 0}).coordinates;
+  };
+  REQUIRE(relative_error(small_column(found), small_column(exact)) > 1e-4);
+  double error = 0;
+  PetscBool met = PETSC_TRUE;
+  call(KRRGetPredictionError(krr, &error, &met));
+  CHECK(error > relative_error(small_column(found), small_column(exact)));
+  CHECK_FALSE(met);
 }
 
 TEST_CASE("one location twice needs a ridge, unless its values agree", "[regression]") {
