@@ -177,6 +177,7 @@ Status fit() {
   petsc::OwnedMat matrix;
   create_matrix(matrix);
   read_matrix_options(matrix);
+  if (is_given("-mat_fmm_shift")) reject("a fit adds -ridge to the diagonal, and takes no -shift");
   petsc::Owned<KRR, KRRDestroy> owner;
   call(KRRCreate(matrix, owner.out()));
   KRR krr = owner;

@@ -38,7 +38,7 @@ struct MapRequest {
     if (is_given("-distances") == is_given("-points"))
       reject(is_given("-points") ? "give -distances or -points, and not both"
                                  : "-distances or -points is missing; see farfield --help");
-    for (const char* name : {"kernel", "length_scale", "nu", "power", "tol", "method"}) {
+    for (const char* name : {"kernel", "length_scale", "nu", "power", "shift", "tol", "method"}) {
       if (is_given("-distances") && is_given(text("-mat_fmm_", name)))
         reject("-", name, " is for -points, and a table has its distances");
     }

@@ -62,8 +62,10 @@ For fit:
   -centers M         solves on M of the points alone (FALKON)
   -cross_validate N  chooses the length scale and the ridge on N folds, among
                      -try_length_scales A,B,... and -try_ridges A,B,...
-  -maximize_likelihood  chooses the length scales, the ridge and the variance
-  -signal_variance S scales the variances (default 1)
+  -maximize_likelihood  chooses the length scales, the ridge and each column's
+                     variance
+  -signal_variance S scales the variances: one, or one for each column
+                     (default 1)
   -log_determinant   also estimates log det(K + R I)
   -ksp_rtol E        the relative residual (default 1e-6)
 

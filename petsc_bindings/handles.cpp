@@ -7,6 +7,7 @@
 #include "mat/context.hpp"
 #include "support/spelling.hpp"
 #include "support/supervisor.hpp"
+#include "versions.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -114,20 +115,12 @@ class ViewerOption {
  public:
   ViewerOption(MPI_Comm comm, const char* prefix, const char* name) {
     PetscBool given = PETSC_FALSE;
-#if PETSC_VERSION_LT(3, 22, 0)
-    call(PetscOptionsGetViewer(comm, nullptr, prefix, name, viewer.out(), &format, &given));
-#else
-    call(PetscOptionsCreateViewer(comm, nullptr, prefix, name, viewer.out(), &format, &given));
-#endif
+    call(create_options_viewer(comm, nullptr, prefix, name, viewer.out(), &format, &given));
     if (PetscViewer(viewer) != nullptr) require_ascii(viewer);
   }
 
   /// Null unless the option is given.
-#if PETSC_VERSION_GE(3, 21, 0) && PETSC_VERSION_LT(3, 22, 0)
-  Owned<PetscViewer, PetscOptionsRestoreViewer> viewer;
-#else
-  Owned<PetscViewer, PetscViewerDestroy> viewer;
-#endif
+  Owned<PetscViewer, release_options_viewer> viewer;
   PetscViewerFormat format = PETSC_VIEWER_DEFAULT;
 };
 

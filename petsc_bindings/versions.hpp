@@ -21,6 +21,18 @@ using AnyFunction = void (*)();
 using AnyFunction = PetscErrorCodeFn*;
 #endif
 
+#if PETSC_VERSION_LT(3, 22, 0)
+constexpr auto create_options_viewer = PetscOptionsGetViewer;
+#else
+constexpr auto create_options_viewer = PetscOptionsCreateViewer;
+#endif
+
+#if PETSC_VERSION_GE(3, 21, 0) && PETSC_VERSION_LT(3, 22, 0)
+constexpr auto release_options_viewer = PetscOptionsRestoreViewer;
+#else
+constexpr auto release_options_viewer = PetscViewerDestroy;
+#endif
+
 /// From one column of a BV's array to the next.
 inline int stride_of(BV block) {
   PetscInt stride = 0;

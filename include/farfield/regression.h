@@ -8,9 +8,9 @@
 
 #include "farfield/petsc.h"
 
-/* For a MATFMM on one point set with a symmetric kernel, after any shifts and scalings: landmarks
-   for the long range, and a sparse inverse Cholesky factor for the rest. MatCreateFMM,
-   MatFMMInitializePackage and -dll_append register it. */
+/* For a MATFMM on one point set with a symmetric kernel, after any shifts, scalings and sparse
+   terms: landmarks for the long range, and a sparse inverse Cholesky factor for the rest.
+   MatCreateFMM, MatFMMInitializePackage and -dll_append register it. */
 #define PCVECCHIA "vecchia"
 
 /* -pc_vecchia_neighbors and -pc_vecchia_landmarks: how many, or PETSC_DECIDE. */

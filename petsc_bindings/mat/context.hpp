@@ -12,6 +12,7 @@
 #include "mat/sizes.hpp"
 #include "near/host_entries.hpp"
 #include "operator_access.hpp"
+#include "support/views.hpp"
 #include "versions.hpp"
 
 namespace farfield::petsc {

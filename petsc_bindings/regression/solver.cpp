@@ -75,7 +75,10 @@ Solver::Solver(MPI_Comm comm, const char* prefix) {
   PC own = nullptr;
   call(KSPGetPC(ksp_, &own));
   call(PCCreate(comm, spare_.out()));
-  for (PC pc : {own, PC(spare_)}) call(PCSetType(pc, PCVECCHIA));
+  for (PC pc : {own, PC(spare_)}) {
+    call(PCSetType(pc, PCVECCHIA));
+    call(PCVecchiaSetCheckResidual(pc, PETSC_FALSE));  // `solve` has a sharper check, on exact rows
+  }
   prefer_true_residual();
 }
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 COMMANDS = ["apply", "fit", "predict", "eig", "svd", "sample", "mds", "dislocations"]
-OURS = r"-(?:mat_fmm|pc_vecchia|krr|lra|grf|dnet)_\w+"
+OURS = r"-(?:mat_fmm|pc_vecchia|krr|lra|grf|mds|dnet)_\w+"
 
 
 def page(name):
@@ -23,7 +23,7 @@ def test_library_options_are_those_of_help(command):
     for option, setters, default in rows:
         setter, line = shown[option]
         assert f"`{setter}`" in setters
-        if option.startswith("-mat_fmm") and default.strip() and "error_if" not in option:
+        if option.startswith("-mat_fmm") and default.strip() not in ("", "false"):
             value = re.search(r"<(?:now )?([^ >]*)", line)[1]
             assert value.replace("e-0", "e-") == default.strip(" `"), option
 
