@@ -1,9 +1,9 @@
 #include "case.hpp"
 
+#include "base/random.hpp"
 #include "error.hpp"
 #include "farfield/functor.hpp"
 #include "farfield/petsc.hpp"
-#include "support/random.hpp"
 
 using farfield::petsc::call;
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
+#include "base/random.hpp"
+#include "base/stopwatch.hpp"
 #include "errors.hpp"
-#include "support/random.hpp"
-#include "support/stopwatch.hpp"
 
 namespace {
 

@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <vector>
 
-#include "support/stopwatch.hpp"
-#include "support/views.hpp"
+#include "base/stopwatch.hpp"
+#include "base/views.hpp"
 
 namespace {
 

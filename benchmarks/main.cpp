@@ -2,12 +2,12 @@
 #include <cinttypes>
 #include <cstdio>
 
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
 #include "case.hpp"
 #include "farfield/operator.hpp"
 #include "io/numbers.hpp"
 #include "memory.hpp"
-#include "support/fail.hpp"
-#include "support/spelling.hpp"
 #include "timing.hpp"
 
 namespace {

@@ -3,10 +3,10 @@
 #include <cstdlib>
 #include <random>
 
+#include "base/fail.hpp"
+#include "base/random.hpp"
+#include "base/stopwatch.hpp"
 #include "farfield/operator.hpp"
-#include "support/fail.hpp"
-#include "support/random.hpp"
-#include "support/stopwatch.hpp"
 #include "workloads.hpp"
 
 namespace {

@@ -1,12 +1,12 @@
 #include <cmath>
 #include <cstdio>
 
+#include "base/random.hpp"
+#include "base/stopwatch.hpp"
 #include "errors.hpp"
 #include "farfield/operator.hpp"
 #include "farfield/regression.h"
 #include "memory.hpp"
-#include "support/random.hpp"
-#include "support/stopwatch.hpp"
 #include "workloads.hpp"
 
 namespace {

@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/spelling.hpp"
+#include "base/stopwatch.hpp"
 #include "distributed/rows.hpp"
 #include "farfield/fields.h"
 #include "farfield/lowrank.h"
@@ -8,8 +10,6 @@
 #include "io/numbers.hpp"
 #include "memory.hpp"
 #include "shell.hpp"
-#include "support/spelling.hpp"
-#include "support/stopwatch.hpp"
 #include "workloads.hpp"
 
 namespace {

@@ -4,11 +4,11 @@
 #include <cinttypes>
 #include <cstdio>
 
+#include "base/stopwatch.hpp"
 #include "case.hpp"
 #include "dense.hpp"
 #include "farfield/petsc.hpp"
 #include "memory.hpp"
-#include "support/stopwatch.hpp"
 
 namespace {
 

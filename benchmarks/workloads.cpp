@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/random.hpp"
+#include "base/random.hpp"
 
 namespace {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 
 enum class Cloud { cube, sphere, rotated_cube, clusters, normal, terrain };
 

@@ -1,17 +1,17 @@
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/machine.hpp"
+#include "base/stopwatch.hpp"
 #include "commands.hpp"
 #include "errors.hpp"
 #include "farfield/petsc.hpp"
 #include "io/files.hpp"
 #include "io/output.hpp"
-#include "kernels/builtin.hpp"
+#include "kernels/registry.hpp"
 #include "mat/checked_product.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
 #include "shell.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
-#include "support/stopwatch.hpp"
 
 namespace farfield::cli {
 namespace {

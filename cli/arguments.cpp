@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
+#include "base/supervisor.hpp"
 #include "errors.hpp"
 #include "io/numbers.hpp"
 #include "mat/option_names.hpp"
-#include "support/fail.hpp"
-#include "support/spelling.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::cli {
 namespace {

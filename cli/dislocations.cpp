@@ -1,6 +1,8 @@
 #include <cstdio>
 
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/stopwatch.hpp"
 #include "commands.hpp"
 #include "dislocations/state.hpp"
 #include "io/files.hpp"
@@ -9,8 +11,6 @@
 #include "io/vtk.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
-#include "support/fail.hpp"
-#include "support/stopwatch.hpp"
 
 namespace farfield::cli {
 namespace {
@@ -148,7 +148,7 @@ Status dislocations() {
   double energy = 0;
   if (prints_energy || report_path)
     run("summing the energy", [&] { return DNETComputeEnergy(net, &energy); });
-  if (prints_energy && comm.rank() == 0) std::puts(io::format_real(energy).c_str());
+  if (prints_energy && comm.rank() == 0) std::puts(format_real(energy).c_str());
   if (report_path) {
     nlohmann::ordered_json json = start_report(*report, seconds);
     json.update({{"energy", energy},

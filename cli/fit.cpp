@@ -1,6 +1,8 @@
 #include <cstdio>
 
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/stopwatch.hpp"
 #include "commands.hpp"
 #include "farfield/petsc.hpp"
 #include "io/files.hpp"
@@ -8,8 +10,6 @@
 #include "matrix.hpp"
 #include "progress.hpp"
 #include "regression/state.hpp"
-#include "support/fail.hpp"
-#include "support/stopwatch.hpp"
 
 namespace farfield::cli {
 namespace {
@@ -206,7 +206,7 @@ Status fit() {
     call(KRRComputeLogDeterminant(krr, &value));
     found["log_determinant"] = value;
     progress.show("");
-    if (!request.report && comm.rank() == 0) std::printf("%s\n", io::format_real(value).c_str());
+    if (!request.report && comm.rank() == 0) std::printf("%s\n", format_real(value).c_str());
   }
   progress.show("");
   if (request.report) write_report(*request.report, report_of_fit(*krr, seconds, found), comm);

@@ -5,12 +5,12 @@
 
 #include "arguments.hpp"
 #include "farfield/petsc.h"
-#include "handles.hpp"
 #include "io/cells.hpp"
 #include "io/distances.hpp"
 #include "io/labels.hpp"
 #include "matrix.hpp"
 #include "scaling/squares.hpp"
+#include "solver/handles.hpp"
 
 namespace farfield::cli {
 namespace {

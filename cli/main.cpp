@@ -3,11 +3,11 @@
 #include <string>
 
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
 #include "commands.hpp"
 #include "errors.hpp"
 #include "farfield/version.h"
-#include "support/fail.hpp"
-#include "support/spelling.hpp"
 #include "usage.hpp"
 
 namespace farfield::cli {

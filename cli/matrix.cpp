@@ -1,13 +1,13 @@
 #include "matrix.hpp"
 
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "farfield/petsc.h"
 #include "io/files.hpp"
-#include "kernels/builtin.hpp"
+#include "kernels/registry.hpp"
 #include "mat/context.hpp"
 #include "regression/model.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::cli {
 

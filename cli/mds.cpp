@@ -2,6 +2,8 @@
 #include <cstdio>
 
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/stopwatch.hpp"
 #include "commands.hpp"
 #include "distributed/rows.hpp"
 #include "farfield/operator.hpp"
@@ -14,8 +16,6 @@
 #include "progress.hpp"
 #include "results.hpp"
 #include "scaling/state.hpp"
-#include "support/fail.hpp"
-#include "support/stopwatch.hpp"
 
 namespace farfield::cli {
 namespace {

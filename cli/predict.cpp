@@ -1,14 +1,14 @@
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/machine.hpp"
+#include "base/stopwatch.hpp"
+#include "base/supervisor.hpp"
 #include "commands.hpp"
 #include "io/files.hpp"
 #include "io/output.hpp"
 #include "matrix.hpp"
 #include "progress.hpp"
 #include "regression/state.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
-#include "support/stopwatch.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::cli {
 namespace {

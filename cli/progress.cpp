@@ -7,8 +7,8 @@
 #include <string_view>
 #include <utility>
 
+#include "base/fail.hpp"
 #include "errors.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::cli {
 

@@ -1,9 +1,9 @@
 #include "results.hpp"
 
 #include "arguments.hpp"
+#include "base/fail.hpp"
 #include "farfield/petsc.h"
 #include "io/output.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::cli {
 

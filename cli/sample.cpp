@@ -1,4 +1,6 @@
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/stopwatch.hpp"
 #include "commands.hpp"
 #include "farfield/petsc.hpp"
 #include "fields/state.hpp"
@@ -6,8 +8,6 @@
 #include "plot/pictures.hpp"
 #include "progress.hpp"
 #include "results.hpp"
-#include "support/fail.hpp"
-#include "support/stopwatch.hpp"
 
 namespace farfield::cli {
 namespace {

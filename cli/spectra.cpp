@@ -1,5 +1,7 @@
 // The commands eig and svd.
 #include "arguments.hpp"
+#include "base/fail.hpp"
+#include "base/stopwatch.hpp"
 #include "commands.hpp"
 #include "farfield/petsc.hpp"
 #include "host_vector.hpp"
@@ -10,8 +12,6 @@
 #include "plot/pictures.hpp"
 #include "progress.hpp"
 #include "results.hpp"
-#include "support/fail.hpp"
-#include "support/stopwatch.hpp"
 
 namespace farfield::cli {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "base/supervisor.hpp"
 #include "io/labels.hpp"
 #include "io/names.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::cli {
 namespace {

@@ -1,7 +1,9 @@
 add_library(farfield_petsc SHARED
   errors.cpp
+  library_check.cpp
+  package/registration.cpp
   dense.cpp
-  handles.cpp
+  solver/handles.cpp
   shell.cpp
   dislocations/calls.cpp
   dislocations/settings.cpp

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <utility>
 
-#include "support/fail.hpp"
+#include "base/fail.hpp"
 
 namespace farfield::petsc {
 namespace {

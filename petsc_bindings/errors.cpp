@@ -3,7 +3,7 @@
 #include <new>
 #include <utility>
 
-#include "support/traps.hpp"
+#include "base/traps.hpp"
 #include "versions.hpp"
 
 namespace farfield::petsc {

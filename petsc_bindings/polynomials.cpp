@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/fail.hpp"
+#include "base/fail.hpp"
 
 namespace farfield::petsc {
 

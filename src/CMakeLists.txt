@@ -1,13 +1,26 @@
+# The kernels come first, since they take longest to compile.
 add_library(farfield_core SHARED
   kernels/algebraic.cpp
   kernels/matern.cpp
   kernels/powers.cpp
-  kernels/builtin.cpp
   kernels/callback.cpp
   kernels/elastic.cpp
   kernels/kernel.cpp
   kernels/tensor_callback.cpp
   kernels/matern_table.cpp
+  kernels/tensor_evaluator.cpp
+  kernels/registry.cpp
+  kernels/binding.cpp
+  base/communicator.cpp
+  base/machine.cpp
+  base/random.cpp
+  base/runtime.cpp
+  base/scaling.cpp
+  base/spelling.cpp
+  base/staging.cpp
+  base/supervisor.cpp
+  base/threads.cpp
+  base/traps.cpp
   dislocations/check.cpp
   dislocations/conservation.cpp
   dislocations/fast.cpp
@@ -20,7 +33,8 @@ add_library(farfield_core SHARED
   dislocations/quadrature.cpp
   dislocations/search.cpp
   dislocations/shifted.cpp
-  distributed/communicator.cpp
+  distances/product.cpp
+  distances/survey.cpp
   distributed/domain.cpp
   distributed/essential_tree.cpp
   distributed/exchange.cpp
@@ -29,27 +43,23 @@ add_library(farfield_core SHARED
   distributed/partition.cpp
   distributed/rows.cpp
   distributed/share.cpp
-  distributed/threads.cpp
+  engine/cluster_product.cpp
+  engine/far_field.cpp
+  engine/interpolation/expansions.cpp
+  engine/interpolation/grid.cpp
+  engine/interpolation/node_points.cpp
+  engine/interpolation/nodes.cpp
+  engine/interpolation/passes.cpp
+  engine/near_field.cpp
+  engine/pipeline.cpp
+  engine/ring.cpp
+  engine/transfer.cpp
   geometry/interactions.cpp
   geometry/neighbours.cpp
   geometry/roots.cpp
   geometry/sorted_points.cpp
   geometry/sorter.cpp
   geometry/tree.cpp
-  interpolation/expansions.cpp
-  interpolation/grid.cpp
-  interpolation/node_points.cpp
-  interpolation/nodes.cpp
-  interpolation/passes.cpp
-  cluster/product.cpp
-  distances/product.cpp
-  f3m/boxes.cpp
-  f3m/method.cpp
-  f3m/passes.cpp
-  f3m/probes.cpp
-  f3m/side.cpp
-  f3m/sparse_grid.cpp
-  distances/survey.cpp
   io/array.cpp
   io/cells.cpp
   io/columns.cpp
@@ -93,6 +103,33 @@ add_library(farfield_core SHARED
   io/text_layout.cpp
   io/titles.cpp
   io/vtk.cpp
+  methods/f3m/boxes.cpp
+  methods/f3m/method.cpp
+  methods/f3m/passes.cpp
+  methods/f3m/probes.cpp
+  methods/f3m/side.cpp
+  methods/f3m/sparse_grid.cpp
+  methods/skeleton/compress.cpp
+  methods/skeleton/decomposition.cpp
+  methods/skeleton/lists.cpp
+  methods/skeleton/method.cpp
+  methods/skeleton/neighbours.cpp
+  methods/skeleton/passes.cpp
+  methods/skeleton/samples.cpp
+  methods/skeleton/side.cpp
+  methods/skeleton/tree.cpp
+  methods/transfers/compressed/low_rank.cpp
+  methods/transfers/compressed/symmetry.cpp
+  methods/transfers/compressed/transfer.cpp
+  methods/transfers/factored.cpp
+  methods/transfers/fourier/hadamard.cpp
+  methods/transfers/fourier/operators.cpp
+  methods/transfers/fourier/transfer.cpp
+  methods/transfers/fourier/transform.cpp
+  methods/transfers/plain.cpp
+  methods/transfers/samples.cpp
+  methods/transfers/tensor.cpp
+  near/block_sums.cpp
   near/entries.cpp
   near/gram.cpp
   near/host_entries.cpp
@@ -104,55 +141,21 @@ add_library(farfield_core SHARED
   plan/census.cpp
   plan/clusters.cpp
   plan/cost.cpp
-  plan/declarations.cpp
   plan/error_check.cpp
-  plan/exact_rows.cpp
-  plan/faults.cpp
   plan/grading.cpp
   plan/planner.cpp
   plan/probes.cpp
-  plan/problem.cpp
-  plan/product_error.cpp
   plan/recipes.cpp
-  plan/row_check.cpp
-  plan/sample.cpp
   plan/search.cpp
   plan/settings.cpp
   plan/shells.cpp
-  product/far_field.cpp
-  product/near_field.cpp
-  product/pipeline.cpp
-  product/ring.cpp
-  skeleton/compress.cpp
-  skeleton/decomposition.cpp
-  skeleton/lists.cpp
-  skeleton/method.cpp
-  skeleton/neighbours.cpp
-  skeleton/passes.cpp
-  skeleton/samples.cpp
-  skeleton/side.cpp
-  skeleton/tree.cpp
-  support/machine.cpp
-  support/random.cpp
-  support/runtime.cpp
-  support/scaling.cpp
-  support/spelling.cpp
-  support/staging.cpp
-  support/supervisor.cpp
-  support/traps.cpp
-  tensor/evaluator.cpp
-  tensor/transfer.cpp
-  transfer/compressed/low_rank.cpp
-  transfer/compressed/symmetry.cpp
-  transfer/compressed/transfer.cpp
-  transfer/factored.cpp
-  transfer/plain.cpp
-  transfer/samples.cpp
-  transfer/transfer.cpp
-  transfer/fourier/hadamard.cpp
-  transfer/fourier/operators.cpp
-  transfer/fourier/transfer.cpp
-  transfer/fourier/transform.cpp)
+  problem/declarations.cpp
+  problem/exact_rows.cpp
+  problem/faults.cpp
+  problem/problem.cpp
+  problem/product_error.cpp
+  problem/row_check.cpp
+  problem/sample.cpp)
 add_library(farfield::core ALIAS farfield_core)
 set_target_properties(farfield_core PROPERTIES EXPORT_NAME core)
 farfield_internal(farfield_core)

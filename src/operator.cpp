@@ -2,18 +2,19 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
+#include "base/runtime.hpp"
+#include "base/staging.hpp"
+#include "base/stopwatch.hpp"
+#include "base/supervisor.hpp"
+#include "kernels/registry.hpp"
+#include "kernels/tensor_evaluator.hpp"
 #include "near/entries.hpp"
 #include "operator_access.hpp"
-#include "plan/faults.hpp"
 #include "plan/planner.hpp"
-#include "plan/product_error.hpp"
 #include "plan/settings.hpp"
-#include "support/fail.hpp"
-#include "support/runtime.hpp"
-#include "support/staging.hpp"
-#include "support/stopwatch.hpp"
-#include "support/supervisor.hpp"
-#include "tensor/evaluator.hpp"
+#include "problem/faults.hpp"
+#include "problem/product_error.hpp"
 
 namespace farfield {
 namespace {
@@ -52,9 +53,9 @@ std::int64_t fingerprint(const Kernel& kernel, const Settings& settings) {
                          ' ', settings.order.value_or(0), ' ', settings.leaf_size.value_or(0), ' ',
                          settings.seed, ' ', static_cast<int>(settings.precision), ' ',
                          settings.products.value_or(0), ' ', settings.smooth_level.value_or(-1));
-  const KernelParameters& p = kernel.parameters();
-  all += text(std::hexfloat, p.nu, p.power, p.polynomial_scale, p.polynomial_offset, p.poisson,
-              kernel.block_shape().rows, kernel.block_shape().columns);
+  all += text(' ', kernel.block_shape().rows, ' ', kernel.block_shape().columns);
+  for (const kernels::Parameter& each : kernels::parameters())
+    all += text(' ', std::hexfloat, kernel.parameters().*each.field);
   for (const double scale : kernel.length_scales()) all += text(' ', std::hexfloat, scale);
   return static_cast<std::int64_t>(std::hash<std::string>()(all) >> 1);
 }

@@ -51,6 +51,7 @@ using KernelCallback = std::function<void(int dimension, int m, const double* ta
 namespace detail {
 
 class Evaluator;
+struct KernelAccess;
 struct TileProfile;
 
 /// Gives the derivative with respect to one coordinate of the target.
@@ -116,7 +117,7 @@ class Kernel {
   const std::vector<double>& length_scales() const { return length_scales_; }
 
  private:
-  friend class Problem;
+  friend struct detail::KernelAccess;
 
   std::string name_;
   bool symmetric_;

@@ -1,11 +1,11 @@
 // The life of a DNET, and its sums.
+#include "base/machine.hpp"
+#include "base/supervisor.hpp"
 #include "dislocations/state.hpp"
-#include "handles.hpp"
 #include "mat/logging.hpp"
 #include "mat/properties.hpp"
 #include "plan/settings.hpp"
-#include "support/machine.hpp"
-#include "support/supervisor.hpp"
+#include "solver/handles.hpp"
 
 using namespace farfield;
 using dislocations::Material;

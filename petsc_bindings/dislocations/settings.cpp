@@ -2,9 +2,9 @@
 #include "plan/settings.hpp"
 
 #include "dislocations/state.hpp"
-#include "handles.hpp"
 #include "io/numbers.hpp"
 #include "mat/properties.hpp"
+#include "solver/handles.hpp"
 
 using namespace farfield;
 using dislocations::Material;

@@ -2,7 +2,7 @@
 
 #include "dislocations/network.hpp"
 #include "farfield/dislocations.h"
-#include "handles.hpp"
+#include "solver/handles.hpp"
 
 /// What a DNET holds.
 struct DNETState final : farfield::petsc::SolverObject {

@@ -1,7 +1,8 @@
+#include "base/machine.hpp"
 #include "fields/state.hpp"
-#include "handles.hpp"
+#include "mat/context.hpp"
 #include "mat/properties.hpp"
-#include "support/machine.hpp"
+#include "solver/handles.hpp"
 
 using namespace farfield;
 using namespace farfield::fields;

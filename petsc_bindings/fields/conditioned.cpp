@@ -5,12 +5,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/random.hpp"
+#include "base/views.hpp"
 #include "mat/context.hpp"
 #include "regression/kriging.hpp"
 #include "regression/system.hpp"
-#include "support/fail.hpp"
-#include "support/random.hpp"
-#include "support/views.hpp"
 
 namespace farfield::fields {
 namespace {

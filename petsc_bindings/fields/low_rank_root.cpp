@@ -5,10 +5,10 @@
 #include <numeric>
 
 #include "fields/root.hpp"
+#include "kernels/binding.hpp"
 #include "lowrank/range_finder.hpp"
 #include "mat/context.hpp"
 #include "near/host_entries.hpp"
-#include "plan/problem.hpp"
 
 namespace farfield::fields {
 namespace {
@@ -169,7 +169,7 @@ bool has_kink(const Operand& matrix) {
   const Kernel kernel = petsc::kernel_of(matrix.matrix());
   const auto dimension = static_cast<int>(context.dimension);
   if (!context.shape.is_scalar() ||
-      !Problem::bind(kernel, std::vector<double>(dimension, 1)).traits.translation_invariant)
+      !bind_kernel(kernel, std::vector<double>(dimension, 1)).traits.translation_invariant)
     return false;
   Dense points(dimension, 3);
   points(0, 1) = 1e-3;

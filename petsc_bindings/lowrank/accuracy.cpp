@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "lowrank/solvers.hpp"
 #include "mat/context.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::lowrank {
 namespace {

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <utility>
 
-#include "support/fail.hpp"
-#include "support/machine.hpp"
-#include "support/random.hpp"
+#include "base/fail.hpp"
+#include "base/machine.hpp"
+#include "base/random.hpp"
 #include "versions.hpp"
 
 namespace farfield::lowrank {

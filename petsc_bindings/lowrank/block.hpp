@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 #include "shell.hpp"
 
 namespace farfield::lowrank {

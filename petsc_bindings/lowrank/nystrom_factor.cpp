@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
+#include "base/random.hpp"
+#include "base/views.hpp"
 #include "lowrank/solvers.hpp"
-#include "support/fail.hpp"
-#include "support/random.hpp"
-#include "support/views.hpp"
 
 namespace farfield::lowrank {
 namespace {

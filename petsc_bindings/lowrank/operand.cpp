@@ -3,11 +3,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "handles.hpp"
+#include "base/fail.hpp"
+#include "base/random.hpp"
 #include "host_vector.hpp"
 #include "mat/operations.hpp"
-#include "support/fail.hpp"
-#include "support/random.hpp"
+#include "solver/handles.hpp"
 
 namespace farfield::lowrank {
 namespace {

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "lowrank/range_finder.hpp"
 #include "lowrank/residuals.hpp"
 #include "lowrank/solvers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::lowrank {
 namespace {

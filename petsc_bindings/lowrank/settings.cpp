@@ -1,10 +1,10 @@
 // The life of an LRA, and its settings.
 #include <cmath>
 
-#include "handles.hpp"
 #include "host_vector.hpp"
 #include "lowrank/state.hpp"
 #include "mat/properties.hpp"
+#include "solver/handles.hpp"
 
 using namespace farfield;
 using namespace farfield::lowrank;

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "lowrank/solvers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::lowrank {
 namespace {

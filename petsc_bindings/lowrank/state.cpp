@@ -3,9 +3,10 @@
 
 #include <cmath>
 
-#include "handles.hpp"
+#include "base/supervisor.hpp"
+#include "mat/context.hpp"
 #include "mat/properties.hpp"
-#include "support/supervisor.hpp"
+#include "solver/handles.hpp"
 
 using namespace farfield;
 using namespace farfield::lowrank;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "farfield/lowrank.h"
-#include "handles.hpp"
 #include "lowrank/accuracy.hpp"
 #include "lowrank/solvers.hpp"
+#include "solver/handles.hpp"
 
 namespace farfield::lowrank {
 

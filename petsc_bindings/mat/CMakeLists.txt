@@ -9,7 +9,6 @@ target_sources(farfield_petsc PRIVATE
   entries.cpp
   gradient.cpp
   kernel_setters.cpp
-  library_check.cpp
   logging.cpp
   matrix_products.cpp
   norm.cpp

@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "host_vector.hpp"
 #include "mat/entries.hpp"
 #include "mat/operations.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::petsc {
 namespace {

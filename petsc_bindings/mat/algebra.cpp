@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "host_vector.hpp"
 #include "mat/context.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -1,10 +1,10 @@
 // PETSc's calls that change a matrix, in terms of its Algebra.
+#include "base/fail.hpp"
+#include "base/supervisor.hpp"
 #include "host_vector.hpp"
 #include "mat/entries.hpp"
 #include "mat/operations.hpp"
 #include "mat/properties.hpp"
-#include "support/fail.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <iomanip>
 
-#include "handles.hpp"
+#include "base/fail.hpp"
 #include "host_vector.hpp"
+#include "mat/context.hpp"
 #include "mat/properties.hpp"
-#include "plan/row_check.hpp"
+#include "problem/row_check.hpp"
 #include "shell.hpp"
 
 namespace farfield::petsc {

@@ -3,7 +3,7 @@
 
 #include "dense.hpp"
 #include "mat/context.hpp"
-#include "plan/product_error.hpp"
+#include "problem/product_error.hpp"
 
 namespace farfield::petsc {
 

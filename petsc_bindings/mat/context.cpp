@@ -2,11 +2,12 @@
 
 #include <cstring>
 
+#include "base/fail.hpp"
+#include "base/runtime.hpp"
+#include "base/supervisor.hpp"
 #include "mat/entries.hpp"
 #include "mat/logging.hpp"
 #include "mat/operations.hpp"
-#include "support/fail.hpp"
-#include "support/runtime.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -168,6 +169,14 @@ void reset_algebra(Mat matrix) {
 void entries_changed(Mat matrix) {
   context_of(matrix).forget_kernel_matrix();
   reset_algebra(matrix);
+}
+
+void tell_of_miss(Mat matrix, const std::string& message) {
+  if (is_fmm(matrix) && context_of(matrix).settings.on_miss == OnMiss::error)
+    fail(Error::Kind::tolerance_missed, message);
+  int rank = 0;
+  MPI_Comm_rank(PetscObjectComm(object(matrix)), &rank);
+  if (rank == 0) warn(message);
 }
 
 void declare_symmetry(Mat matrix, bool symmetric) {

@@ -5,14 +5,14 @@
 
 #include <optional>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
+#include "base/views.hpp"
 #include "farfield/operator.hpp"
 #include "farfield/petsc.hpp"
 #include "mat/algebra.hpp"
 #include "mat/sizes.hpp"
 #include "near/host_entries.hpp"
 #include "operator_access.hpp"
-#include "support/views.hpp"
 #include "versions.hpp"
 
 namespace farfield::petsc {
@@ -151,6 +151,9 @@ void plan_changed(Mat matrix);
 void reset_algebra(Mat matrix);
 /// Drops both.
 void entries_changed(Mat matrix);
+
+/// Warns, or throws if the matrix is a MATFMM that would for a missed tolerance.
+void tell_of_miss(Mat matrix, const std::string& message);
 
 /// Flags the matrix as symmetric, or else as not known to be.
 void declare_symmetry(Mat matrix, bool symmetric);

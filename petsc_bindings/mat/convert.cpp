@@ -2,12 +2,12 @@
 #include <cstring>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "mat/entries.hpp"
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
 #include "shell.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -1,7 +1,7 @@
 // LU and Cholesky factors of a MATFMM on one rank, by way of its dense copy. They are what
 // -pc_type lu uses, and the blocks of -pc_type bjacobi.
+#include "base/fail.hpp"
 #include "mat/operations.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {

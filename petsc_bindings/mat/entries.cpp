@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/runtime.hpp"
+#include "base/views.hpp"
 #include "distributed/rows.hpp"
-#include "support/fail.hpp"
-#include "support/runtime.hpp"
-#include "support/views.hpp"
 
 namespace farfield::petsc {
 namespace {

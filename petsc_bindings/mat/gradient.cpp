@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "mat/vectors.hpp"
-#include "support/fail.hpp"
 
 using namespace farfield;
 using namespace farfield::petsc;

@@ -1,11 +1,11 @@
 // Setters and getters for what the entries are: points, kernel and its parameters.
 #include <cmath>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "io/table.hpp"
-#include "kernels/builtin.hpp"
+#include "kernels/registry.hpp"
 #include "mat/properties.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 using namespace farfield;
 using namespace farfield::petsc;

@@ -1,9 +1,9 @@
 // PETSc's MatProduct for a MATFMM and any other matrices. The result is dense.
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "mat/operations.hpp"
 #include "shell.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -3,11 +3,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/random.hpp"
 #include "mat/entries.hpp"
 #include "mat/operations.hpp"
 #include "shell.hpp"
-#include "support/fail.hpp"
-#include "support/random.hpp"
 
 namespace farfield::petsc {
 namespace {

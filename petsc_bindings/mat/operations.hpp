@@ -49,6 +49,9 @@ PetscErrorCode view(Mat matrix, PetscViewer viewer);
 /// As -mat_fmm_length_scale takes them.
 std::string format_scales(const std::vector<double>& scales);
 
+// type.cpp
+void register_matrix_type();
+
 // dense_factor.cpp
 /// Lets PCLU and PCCHOLESKY factor the dense copy of a MATFMM on one rank.
 void register_dense_factors();

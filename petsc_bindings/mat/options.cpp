@@ -1,12 +1,12 @@
 // The options of MATFMM. One table serves the parser, -help and the check for misspellings.
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
 #include "io/numbers.hpp"
-#include "kernels/builtin.hpp"
+#include "kernels/registry.hpp"
 #include "mat/operations.hpp"
 #include "mat/option_names.hpp"
 #include "mat/properties.hpp"
 #include "plan/settings.hpp"
-#include "support/fail.hpp"
-#include "support/spelling.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -2,10 +2,10 @@
 // points at once. Each layer adds the nearest neighbours of a set's points instead.
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "distributed/neighbour_search.hpp"
 #include "mat/entries.hpp"
 #include "mat/operations.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "host_vector.hpp"
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <climits>
 
+#include "base/fail.hpp"
 #include "mat/entries.hpp"
 #include "mat/properties.hpp"
-#include "support/fail.hpp"
 
 using namespace farfield;
 using namespace farfield::petsc;

@@ -2,8 +2,8 @@
 
 #include <limits>
 
+#include "base/fail.hpp"
 #include "mat/context.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 

@@ -1,11 +1,11 @@
 // Parts of a MATFMM: small dense ones, and large ones that are kernel matrices themselves.
 #include <algorithm>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "mat/entries.hpp"
 #include "mat/operations.hpp"
 #include "shell.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::petsc {
 namespace {

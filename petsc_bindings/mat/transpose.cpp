@@ -1,6 +1,6 @@
 // The transpose of a MATFMM, which is a MATFMM with the targets and the sources exchanged.
+#include "kernels/binding.hpp"
 #include "mat/operations.hpp"
-#include "plan/problem.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -1,15 +1,11 @@
-// The life of a MATFMM: registration, creation, assembly and destruction.
+// The life of a MATFMM: creation, assembly and destruction.
 #include <algorithm>
 
-#include "mat/logging.hpp"
+#include "base/fail.hpp"
 #include "mat/operations.hpp"
-#include "pc/vecchia.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {
-
-bool registered = false;
 
 PetscErrorCode set_up(Mat matrix) {
   return guard([&] {
@@ -103,30 +99,13 @@ PetscErrorCode create(Mat matrix) {
   });
 }
 
-PetscErrorCode unregister() {
-  registered = false;
-  return static_cast<PetscErrorCode>(0);
-}
-
 }  // namespace
+
+void register_matrix_type() { call(MatRegister(MATFMM, create)); }
+
 }  // namespace farfield::petsc
 
 using namespace farfield::petsc;
-
-PetscErrorCode MatFMMInitializePackage() {
-  return guard([] {
-    if (registered) return;
-    call(MatRegister(MATFMM, create));
-    register_dense_factors();
-    register_vecchia();
-    register_events();
-    call(PetscRegisterFinalize(unregister));
-    registered = true;
-  });
-}
-
-/// PETSc calls this for -dll_append libfarfield.so.
-PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_farfield() { return MatFMMInitializePackage(); }
 
 PetscErrorCode MatCreateFMM(MPI_Comm comm, PetscInt m, PetscInt n, PetscInt dim,
                             const PetscReal targets[], const PetscReal sources[], Mat* K) {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/views.hpp"
 #include "mat/context.hpp"
-#include "support/views.hpp"
 
 namespace farfield::petsc {
 

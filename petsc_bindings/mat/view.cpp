@@ -1,7 +1,8 @@
 #include <iomanip>
 
+#include "base/fail.hpp"
+#include "kernels/registry.hpp"
 #include "mat/operations.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -16,15 +17,9 @@ std::string describe_points(Mat matrix, const Context& context) {
 }
 
 std::string describe_kernel(const Context& context) {
-  const KernelParameters& p = context.parameters;
-  const std::string name = context.user_kernel ? "" : context.kernel_name;
   std::string line = "kernel " + context.kernel_name;
-  if (name == "matern") line += text(", nu ", p.nu);
-  if (name == "inverse_power" || name == "polynomial") line += text(", power ", p.power);
-  if (name == "polynomial") {
-    line += text(", scale ", p.polynomial_scale, ", offset ", p.polynomial_offset);
-  }
-  if (name == "kelvin") line += text(", Poisson's ratio ", p.poisson);
+  for (const auto& each : kernels::parameters_of(context.user_kernel ? "" : context.kernel_name))
+    line += text(", ", each.title, " ", context.parameters.*each.field);
   if (!context.shape.is_scalar())
     line += text(", blocks of ", context.shape.rows, " by ", context.shape.columns);
   line += ", length scale " + format_scales(context.length_scales);

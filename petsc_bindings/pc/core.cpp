@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/fail.hpp"
+#include "base/fail.hpp"
 
 namespace farfield::petsc {
 

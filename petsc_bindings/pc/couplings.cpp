@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/views.hpp"
+#include "base/views.hpp"
 
 namespace farfield::petsc {
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "base/views.hpp"
 #include "host_vector.hpp"
 #include "pc/landmarks.hpp"
-#include "support/views.hpp"
 
 namespace farfield::petsc {
 namespace {

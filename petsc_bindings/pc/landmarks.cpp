@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "support/random.hpp"
-#include "support/views.hpp"
+#include "base/random.hpp"
+#include "base/views.hpp"
 
 namespace farfield::petsc {
 namespace {

@@ -1,13 +1,13 @@
 #include "pc/state.hpp"
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
+#include "base/random.hpp"
 #include "host_vector.hpp"
+#include "kernels/binding.hpp"
 #include "mat/operations.hpp"
 #include "pc/landmarks.hpp"
 #include "pc/refinement.hpp"
-#include "plan/problem.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
-#include "support/random.hpp"
 
 namespace farfield::petsc {
 namespace {
@@ -82,7 +82,7 @@ void VecchiaState::find_landmarks(const Context& context, const Covariance& cova
   if (!context.shape.is_scalar()) return;
   const Kernel kernel = context.kernel().with_length_scales(context.length_scales);
   const int dimension = covariance.dimension();
-  const bool smooth = Problem::bind(kernel, scales_by_dimension(kernel, dimension)).traits.smooth;
+  const bool smooth = bind_kernel(kernel, scales_by_dimension(kernel, dimension)).traits.smooth;
   structure_->landmarks =
       choose_landmarks(covariance, with_ridges, most_landmarks(with_ridges, dimension, smooth),
                        landmarks.has_value(), context.settings.seed);

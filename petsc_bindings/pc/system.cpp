@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "host_vector.hpp"
 #include "mat/operations.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::petsc {
 namespace {

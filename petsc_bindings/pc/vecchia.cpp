@@ -7,12 +7,12 @@
 #include <climits>
 #include <iomanip>
 
+#include "base/fail.hpp"
+#include "base/supervisor.hpp"
 #include "farfield/regression.h"
 #include "mat/properties.hpp"
 #include "pc/refinement.hpp"
 #include "pc/state.hpp"
-#include "support/fail.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::petsc {
 namespace {

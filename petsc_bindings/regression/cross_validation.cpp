@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/random.hpp"
 #include "regression/fitter.hpp"
 #include "regression/predict.hpp"
 #include "regression/selection.hpp"
-#include "support/random.hpp"
 
 namespace farfield::regression {
 namespace {

@@ -2,13 +2,14 @@
 #include <cmath>
 #include <numeric>
 
-#include "kernels/builtin.hpp"
+#include "base/fail.hpp"
+#include "base/supervisor.hpp"
+#include "kernels/registry.hpp"
+#include "mat/context.hpp"
 #include "mat/properties.hpp"
 #include "regression/fitter.hpp"
 #include "regression/selection.hpp"
 #include "regression/state.hpp"
-#include "support/fail.hpp"
-#include "support/supervisor.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
+#include "base/fail.hpp"
 #include "regression/fitter.hpp"
 #include "regression/log_determinant.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::regression {
 

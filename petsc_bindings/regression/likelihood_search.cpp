@@ -9,11 +9,11 @@
 #include <numeric>
 #include <set>
 
+#include "base/fail.hpp"
 #include "host_vector.hpp"
+#include "kernels/binding.hpp"
 #include "pc/vecchia.hpp"
-#include "plan/problem.hpp"
 #include "regression/selection.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::regression {
 namespace {

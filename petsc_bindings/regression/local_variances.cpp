@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/random.hpp"
+#include "base/views.hpp"
 #include "host_vector.hpp"
-#include "support/random.hpp"
-#include "support/views.hpp"
 
 namespace farfield::regression {
 namespace {

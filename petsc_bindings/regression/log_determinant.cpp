@@ -3,12 +3,12 @@
 #include <cmath>
 #include <deque>
 
+#include "base/random.hpp"
 #include "host_vector.hpp"
 #include "mat/operations.hpp"
 #include "mat/vectors.hpp"
 #include "pc/vecchia.hpp"
 #include "shell.hpp"
-#include "support/random.hpp"
 
 namespace farfield::regression {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "support/fail.hpp"
-#include "support/spelling.hpp"
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
 
 namespace farfield::regression {
 

@@ -2,10 +2,10 @@
 
 #include <string>
 
+#include "base/views.hpp"
 #include "farfield/kernel.hpp"
 #include "polynomials.hpp"
 #include "regression/solver.hpp"
-#include "support/views.hpp"
 
 namespace farfield::regression {
 

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "io/files.hpp"
 #include "io/hdf5.hpp"
-#include "kernels/builtin.hpp"
-#include "plan/problem.hpp"
+#include "kernels/binding.hpp"
+#include "kernels/registry.hpp"
 #include "regression/model.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::regression {
 namespace {

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "host_vector.hpp"
 #include "pc/covariance.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::regression {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "regression/variances.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::regression {
 namespace {

@@ -1,9 +1,9 @@
 // The life of a KRR, and its data and settings.
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "mat/properties.hpp"
 #include "regression/state.hpp"
-#include "support/fail.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <optional>
 
+#include "base/fail.hpp"
 #include "farfield/regression.h"
-#include "support/fail.hpp"
 #include "versions.hpp"
 
 namespace farfield::regression {

@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "kernels/builtin.hpp"
+#include "base/fail.hpp"
+#include "base/views.hpp"
+#include "kernels/registry.hpp"
 #include "mat/context.hpp"
-#include "support/fail.hpp"
-#include "support/views.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;
@@ -54,8 +54,8 @@ Training KRRState::training(InputScaling* scaling) const {
   Training data{points(scaling), *values,
                 ridge_factors.value_or(std::vector<double>(values->count(), 1)),
                 trend_for(kernel, trend), centres};
-  // This kernel is negative definite, so a ridge that smooths is negative too.
-  if (kernel.name() == "multiquadric" && centres == 0) {
+  // If the kernel is negative definite, a ridge that smooths is negative too.
+  if (kernels::definiteness_of(kernel.name()).sign < 0 && centres == 0) {
     for (double& factor : data.ridge_factors) factor = -factor;
   }
   return data;

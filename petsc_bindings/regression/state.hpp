@@ -1,9 +1,9 @@
 #pragma once
 
 #include "farfield/regression.h"
-#include "handles.hpp"
 #include "regression/predict.hpp"
 #include "regression/training.hpp"
+#include "solver/handles.hpp"
 
 /// What a KRR holds.
 struct KRRState final : farfield::petsc::SolverObject {

@@ -4,10 +4,10 @@
 #include <limits>
 #include <numeric>
 
+#include "base/fail.hpp"
 #include "farfield/petsc.hpp"
 #include "host_vector.hpp"
 #include "pc/covariance.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::regression {
 namespace {

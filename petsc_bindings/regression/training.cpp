@@ -6,9 +6,10 @@
 #include <set>
 #include <string_view>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
+#include "kernels/registry.hpp"
 
 namespace farfield::regression {
 namespace {
@@ -98,13 +99,16 @@ double median_distance(const SpreadRows& points, std::uint64_t seed) {
 }
 
 Trend trend_for(const Kernel& kernel, std::optional<Trend> wanted) {
-  if (kernel.name() != "thin_plate")
-    return wanted.value_or(kernel.name() == "multiquadric" ? Trend::constant : Trend::mean);
-  if (wanted && *wanted < Trend::linear) {
-    reject("the kernel thin_plate needs a trend that is at least linear, not ",
+  // The trend must take the polynomials on which the kernel is not definite.
+  const int degree = kernels::definiteness_of(kernel.name()).degree;
+  if (degree < 0) return wanted.value_or(Trend::mean);
+  const auto least = static_cast<Trend>(static_cast<int>(Trend::constant) + degree);
+  if (degree > 0 && wanted && *wanted < least) {
+    reject("the kernel ", kernel.name(), " needs a trend that is at least ",
+           trend_names()[static_cast<int>(least)], ", not ",
            trend_names()[static_cast<int>(*wanted)]);
   }
-  return wanted.value_or(Trend::linear);
+  return wanted.value_or(least);
 }
 
 // Points at one place have one hash, and so meet on one rank.

@@ -1,10 +1,11 @@
 // The calls on a KRR that has a model.
 #include <cmath>
 
+#include "base/fail.hpp"
+#include "mat/context.hpp"
 #include "mat/properties.hpp"
 #include "regression/log_determinant.hpp"
 #include "regression/state.hpp"
-#include "support/fail.hpp"
 
 using namespace farfield;
 using namespace farfield::regression;

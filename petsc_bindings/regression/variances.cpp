@@ -2,11 +2,11 @@
 
 #include <cmath>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
+#include "base/supervisor.hpp"
+#include "base/views.hpp"
 #include "pc/covariance.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
-#include "support/supervisor.hpp"
-#include "support/views.hpp"
 
 namespace farfield::regression {
 namespace {

@@ -1,9 +1,10 @@
-#include "handles.hpp"
+#include "base/supervisor.hpp"
 #include "host_vector.hpp"
+#include "mat/context.hpp"
 #include "mat/properties.hpp"
 #include "scaling/squares.hpp"
 #include "scaling/state.hpp"
-#include "support/supervisor.hpp"
+#include "solver/handles.hpp"
 
 using namespace farfield;
 using namespace farfield::scaling;

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/fail.hpp"
 #include "lowrank/residuals.hpp"
 #include "lowrank/solvers.hpp"
 #include "scaling/squares.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::scaling {
 namespace {

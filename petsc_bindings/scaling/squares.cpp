@@ -1,11 +1,11 @@
 #include "scaling/squares.hpp"
 
+#include "base/machine.hpp"
 #include "farfield/operator.hpp"
 #include "farfield/scaling.h"
-#include "handles.hpp"
 #include "lowrank/factors.hpp"
 #include "shell.hpp"
-#include "support/machine.hpp"
+#include "solver/handles.hpp"
 
 namespace farfield::scaling {
 namespace {

@@ -1,10 +1,10 @@
 // Eigenpairs, singular triplets, random fields and maps.
 #include "farfield/fields.h"
 #include "farfield/scaling.h"
-#include "handles.hpp"
 #include "host_vector.hpp"
 #include "matrix.hpp"
 #include "regression.hpp"
+#include "solver/handles.hpp"
 
 namespace farfield::python {
 namespace {

@@ -1,7 +1,7 @@
 #include "matrix.hpp"
 
+#include "base/fail.hpp"
 #include "mat/checked_product.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::python {
 namespace {

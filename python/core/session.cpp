@@ -11,12 +11,12 @@
 #include <mutex>
 #include <set>
 
+#include "base/fail.hpp"
+#include "base/runtime.hpp"
+#include "base/supervisor.hpp"
 #include "farfield/operator.hpp"
 #include "farfield/petsc.h"
 #include "shell.hpp"
-#include "support/fail.hpp"
-#include "support/runtime.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::python {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "dislocations/quadrature.hpp"
 #include "dislocations/task.hpp"
-#include "plan/sample.hpp"
+#include "problem/sample.hpp"
 
 namespace farfield::dislocations {
 

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "dislocations/network.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::dislocations {
 namespace {

@@ -4,7 +4,7 @@
 #include "dislocations/kernels.hpp"
 #include "dislocations/near.hpp"
 #include "dislocations/pieces.hpp"
-#include "product/pipeline.hpp"
+#include "engine/pipeline.hpp"
 
 namespace farfield::dislocations {
 namespace {

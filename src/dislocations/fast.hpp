@@ -1,10 +1,10 @@
 // The sums on a tree. The far field is the pipeline's, between Gauss's points on the pieces.
 #pragma once
 
+#include "base/phase.hpp"
 #include "dislocations/layout.hpp"
 #include "dislocations/network.hpp"
 #include "dislocations/quadrature.hpp"
-#include "support/phase.hpp"
 
 namespace farfield::dislocations {
 

@@ -2,7 +2,7 @@
 
 #include "dislocations/shifted.hpp"
 #include "farfield/detail/blocks.hpp"
-#include "tensor/evaluator.hpp"
+#include "kernels/tensor_evaluator.hpp"
 
 namespace farfield::dislocations {
 namespace {

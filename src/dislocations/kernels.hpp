@@ -3,7 +3,7 @@
 
 #include "dislocations/network.hpp"
 #include "dislocations/task.hpp"
-#include "transfer/transfer.hpp"
+#include "engine/transfer.hpp"
 
 namespace farfield::dislocations {
 

@@ -1,7 +1,7 @@
 #include "dislocations/near.hpp"
 
+#include "base/team.hpp"
 #include "dislocations/lanes.hpp"
-#include "support/team.hpp"
 
 namespace farfield::dislocations {
 namespace {

@@ -1,10 +1,10 @@
 // Sums over pairs of segments: in closed form along the source, and by quadrature along the target.
 #pragma once
 
+#include "base/phase.hpp"
 #include "dislocations/quadrature.hpp"
 #include "dislocations/task.hpp"
 #include "near/pair_list.hpp"
-#include "support/phase.hpp"
 
 namespace farfield::dislocations {
 

@@ -2,11 +2,11 @@
 
 #include <numeric>
 
+#include "base/fail.hpp"
 #include "dislocations/search.hpp"
 #include "geometry/roots.hpp"
-#include "kernels/builtin.hpp"
+#include "kernels/registry.hpp"
 #include "plan/settings.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::dislocations {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 #include "farfield/settings.hpp"
 #include "geometry/point_list.hpp"
 

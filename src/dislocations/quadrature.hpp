@@ -1,7 +1,7 @@
 // Gauss's rule along a segment, held to an error by how far the integrand's singularities lie.
 #pragma once
 
-#include "support/views.hpp"
+#include "base/views.hpp"
 
 namespace farfield::dislocations {
 

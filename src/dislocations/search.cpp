@@ -2,13 +2,13 @@
 
 #include <numeric>
 
+#include "base/stopwatch.hpp"
 #include "dislocations/check.hpp"
 #include "dislocations/fast.hpp"
 #include "dislocations/near.hpp"
 #include "dislocations/pieces.hpp"
-#include "interpolation/nodes.hpp"
-#include "plan/row_check.hpp"
-#include "support/stopwatch.hpp"
+#include "engine/interpolation/nodes.hpp"
+#include "problem/row_check.hpp"
 
 namespace farfield::dislocations {
 namespace {

@@ -1,7 +1,7 @@
 // One derivative of the stress's kernel moves onto the sources' polynomials (the thesis's 6.2.3).
 #pragma once
 
-#include "tensor/transfer.hpp"
+#include "methods/transfers/tensor.hpp"
 
 namespace farfield::dislocations {
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/packs.hpp"
+#include "base/supervisor.hpp"
 #include "distances/table.hpp"
-#include "support/packs.hpp"
-#include "support/supervisor.hpp"
 
 #ifdef FARFIELD_DETAIL_SIMD
 #define FARFIELD_UNROLL_ROWS _Pragma("GCC unroll 12")

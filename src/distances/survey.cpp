@@ -4,11 +4,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
+#include "base/random.hpp"
+#include "base/views.hpp"
 #include "distances/table.hpp"
-#include "io/numbers.hpp"
-#include "support/fail.hpp"
-#include "support/random.hpp"
-#include "support/views.hpp"
 
 namespace farfield::distances {
 namespace {
@@ -64,7 +63,7 @@ Partial survey_rows(const Rows& rows, Slice part, std::int64_t first,
 
 std::string entry_name(const Rows& rows, std::int64_t row, std::int64_t column, double entry) {
   if (rows.is_transposed) std::swap(row, column);
-  return text("row ", row, ", column ", column, " is ", io::format_real(entry));
+  return text("row ", row, ", column ", column, " is ", format_real(entry));
 }
 
 void reject_bad_entry(const Rows& rows, int row, std::int64_t first) {

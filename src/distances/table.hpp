@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 #include "geometry/point_list.hpp"
 
 namespace farfield::distances {

@@ -1,9 +1,9 @@
 // The one layer through which products communicate.
 #pragma once
 
-#include "distributed/communicator.hpp"
-#include "support/columns.hpp"
-#include "support/team.hpp"
+#include "base/columns.hpp"
+#include "base/communicator.hpp"
+#include "base/team.hpp"
 
 namespace farfield {
 

@@ -1,7 +1,7 @@
 // Divides the tree among the ranks, along its space-filling curve.
 #pragma once
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 #include "geometry/sorter.hpp"
 
 namespace farfield {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/random.hpp"
+#include "base/random.hpp"
 
 namespace farfield {
 

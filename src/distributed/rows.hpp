@@ -1,7 +1,7 @@
 // Tables of numbers on the host, spread over the ranks, for the set-up of solvers.
 #pragma once
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 #include "geometry/point_list.hpp"
 
 namespace farfield {

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "support/machine.hpp"
+#include "base/machine.hpp"
 
 namespace farfield {
 namespace {

@@ -5,7 +5,7 @@
 #include <nanoflann.hpp>
 #include <numeric>
 
-#include "support/views.hpp"
+#include "base/views.hpp"
 
 namespace farfield {
 namespace {

@@ -4,7 +4,7 @@
 #include <climits>
 #include <map>
 
-#include "support/fail.hpp"
+#include "base/fail.hpp"
 
 namespace farfield {
 namespace {

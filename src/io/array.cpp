@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "support/fail.hpp"
+#include "base/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 
 namespace farfield::io {
 

@@ -9,10 +9,10 @@
 #include <filesystem>
 #include <utility>
 
+#include "base/fail.hpp"
 #include "io/files.hpp"
 #include "io/output.hpp"
 #include "io/vtk.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

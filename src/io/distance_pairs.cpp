@@ -5,12 +5,12 @@
 #include <set>
 #include <unordered_map>
 
+#include "base/fail.hpp"
 #include "io/delimiter.hpp"
 #include "io/distance_formats.hpp"
 #include "io/labels.hpp"
 #include "io/numbers.hpp"
 #include "io/titles.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

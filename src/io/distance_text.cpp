@@ -1,12 +1,12 @@
 // Distances as text: a whole table or a triangle, with or without labels and a header.
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "io/cells.hpp"
 #include "io/delimiter.hpp"
 #include "io/distance_formats.hpp"
 #include "io/labels.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -4,9 +4,9 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "base/fail.hpp"
+#include "base/views.hpp"
 #include "io/distance_formats.hpp"
-#include "support/fail.hpp"
-#include "support/views.hpp"
 
 namespace farfield::io {
 namespace {

@@ -8,8 +8,8 @@
 #include <cstring>
 #include <cwctype>
 
+#include "base/fail.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

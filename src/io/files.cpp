@@ -13,8 +13,8 @@
 #include <filesystem>
 #include <system_error>
 
+#include "base/fail.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

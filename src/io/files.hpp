@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 
 namespace farfield::io {
 

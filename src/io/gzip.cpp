@@ -7,8 +7,8 @@
 #include <memory>
 #include <new>
 
-#include "support/fail.hpp"
-#include "support/machine.hpp"
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 
 namespace farfield::io {
 namespace {

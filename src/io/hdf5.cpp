@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "io/files.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

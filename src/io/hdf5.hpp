@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 #include "io/hdf5_handles.hpp"
 
 namespace farfield::io {

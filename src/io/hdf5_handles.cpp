@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "support/fail.hpp"
+#include "base/fail.hpp"
 
 namespace farfield::io {
 

@@ -5,13 +5,13 @@
 #include <memory>
 #include <utility>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
+#include "base/spelling.hpp"
 #include "io/cells.hpp"
 #include "io/hdf5_handles.hpp"
 #include "io/hdf5_table.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
-#include "support/spelling.hpp"
 
 namespace farfield::io {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <filesystem>
 
+#include "base/fail.hpp"
 #include "io/hdf5_handles.hpp"
 #include "io/hdf5_table.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

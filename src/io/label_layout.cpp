@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "base/fail.hpp"
 #include "io/delimiter.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -5,9 +5,10 @@
 #include <cmath>
 #include <utility>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "io/label_layout.hpp"
 #include "io/numbers.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::io {
 namespace {

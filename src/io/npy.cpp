@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <memory>
 
+#include "base/fail.hpp"
 #include "io/cells.hpp"
 #include "io/encoding.hpp"
 #include "io/numbers.hpp"
 #include "io/python_literal.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

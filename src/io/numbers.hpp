@@ -13,9 +13,6 @@ namespace farfield::io {
 std::optional<double> parse_real(std::string_view text, char decimal_mark = '.');
 std::optional<std::int64_t> parse_integer(std::string_view text);
 
-/// The shortest text that reads back as the same number.
-std::string format_real(double value);
-
 /// Without blanks at either end.
 std::string_view trimmed(std::string_view text);
 /// The trimmed parts between the separators.

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "base/fail.hpp"
 #include "io/cells.hpp"
 #include "io/gzip.hpp"
 #include "io/hdf5_table.hpp"

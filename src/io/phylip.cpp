@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "io/delimiter.hpp"
 #include "io/distance_formats.hpp"
 #include "io/labels.hpp"
 #include "io/lines.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
 #include "io/encoding.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
-#include "support/spelling.hpp"
 
 namespace farfield::io {
 namespace {

@@ -1,9 +1,9 @@
 // One row too many makes every row of a square table seem too short. This finds the row to blame.
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "io/cells.hpp"
 #include "io/distance_formats.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 

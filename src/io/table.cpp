@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
+#include "base/machine.hpp"
 #include "io/numbers.hpp"
 #include "io/text.hpp"
-#include "support/machine.hpp"
 
 namespace farfield::io {
 namespace {

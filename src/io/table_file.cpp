@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "base/supervisor.hpp"
 #include "io/formats/foreign.hpp"
 #include "io/formats/formats.hpp"
 #include "io/gzip.hpp"
@@ -9,7 +10,6 @@
 #include "io/names.hpp"
 #include "io/npy.hpp"
 #include "io/petsc_binary.hpp"
-#include "support/supervisor.hpp"
 
 namespace farfield::io {
 namespace {

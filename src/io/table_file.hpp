@@ -3,11 +3,11 @@
 #include <memory>
 #include <set>
 
+#include "base/fail.hpp"
 #include "io/array.hpp"
 #include "io/encoding.hpp"
 #include "io/files.hpp"
 #include "io/selection.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cctype>
 
+#include "base/fail.hpp"
 #include "io/delimiter.hpp"
 #include "io/numbers.hpp"
 #include "io/titles.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -1,8 +1,8 @@
 #include "io/vtk.hpp"
 
+#include "base/fail.hpp"
 #include "io/names.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

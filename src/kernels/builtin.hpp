@@ -1,7 +1,6 @@
 // The built-in kernels by family. Each family is a file, so that they compile side by side.
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "farfield/kernel.hpp"
@@ -10,15 +9,6 @@ namespace farfield::kernels {
 
 using detail::BoundKernel;
 using Scales = std::vector<double>;
-
-const std::vector<std::string>& names();
-
-/// Throws unless every parameter is one that some kernel takes.
-void check_parameters(const KernelParameters& parameters);
-void check_poisson(double ratio);
-void check_length_scales(const Scales& scales);
-/// Throws on a tensor kernel, with a message that starts with `user`.
-void require_scalar(const Kernel& kernel, const std::string& user);
 
 BoundKernel gaussian(const Scales& scales);
 BoundKernel matern(double nu, const Scales& scales);

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <mutex>
 
+#include "base/fail.hpp"
+#include "base/host_access.hpp"
 #include "farfield/detail/adapters.hpp"
-#include "support/fail.hpp"
-#include "support/host_access.hpp"
 
 namespace farfield {
 namespace {

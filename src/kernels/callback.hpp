@@ -3,8 +3,8 @@
 
 #include <numeric>
 
+#include "base/views.hpp"
 #include "farfield/kernel.hpp"
-#include "support/views.hpp"
 
 namespace farfield {
 

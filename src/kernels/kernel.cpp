@@ -1,7 +1,7 @@
 #include "farfield/kernel.hpp"
 
-#include "kernels/builtin.hpp"
-#include "support/fail.hpp"
+#include "base/fail.hpp"
+#include "kernels/registry.hpp"
 
 namespace farfield {
 namespace {

@@ -1,7 +1,7 @@
 // The Matérn family, from the exponential to the Gaussian.
+#include "base/views.hpp"
 #include "kernels/matern_table.hpp"
 #include "kernels/radial.hpp"
-#include "support/views.hpp"
 
 namespace farfield::kernels {
 namespace {

@@ -1,6 +1,6 @@
 // Tensor kernels whose blocks come from a user's function.
 #include "kernels/callback.hpp"
-#include "tensor/evaluator.hpp"
+#include "kernels/tensor_evaluator.hpp"
 
 namespace farfield {
 namespace {

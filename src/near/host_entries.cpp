@@ -2,18 +2,16 @@
 
 #include <mutex>
 
+#include "kernels/binding.hpp"
+#include "kernels/tensor_evaluator.hpp"
 #include "near/entries.hpp"
 #include "near/gram.hpp"
-#include "plan/declarations.hpp"
-#include "plan/problem.hpp"
-#include "tensor/evaluator.hpp"
 
 namespace farfield {
 
 HostEntries::HostEntries(const Kernel& kernel, int dimension)
     : divisors_(scales_by_dimension(kernel, dimension)) {
-  const detail::BoundKernel bound = Problem::bind(kernel, divisors_);
-  check_dimension(bound.traits, dimension);
+  const detail::BoundKernel bound = with_profile(bind_kernel(kernel, divisors_));
   shape_ = shape_of(*bound.evaluator);
   const detail::TensorEvaluator* tensor = bound.evaluator->tensor();
   for (int k = 0; k < shape_.rows * shape_.columns; ++k) {

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "support/packs.hpp"
+#include "base/packs.hpp"
 
 namespace farfield {
 

@@ -6,8 +6,8 @@
 
 #include <optional>
 
+#include "near/block_sums.hpp"
 #include "near/tile_values.hpp"
-#include "tensor/evaluator.hpp"
 
 namespace farfield {
 namespace {
@@ -204,7 +204,7 @@ class TaskSums {
 void add_direct_sums(const Space& space, const Summation& how, const PairList& list, Range round,
                      const Operand& rows, const Operand& columns) {
   if (const detail::TensorEvaluator* tensor = how.kernel.tensor())
-    return tensor->add_block_sums(space, list, round, rows, columns);
+    return add_block_sums(space, *tensor, list, round, rows, columns);
   const bool plain = list.mirror == 0 && how.columns == 1 && list.stored_at.empty();
   if (plain && how.kernel.add_sums(space, list.job(round, rows, columns))) return;
   const bool single = how.accuracy == Accuracy::single && how.kernel.in_single() != nullptr &&

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
+#include "methods/transfers/schemes.hpp"
+#include "methods/transfers/tensor.hpp"
 #include "plan/cost.hpp"
 #include "plan/probes.hpp"
 #include "plan/recipes.hpp"
-#include "tensor/transfer.hpp"
 
 namespace farfield {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "distributed/domain.hpp"
+#include "engine/far_field.hpp"
 #include "plan/grading.hpp"
-#include "product/far_field.hpp"
 
 namespace farfield {
 

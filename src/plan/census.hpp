@@ -1,6 +1,6 @@
 #pragma once
 
-#include "distributed/communicator.hpp"
+#include "base/communicator.hpp"
 #include "geometry/interactions.hpp"
 
 namespace farfield {

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "f3m/method.hpp"
+#include "methods/f3m/method.hpp"
+#include "methods/skeleton/method.hpp"
 #include "plan/cost.hpp"
-#include "skeleton/method.hpp"
 
 namespace farfield {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cluster/attempt.hpp"
+#include "methods/attempt.hpp"
 
 namespace farfield {
 

@@ -1,9 +1,9 @@
 #include "plan/cost.hpp"
 
+#include "engine/interpolation/grid.hpp"
+#include "engine/run.hpp"
 #include "farfield/detail/pair_sums.hpp"
-#include "interpolation/grid.hpp"
-#include "product/run.hpp"
-#include "transfer/fourier/transform.hpp"
+#include "methods/transfers/fourier/transform.hpp"
 
 namespace farfield {
 namespace {

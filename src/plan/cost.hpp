@@ -2,14 +2,12 @@
 // time of one arithmetic operation of 1/r in the near field.
 #pragma once
 
+#include "methods/attempt.hpp"
 #include "plan/census.hpp"
-#include "plan/problem.hpp"
 #include "plan/recipe.hpp"
+#include "problem/problem.hpp"
 
 namespace farfield {
-
-/// What set-up is weighed against, unless the user says.
-constexpr int assumed_products = 100;
 
 /// For one kernel value, in one direction or both.
 double value_cost(const Problem& problem, detail::Accuracy accuracy, bool mutual);

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "plan/row_check.hpp"
-#include "product/pipeline.hpp"
+#include "engine/pipeline.hpp"
+#include "problem/row_check.hpp"
 
 namespace farfield {
 

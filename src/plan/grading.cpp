@@ -1,6 +1,6 @@
 #include "plan/grading.hpp"
 
-#include "interpolation/nodes.hpp"
+#include "engine/interpolation/nodes.hpp"
 #include "plan/cost.hpp"
 #include "plan/shells.hpp"
 

@@ -1,13 +1,13 @@
 #include "plan/planner.hpp"
 
-#include "f3m/sparse_grid.hpp"
+#include "base/fail.hpp"
+#include "base/machine.hpp"
+#include "engine/pipeline.hpp"
+#include "methods/f3m/sparse_grid.hpp"
 #include "plan/clusters.hpp"
 #include "plan/cost.hpp"
 #include "plan/recipes.hpp"
 #include "plan/search.hpp"
-#include "product/pipeline.hpp"
-#include "support/fail.hpp"
-#include "support/machine.hpp"
 
 namespace farfield {
 namespace {

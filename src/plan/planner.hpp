@@ -1,8 +1,8 @@
 #pragma once
 
+#include "engine/product.hpp"
 #include "farfield/settings.hpp"
-#include "plan/problem.hpp"
-#include "product/product.hpp"
+#include "problem/problem.hpp"
 
 namespace farfield {
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <numeric>
 
-#include "interpolation/nodes.hpp"
+#include "engine/interpolation/nodes.hpp"
 #include "near/entries.hpp"
 
 namespace farfield {

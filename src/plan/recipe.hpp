@@ -9,7 +9,7 @@
 
 namespace farfield {
 
-/// See transfer/transfer.hpp.
+/// See methods/transfers/schemes.hpp.
 enum class TransferKind { fourier, compressed, factored, plain };
 
 /// The highest order whose Fourier transfers reach `error` in floats, or 0. Each order magnifies

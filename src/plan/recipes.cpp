@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "interpolation/nodes.hpp"
+#include "engine/interpolation/nodes.hpp"
 #include "plan/probes.hpp"
 #include "plan/settings.hpp"
 

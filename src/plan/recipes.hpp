@@ -1,7 +1,7 @@
 #pragma once
 
-#include "plan/problem.hpp"
 #include "plan/recipe.hpp"
+#include "problem/problem.hpp"
 
 namespace farfield {
 

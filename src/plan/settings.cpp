@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <iomanip>
 
-#include "interpolation/nodes.hpp"
-#include "support/fail.hpp"
-#include "support/spelling.hpp"
+#include "base/fail.hpp"
+#include "base/spelling.hpp"
+#include "engine/interpolation/nodes.hpp"
 
 namespace farfield {
 namespace {

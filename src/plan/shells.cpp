@@ -1,6 +1,6 @@
 #include "plan/shells.hpp"
 
-#include "interpolation/nodes.hpp"
+#include "engine/interpolation/nodes.hpp"
 #include "near/entries.hpp"
 
 namespace farfield {

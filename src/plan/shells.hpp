@@ -1,7 +1,7 @@
 #pragma once
 
 #include "geometry/roots.hpp"
-#include "plan/problem.hpp"
+#include "problem/problem.hpp"
 
 namespace farfield {
 

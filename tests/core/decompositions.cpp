@@ -1,9 +1,9 @@
 // The low-rank decompositions, on matrices whose singular values are known.
 
-#include "skeleton/decomposition.hpp"
+#include "methods/skeleton/decomposition.hpp"
+#include "methods/transfers/compressed/low_rank.hpp"
 #include "support/catch.hpp"
 #include "support/reference.hpp"
-#include "transfer/compressed/low_rank.hpp"
 
 using namespace test;
 

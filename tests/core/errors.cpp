@@ -3,8 +3,8 @@
 #include <atomic>
 #include <thread>
 
+#include "base/communicator.hpp"
 #include "core/fixture.hpp"
-#include "distributed/communicator.hpp"
 #include "support/cancelling.hpp"
 
 using namespace test;

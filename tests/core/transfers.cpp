@@ -2,8 +2,8 @@
 // between the nodes of the boxes.
 #include "core/fixture.hpp"
 #include "distributed/domain.hpp"
-#include "plan/problem.hpp"
-#include "transfer/transfer.hpp"
+#include "methods/transfers/schemes.hpp"
+#include "problem/problem.hpp"
 
 using namespace test;
 using namespace farfield;

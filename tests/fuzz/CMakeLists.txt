@@ -1,8 +1,7 @@
 # Built by clang from the readers' own sources, so that the rest of the library need not be.
 file(GLOB_RECURSE readers ${PROJECT_SOURCE_DIR}/src/io/*.cpp)
-set(support distributed/communicator distributed/threads support/machine support/runtime support/spelling
-  support/supervisor)
-list(TRANSFORM support REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1.cpp")
+set(support communicator machine runtime spelling supervisor threads traps)
+list(TRANSFORM support REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/base/\\1.cpp")
 add_executable(fuzz_readers main.cpp readers.cpp ${readers} ${support})
 target_include_directories(fuzz_readers PRIVATE .. ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(fuzz_readers PRIVATE FARFIELD_SCALAR FARFIELD_PETSC_INDEX_BYTES=4)

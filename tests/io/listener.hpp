@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "support/supervisor.hpp"
+#include "base/supervisor.hpp"
 
 namespace test {
 

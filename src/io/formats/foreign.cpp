@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "io/encoding.hpp"
 #include "io/lines.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

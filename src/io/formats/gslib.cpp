@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/fail.hpp"
 #include "io/encoding.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/line_table.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <memory>
 
+#include "base/fail.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 

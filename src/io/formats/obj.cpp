@@ -1,9 +1,9 @@
 // The vertices of a Wavefront OBJ file: its lines `v x y z`, which may end in a weight or a colour.
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/line_table.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -12,10 +12,10 @@
 #include <map>
 #include <memory>
 
+#include "base/fail.hpp"
 #include "io/formats/formats.hpp"
 #include "io/lines.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

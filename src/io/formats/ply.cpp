@@ -2,10 +2,10 @@
 // only checked to be there.
 #include <memory>
 
+#include "base/fail.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/line_table.hpp"
 #include "io/formats/ply_header.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cctype>
 
+#include "base/fail.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/line_table.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

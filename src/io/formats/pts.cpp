@@ -2,9 +2,9 @@
 // scans may follow, each with its own count.
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/line_table.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

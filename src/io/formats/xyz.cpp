@@ -2,10 +2,10 @@
 // extended XYZ, the comment names the columns.
 #include <algorithm>
 
+#include "base/fail.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/line_table.hpp"
 #include "io/numbers.hpp"
-#include "support/fail.hpp"
 
 namespace farfield::io {
 namespace {

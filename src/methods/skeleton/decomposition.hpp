@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "base/views.hpp"
+
+namespace farfield::skeleton {
+
+/// Column after column, with `rows` a multiple of `lanes`. The values are not set at first.
+struct Samples {
+  Samples(int row_count, int column_count)
+      : rows(row_count),
+        columns(column_count),
+        lines(new Line[std::size_t(rows / lanes) * columns]) {}
+
+  double* column(std::size_t j) const { return reinterpret_cast<double*>(lines.get()) + j * rows; }
+
+  struct alignas(lanes * sizeof(double)) Line {
+    double values[lanes];
+  };
+
+  int rows;
+  int columns;
+  std::unique_ptr<Line[]> lines;
+};
+
+/// An interpolative decomposition: the other columns as combinations of some that are kept.
+struct Decomposition {
+  /// The kept columns, and then the others.
+  std::vector<int> order;
+  int rank = 0;
+  /// For each of the others, its `rank` coefficients.
+  std::vector<double> coefficients;
+};
+
+/// At about the least rank that leaves squares of at most `allowed`. Nothing, if that is above
+/// `most_rank` or the values are not finite. It spoils the samples.
+std::optional<Decomposition> decompose(Samples& samples, double allowed, int most_rank,
+                                       std::uint64_t seed);
+
+/// The squares that it leaves of other rows of the same columns.
+double leftover(const Decomposition& decomposition, const Samples& samples);
+
+}  // namespace farfield::skeleton

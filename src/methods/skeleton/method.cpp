@@ -1,0 +1,250 @@
+// Skeletonization from the leaves up (the ASKIT paper, section 2).
+//
+// A node that does not compress keeps its children's skeletons, or its points, and is summed with
+// those. That is the paper's level restriction, node by node, in place of a cap on the rank.
+#include "methods/skeleton/method.hpp"
+
+#include "base/fail.hpp"
+#include "methods/skeleton/compress.hpp"
+#include "methods/skeleton/neighbours.hpp"
+#include "methods/skeleton/side.hpp"
+
+namespace farfield::skeleton {
+namespace {
+
+constexpr double most_skeleton_points = 2e8;
+
+/// A node with more candidates is not decomposed.
+constexpr int most_candidates = 3000;
+/// In the units of plan/cost.hpp: reading a coefficient in one pass, and starting on a pair of
+/// cells.
+constexpr double coefficient_cost = 30;
+constexpr double pair_overhead = 1500;
+
+int leaf_size_for(const ClusterGoal& goal) {
+  const int dimension = goal.problem.dimension();
+  const int size = dimension <= 3 ? 160 : (dimension < 32 ? 200 : 300);
+  return goal.settings.leaf_size.value_or(goal.problem.one_set ? size : 2 * size);
+}
+
+double point_count(const Problem& problem) {
+  return static_cast<double>(problem.sources.total() +
+                             (problem.one_set ? 0 : problem.targets.total()));
+}
+
+/// The cloud and its slots, and the neighbours and the proxies.
+double bytes_on_each_rank(const Problem& problem) {
+  return point_count(problem) * (32.0 * problem.dimension() + 300);
+}
+
+const Problem& with_room(const Problem& problem) {
+  require_memory_on_each_rank(bytes_on_each_rank(problem),
+                              "the method skeleton, which has all points on each rank,");
+  if (point_count(problem) > most_skeleton_points)
+    fail(Error::Kind::unsupported, "the method skeleton takes up to ", most_skeleton_points,
+         " points");
+  return problem;
+}
+
+class Skeleton : public ClusterMethod {
+ public:
+  explicit Skeleton(const ClusterGoal& goal)
+      : goal_(goal),
+        problem_(with_room(goal.problem)),
+        mirrored_(problem_.mirror() != 0),
+        cloud_(problem_),
+        tree_(cloud_.size(), leaf_size_for(goal)),
+        kernels_{{problem_.kernel.evaluator->transposed(), cloud_.dimension},
+                 {problem_.kernel.evaluator, cloud_.dimension}} {
+    cloud_.reorder(order_by_halving(cloud_, tree_));
+    shapes_ = measure_shapes(cloud_, tree_);
+    lists_ = find_lists(problem_, cloud_, tree_, shapes_, goal.settings.seed,
+                        4 * goal.useless_cost / goal.value_cost);
+  }
+
+  Attempt build(double error) override {
+    if (!lists_) return {};
+    std::vector<SideBuilder> sides{{cloud_, tree_, source}};
+    if (!mirrored_) sides.emplace_back(cloud_, tree_, target);
+    CellPairs pairs;
+    add_pairs(lists_->near.back(), sides, pairs.near);
+    spent_ = 0;
+    for (int level = tree_.depth; level > 0; --level) {
+      if (cost_of(pairs, sides) >= goal_.useless_cost) return {};
+      if (error > 0) compress_level(level, error, sides);
+      add_pairs(lists_->far[level], sides, pairs.far);
+      for (SideBuilder& side : sides) side.climb();
+    }
+    const double cost = cost_of(pairs, sides);
+    if (cost >= goal_.useless_cost) return {};
+    Report report;
+    report.largest_rank = std::max(sides.front().largest_rank, sides.back().largest_rank);
+    report.leaf_size = leaf_size_for(goal_);
+    report.levels = tree_.depth + 1;
+    report.boxes = report.most_boxes_held = (std::int64_t{2} << tree_.depth) - 1;
+    const auto finish = [&](SideBuilder& side, const SpreadPoints& points) {
+      return side.finish(problem_.comm, {points.offsets[problem_.comm.rank()],
+                                         points.offsets[problem_.comm.rank() + 1]});
+    };
+    const ClusterSide sources = finish(sides.front(), problem_.sources);
+    return {std::make_unique<ClusterProduct>(
+                problem_.comm, problem_.kernel, problem_.mirror(), goal_.accuracy,
+                mirrored_ ? sources : finish(sides.back(), problem_.targets), sources, pairs),
+            cost, report};
+  }
+
+ private:
+  void add_pairs(const Adjacency& nodes, const std::vector<SideBuilder>& sides,
+                 std::vector<Pair>& pairs) const {
+    for (int node = 0; node + 1 < count_of(nodes.starts); ++node) {
+      for (const int other : nodes[node]) {
+        if (mirrored_ && other < node) continue;
+        for (const int row : sides.back().cells_of(node)) {
+          for (const int column : sides.front().cells_of(other)) {
+            if (sides.back().cells()[row].size() > 0 && sides.front().cells()[column].size() > 0)
+              pairs.push_back({row, column});
+          }
+        }
+      }
+    }
+  }
+
+  double cost_of(const CellPairs& pairs, const std::vector<SideBuilder>& sides) const {
+    double cost =
+        coefficient_cost * (sides.front().coefficient_count + sides.back().coefficient_count);
+    for (const std::vector<Pair>* list : {&pairs.near, &pairs.far}) {
+      cost += goal_.value_cost *
+                  count_values(*list, sides.back().cells(), sides.front().cells(), mirrored_) +
+              pair_overhead * static_cast<double>(list->size());
+    }
+    return cost;
+  }
+
+  /// Of the far pairs of a level and all above it, if its nodes keep all their points.
+  double far_cost_from(int level, const Proxies& own, const Proxies& others) const {
+    double values = 0;
+    for (int up = 0; up < level; ++up) {
+      for (int node = 0; node < 1 << (level - up); ++node) {
+        for (const int other : lists_->far[level - up][node])
+          values += 1.0 * own.of(node, up).size() * others.of(other, up).size();
+      }
+    }
+    return goal_.value_cost * values / (mirrored_ ? 2 : 1);
+  }
+
+  /// A few nodes go first, to show whether the level is worth its set-up.
+  std::vector<std::optional<Decomposition>> compress_side(const Compressor& compressor,
+                                                          const SideBuilder& side, double error) {
+    const Communicator& comm = problem_.comm;
+    const int level = compressor.setting.level;
+    std::vector<int> nodes;
+    for (int node = 0; node < 1 << level; ++node) {
+      const int size = side.proxies().of(node).size();
+      if (size > 0 && size <= most_candidates &&
+          FarField(compressor.setting, node, compressor.others).size() > 0)
+        nodes.push_back(node);
+    }
+    std::vector<std::optional<Decomposition>> found(1 << level);
+    int likely_rank = most_candidates;
+    // Whole numbers, so that any ranks sum to the same bits: the cost, the coefficients, and the
+    // points before and after.
+    const auto run = [&](const std::vector<int>& some) {
+      std::vector<double> costs(some.size());
+      guarded_for("farfield::skeleton::compress",
+                  (count_of(some) + comm.size() - 1 - comm.rank()) / comm.size(), [&](int item) {
+                    const int k = item * comm.size() + comm.rank();
+                    const double share =
+                        1.0 * side.points_in(level, some[k]) / side.points_in(0, 0);
+                    Compressor::Result result =
+                        compressor.compress(some[k], error * std::sqrt(share), likely_rank);
+                    costs[k] = std::round(result.cost);
+                    found[some[k]] = std::move(result.decomposition);
+                  });
+      std::vector<double> sums(4);
+      for (std::size_t k = 0; k < some.size(); ++k) {
+        const std::optional<Decomposition>& own = found[some[k]];
+        const int size =
+            k % comm.size() == std::size_t(comm.rank()) ? side.proxies().of(some[k]).size() : 0;
+        sums = {sums[0] + costs[k], sums[1] + (own ? count_of(own->coefficients) : 0),
+                sums[2] + size, sums[3] + (own ? own->rank : size)};
+      }
+      int largest = 0;
+      for (const int node : some) largest = std::max(largest, found[node] ? found[node]->rank : 0);
+      likely_rank = comm.reduced(largest, MPI_MAX);
+      comm.reduce(sums, MPI_SUM);
+      spent_ += sums[0];
+      return sums;
+    };
+    const int pilot_count = std::min(count_of(nodes), std::clamp(count_of(nodes) / 64 * 2, 2, 16));
+    std::vector<int> pilots;
+    for (int k = pilot_count - 1; k >= 0; --k) {
+      const auto place = nodes.begin() + (2 * k + 1) *
+                                             std::int64_t{count_of(nodes) + count_of(pilots)} /
+                                             (2 * pilot_count);
+      pilots.push_back(*place);
+      nodes.erase(place);
+    }
+    if (pilots.empty() || spent_ > goal_.setup_budget) return found;
+    const std::vector<double> sums = run(pilots);
+    const double others = 1.0 * count_of(nodes) / pilot_count;
+    const double bytes = 16 * (side.coefficient_count + others * sums[1]) / comm.size();
+    const double saving = (1 - std::pow(sums[3] / sums[2], mirrored_ ? 2 : 1)) *
+                          far_cost_from(level, compressor.own, compressor.others);
+    // A method that was asked for compresses all that it can.
+    const bool pays =
+        goal_.setup_budget == HUGE_VAL ||
+        others * sums[0] < saving * goal_.settings.products.value_or(assumed_products);
+    if (saving > 0 && pays && spent_ + others * sums[0] <= goal_.setup_budget &&
+        !comm.any(bytes > memory_for_each_rank() / 2))
+      run(nodes);
+    return found;
+  }
+
+  // The errors of all levels and both sides add in squares.
+  void compress_level(int level, double error, std::vector<SideBuilder>& sides) {
+    const FarField::Setting setting{cloud_, tree_, shapes_, *lists_, level};
+    std::vector<std::vector<std::optional<Decomposition>>> found;
+    for (std::size_t role = 0; role < sides.size(); ++role) {
+      const Compressor compressor{setting,
+                                  static_cast<Role>(role),
+                                  kernels_[role],
+                                  sides[role].proxies(),
+                                  sides[sides.size() - 1 - role].proxies(),
+                                  goal_.settings.seed,
+                                  goal_.value_cost + 60};
+      found.push_back(compress_side(compressor, sides[role], error / std::sqrt(6 * tree_.depth)));
+    }
+    for (std::size_t role = 0; role < sides.size(); ++role)
+      sides[role].adopt(problem_.comm, std::move(found[role]));
+  }
+
+  const ClusterGoal& goal_;
+  const Problem& problem_;
+  bool mirrored_;
+  Cloud cloud_;
+  Halving tree_;
+  /// For each role, with a point of that role first.
+  HostEntries kernels_[2];
+  std::vector<Shapes> shapes_;
+  std::optional<Lists> lists_;
+  /// On the decompositions of the present attempt.
+  double spent_ = 0;
+};
+
+}  // namespace
+
+double least_setup_cost(const ClusterGoal& goal) {
+  const Problem& problem = goal.problem;
+  if (problem.comm.any(bytes_on_each_rank(problem) > memory_for_each_rank() / 2) ||
+      point_count(problem) > most_skeleton_points)
+    return HUGE_VAL;
+  const bool searches = problem.dimension() > 3 && !problem.kernel.traits.smooth;
+  return point_count(problem) * ((searches ? neighbour_cost(problem.dimension()) : 0) +
+                                 6.0 * leaf_size_for(goal) * (goal.value_cost + 300));
+}
+
+std::unique_ptr<ClusterMethod> make_method(const ClusterGoal& goal) {
+  return std::make_unique<Skeleton>(goal);
+}
+
+}  // namespace farfield::skeleton

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <optional>
+
+#include "geometry/point_list.hpp"
+#include "methods/role.hpp"
+#include "problem/problem.hpp"
+
+namespace farfield::skeleton {
+
+/// All sources and targets, on every rank.
+struct Cloud {
+  /// Collective.
+  explicit Cloud(const Problem& problem);
+
+  int size() const { return count_of(origins); }
+  const double* operator[](std::size_t point) const {
+    return coordinates.data() + point * dimension;
+  }
+  /// In the kernel's units.
+  double squared_distance(const double* a, const double* b) const;
+  bool has_role(int point, Role role) const {
+    return first_target == 0 || (origins[point] >= first_target) == (role == target);
+  }
+  /// Its index among the caller's points of its role.
+  int index_of(int point) const {
+    return origins[point] >= first_target ? origins[point] - first_target : origins[point];
+  }
+  void reorder(const std::vector<int>& order);
+
+  int dimension;
+  /// Point after point.
+  std::vector<double> coordinates;
+  /// What brings a difference of coordinates to the kernel's units.
+  std::vector<double> factors;
+  /// Counts the sources and then the targets. `first_target` is 0 if they are one set.
+  std::vector<int> origins;
+  int first_target;
+};
+
+/// A balanced binary tree over points in its order. A node is a level and an index within it.
+struct Halving {
+  Halving(int point_count, int leaf_size);
+
+  Range points(int level, int node) const {
+    return {static_cast<int>(std::int64_t{count} * node >> level),
+            static_cast<int>(std::int64_t{count} * (node + 1) >> level)};
+  }
+  int node_of(int point, int level) const {
+    return static_cast<int>(((std::int64_t{point + 1} << level) - 1) / count);
+  }
+
+  int count;
+  /// The level of the leaves.
+  int depth = 0;
+};
+
+/// Each node is halved across its longest side in up to three dimensions, and else across about its
+/// principal axis. With a seed, it is across the line between two of its points, as in a random
+/// projection tree.
+std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
+                                  std::optional<std::uint64_t> seed = std::nullopt);
+
+/// Of the nodes of one level.
+struct Shapes {
+  /// A row for each node. `low` and `high` are its bounds, in up to three dimensions.
+  std::vector<double> centres;
+  std::vector<double> low;
+  std::vector<double> high;
+  /// The root mean square distance from the centre, in the kernel's units.
+  std::vector<double> radii;
+};
+
+/// For each level, of a cloud in the tree's order.
+std::vector<Shapes> measure_shapes(const Cloud& cloud, const Halving& tree);
+
+}  // namespace farfield::skeleton

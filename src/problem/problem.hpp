@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "distributed/share.hpp"
+#include "farfield/detail/array.hpp"
+#include "farfield/kernel.hpp"
+
+namespace farfield {
+
+/// The matrix to approximate: checked points in the caller's layout, and a kernel bound to them.
+class Problem {
+ public:
+  /// The same array twice, on every rank, gives the matrix on one point set.
+  Problem(Communicator communicator, const detail::Input& target_points,
+          const detail::Input& source_points, const Kernel& user_kernel, double tolerance);
+
+  Problem transposed() const;
+  /// The rows of some of this rank's targets. Collective.
+  Problem on_targets(const std::vector<int>& own) const;
+
+  int dimension() const { return sources.dimension(); }
+  bool is_tensor() const { return kernel.evaluator->tensor() != nullptr; }
+  BlockShape shape() const;
+  /// The s in Kᵀ = s K, or 0 if there is none.
+  double mirror() const;
+
+  Communicator comm;
+  SpreadPoints targets;
+  SpreadPoints sources;
+  bool one_set = false;
+  detail::BoundKernel kernel;
+  /// The proportions of a box that is a cube to the kernel.
+  std::vector<double> aspect;
+  /// Whether `targets` are the caller's sources. Messages speak in the caller's terms.
+  bool exchanged = false;
+};
+
+}  // namespace farfield

@@ -1,0 +1,175 @@
+#include "problem/sample.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/random.hpp"
+
+namespace farfield {
+namespace {
+
+constexpr int sample_size = 512;
+constexpr std::uint64_t stream = 1000;
+/// Chances are whole multiples of 1 / certain, so that the draw does not depend on the ranks.
+constexpr std::int64_t certain = std::int64_t{1} << 44;
+
+/// The chance of each target of each leaf. A few rows can hold most of the error or of the norm, so
+/// this is a mixture: all targets alike; all levels alike, which finds the outliers; and by the
+/// sources around the leaf, which finds where a short kernel acts at all.
+std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
+                                     const std::vector<int>& neighbours,
+                                     const std::vector<int>& leaves) {
+  std::vector<std::int64_t> in_level(comm.reduced(tree.levels(), MPI_MAX));
+  const auto crowd = [&](int leaf) {
+    const std::size_t directions = power_of(3, tree.dimension);
+    std::int64_t sources = 0;
+    for (std::size_t k = 0; k < directions; ++k) {
+      const int other = neighbours[leaf * directions + k];
+      if (other >= 0) sources += std::min<std::int64_t>(tree.boxes[other].sources, tree.leaf_size);
+    }
+    return sources;
+  };
+  std::int64_t pairs = 0;
+  for (const int leaf : leaves) {
+    const Box& box = tree.boxes[leaf];
+    in_level[box.level] += box.targets;
+    pairs += box.targets * crowd(leaf);
+  }
+  comm.reduce(in_level, MPI_SUM);
+  pairs = comm.reduced(pairs, MPI_SUM);
+  const auto levels = std::count_if(in_level.begin(), in_level.end(), [](auto n) { return n > 0; });
+  const auto ratio = [](std::int64_t a, std::int64_t b) {
+    return static_cast<double>(a) / static_cast<double>(b);
+  };
+  const std::int64_t all = tree.boxes[0].targets;
+  std::vector<std::int64_t> chances;
+  for (const int leaf : leaves) {
+    const Box& box = tree.boxes[leaf];
+    const double share = 0.55 * ratio(1, all) + 0.3 * ratio(1, levels * in_level[box.level]) +
+                         0.15 * (pairs > 0 ? ratio(crowd(leaf), pairs) : ratio(1, all));
+    const double chance = all <= sample_size ? 1 : std::min(1.0, sample_size * share);
+    chances.push_back(std::llround(chance * certain));
+  }
+  return chances;
+}
+
+}  // namespace
+
+int sample_size_for(std::int64_t sources) {
+  return static_cast<int>(
+      std::clamp<std::int64_t>(10'000'000'000 / (sources + 1), sample_size / 4, sample_size));
+}
+
+// Systematic sampling in the caller's order. Sizes are whole numbers, so that the draw does not
+// depend on the ranks.
+RowDraw draw_rows(const Communicator& comm, const std::vector<std::uint32_t>& sizes, int wanted,
+                  std::uint64_t seed) {
+  const int count = count_of(sizes);
+  const std::int64_t total = comm.reduced(std::int64_t{count}, MPI_SUM);
+  if (total == 0) return {};
+  const auto all_sizes = static_cast<double>(
+      comm.reduced(std::accumulate(sizes.begin(), sizes.end(), std::int64_t{0}), MPI_SUM));
+  const double alike = total <= wanted ? 1 : 0.6 * wanted / static_cast<double>(total);
+  const double by_size = 0.4 * wanted / all_sizes;
+  const auto chance_of = [&](int i) {
+    return static_cast<std::int64_t>(std::min(1.0, alike + by_size * sizes[i]) * certain);
+  };
+  std::int64_t credit = 0;
+  for (int i = 0; i < count; ++i) credit += chance_of(i);
+  credit = (comm.offsets(credit)[comm.rank()] +
+            std::llround(random_uniform(seed, stream, 0) * certain)) %
+           certain;
+  RowDraw draw;
+  for (int i = 0; i < count; ++i) {
+    credit += chance_of(i);
+    if (credit < certain) continue;
+    credit -= certain;
+    draw.own.push_back(i);
+    draw.multiplicities.push_back(certain / static_cast<double>(chance_of(i)));
+  }
+  return draw;
+}
+
+Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
+                    const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed) {
+  const RowDraw draw = draw_rows(comm, sizes, wanted, seed);
+  std::vector<std::int64_t> rows(draw.own.begin(), draw.own.end());
+  for (std::int64_t& row : rows) row += targets.offsets[comm.rank()];
+  return {gather_points(comm, targets, draw.own), comm.all_gather(draw.multiplicities),
+          comm.all_gather(rows)};
+}
+
+Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
+                   const std::vector<double>& aspect, int wanted, std::uint64_t seed) {
+  const int dimension = targets.dimension();
+  const std::int64_t total = targets.total();
+  const std::int64_t first = targets.offsets[comm.rank()];
+  std::vector<int> own;
+  for (std::int64_t k = 0; k < 64; ++k) {
+    if (const std::int64_t i = total * k / 64 - first; i >= 0 && i < targets.count)
+      own.push_back(static_cast<int>(i));
+  }
+  const PointSet some = gather_points(comm, targets, own);
+  std::vector<double> mean(dimension);
+  double typical = 1e-300;
+  for (int d = 0; d < dimension; ++d) {
+    for (int k = 0; k < some.count; ++k) mean[d] += some.host(d, k) / 64;
+    for (int k = 0; k < some.count; ++k)
+      typical += std::pow((some.host(d, k) - mean[d]) / aspect[d], 2) / 64;
+  }
+
+  std::vector<std::uint32_t> sizes(targets.count);
+  constexpr int run = 1024;
+  host_for("farfield::check::sizes", (targets.count + run - 1) / run, [&](int item) {
+    double squares[run] = {};
+    const int count = std::min(run, targets.count - item * run);
+    for (int d = 0; d < dimension; ++d) {
+      const double* coordinates = &targets.host(d, item * run);
+      const double factor = 1 / (aspect[d] * aspect[d] * typical);
+      for (int i = 0; i < count; ++i)
+        squares[i] += (coordinates[i] - mean[d]) * (coordinates[i] - mean[d]) * factor;
+    }
+    for (int i = 0; i < count; ++i)
+      sizes[item * run + i] =
+          static_cast<std::uint32_t>(std::min(1e9, 1 + 16 * squares[i] * squares[i]));
+  });
+  return draw_by_size(comm, targets, sizes, wanted, seed);
+}
+
+// Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.
+Sample draw_sample(const Communicator& comm, const Domain& domain,
+                   const std::vector<int>& neighbours, std::uint64_t seed) {
+  const Tree& tree = domain.tree;
+  const std::vector<int> leaves = tree.own_leaves();
+  const std::vector<std::int64_t> chances = chances_in(comm, tree, neighbours, leaves);
+  std::int64_t total = 0;
+  for (std::size_t k = 0; k < leaves.size(); ++k)
+    total += chances[k] * tree.boxes[leaves[k]].targets;
+  std::int64_t credit =
+      (comm.offsets(total)[comm.rank()] + std::llround(random_uniform(seed, stream, 0) * certain)) %
+      certain;
+
+  struct Drawn {
+    Position position;
+    double multiplicity;
+  };
+  std::vector<Drawn> drawn;
+  for (std::size_t k = 0; k < leaves.size(); ++k) {
+    const Box& box = tree.boxes[leaves[k]];
+    for (auto m = box.members.end - box.targets; m < box.members.end; ++m) {
+      credit += chances[k];
+      if (credit < certain) continue;
+      credit -= certain;
+      drawn.push_back({position_of(domain.targets.points, tree.members[m] - tree.first_target),
+                       certain / static_cast<double>(chances[k])});
+    }
+  }
+  drawn = comm.all_gather(drawn);
+  Sample sample{make_point_set(tree.dimension, count_of(drawn),
+                               [&](int d, int i) { return drawn[i].position[d]; }),
+                {}};
+  for (const Drawn& row : drawn) sample.multiplicities.push_back(row.multiplicity);
+  return sample;
+}
+
+}  // namespace farfield
