@@ -29,13 +29,17 @@ void require_matching_libraries();
 PetscErrorCode run_guarded(void (*run)(const void*), const void* body, const char* function,
                            const char* file, int line) noexcept;
 
+template <class Body>
+void run_erased(const void* body) {
+  (*static_cast<const Body*>(body))();
+}
+
 /// Runs the body of a C function, without floating-point traps, and hands any exception to PETSc's
 /// error handler.
 template <class Body>
 PetscErrorCode guard(const Body& body, const char* function = __builtin_FUNCTION(),
                      const char* file = __builtin_FILE(), int line = __builtin_LINE()) noexcept {
-  const auto run = [](const void* erased) { (*static_cast<const Body*>(erased))(); };
-  return run_guarded(run, &body, function, file, line);
+  return run_guarded(run_erased<Body>, &body, function, file, line);
 }
 
 /// Destroys a PETSc object at the end of its scope.
@@ -83,7 +87,8 @@ class SharedMat : public OwnedMat {
     *out() = matrix;
   }
   SharedMat(const SharedMat& other) : SharedMat(Mat(other)) {}
-  SharedMat& operator=(SharedMat other) {
+  SharedMat(SharedMat&& other) noexcept { *out() = other.release(); }
+  SharedMat& operator=(SharedMat other) noexcept {
     std::swap(*out(), *other.out());
     return *this;
   }

@@ -139,6 +139,7 @@ class MatrixLines {
     Indices lines;
     for (const std::vector<double>* values : {&estimates.sums, &estimates.squares}) {
       std::vector<Rated> own;
+      own.reserve(values->size());
       for (int k = 0; k < count_of(*values); ++k)
         own.push_back({(*values)[k], layout_->rstart + k});
       for (const Rated& rated : keep_largest(comm_.all_gather(keep_largest(own))))
