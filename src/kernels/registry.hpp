@@ -9,11 +9,13 @@
 namespace farfield::kernels {
 
 struct Parameter {
+  using Field = double KernelParameters::*;
+
   /// As in the options.
   const char* name;
   /// As a view shows it.
   const char* title;
-  double KernelParameters::*field;
+  Field field;
   /// Throws unless some kernel takes the value.
   void (*check)(double value);
 };
