@@ -7,6 +7,7 @@
 #include "base/random.hpp"
 #include "host_vector.hpp"
 #include "mat/operations.hpp"
+#include "plan/settings.hpp"
 #include "solver/handles.hpp"
 
 namespace farfield::lowrank {
@@ -15,8 +16,6 @@ namespace {
 using petsc::call;
 using petsc::object;
 using petsc::OwnedVec;
-
-constexpr double finest_tolerance = 1e-12;
 
 double tolerance_of(Mat matrix) {
   double tolerance = 0;

@@ -7,13 +7,13 @@
 #include "host_vector.hpp"
 #include "mat/context.hpp"
 #include "mat/properties.hpp"
+#include "plan/settings.hpp"
 #include "problem/row_check.hpp"
 #include "shell.hpp"
 
 namespace farfield::petsc {
 namespace {
 
-constexpr double tightest_tolerance = 1e-12;
 /// The exact sum is the last resort, up to this many pairs of points.
 constexpr double affordable_pairs = 1e10;
 
@@ -33,14 +33,14 @@ bool tighten_copy(Mat matrix, double wanted_tolerance, Mat* tighter) {
       settings.method == Method::automatic &&
       static_cast<double>(matrix->rmap->N) * static_cast<double>(matrix->cmap->N) <=
           affordable_pairs;
-  const bool sums_exactly = may_sum_exactly && wanted_tolerance < tightest_tolerance;
-  if (settings.order || (!sums_exactly && settings.tolerance <= tightest_tolerance)) return false;
+  const bool sums_exactly = may_sum_exactly && wanted_tolerance < finest_tolerance;
+  if (settings.order || (!sums_exactly && settings.tolerance <= finest_tolerance)) return false;
   Content content = context_of(matrix);
   content.planned.reset();
   content.earlier.reset();
   content.settings.on_miss = OnMiss::report;
   content.settings.tolerance =
-      std::max(tightest_tolerance, std::min(wanted_tolerance, settings.tolerance / 2));
+      std::max(finest_tolerance, std::min(wanted_tolerance, settings.tolerance / 2));
   if (sums_exactly) content.settings.method = Method::direct;
   call(MatDestroy(tighter));
   *tighter = create_from(comm_of(matrix), std::move(content)).release();

@@ -20,7 +20,7 @@ std::ptrdiff_t index_of(const char* what, const std::string& name,
 }  // namespace
 
 void check_settings(const Settings& settings) {
-  if (!(settings.tolerance >= 1e-12 && settings.tolerance <= 1e-2)) {
+  if (!(settings.tolerance >= finest_tolerance && settings.tolerance <= 1e-2)) {
     reject("the tolerance must be from 1e-12 to 1e-2, not ", settings.tolerance);
   }
   if (settings.order && (*settings.order < 1 || *settings.order > max_order)) {
