@@ -54,11 +54,12 @@ add_library(farfield_core SHARED
   engine/pipeline.cpp
   engine/ring.cpp
   engine/transfer.cpp
+  geometry/curve.cpp
+  geometry/growth.cpp
   geometry/interactions.cpp
   geometry/neighbours.cpp
   geometry/roots.cpp
   geometry/sorted_points.cpp
-  geometry/sorter.cpp
   geometry/tree.cpp
   io/array.cpp
   io/cells.cpp

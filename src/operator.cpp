@@ -136,6 +136,7 @@ Direction set_up(const Settings& settings, const std::shared_ptr<const Outline>&
                  double& seconds, const Pose& pose) {
   Direction direction = [&] {
     const Stopwatch watch;
+    const Step step("farfield::setup");
     const Phase phase(settings.monitor, "setup");
     Direction planned(pose(), settings, earlier);
     seconds += watch.seconds();

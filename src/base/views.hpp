@@ -92,6 +92,15 @@ int count_of(const Container& container) {
   return static_cast<int>(container.size());
 }
 
+/// Names a scope of set-up for Kokkos's profiling tools.
+class Step {
+ public:
+  explicit Step(const char* name) { Kokkos::Profiling::pushRegion(name); }
+  Step(const Step&) = delete;
+  Step& operator=(const Step&) = delete;
+  ~Step() { Kokkos::Profiling::popRegion(); }
+};
+
 /// A parallel loop of set-up, over items of uneven cost. The body must not throw.
 template <class Body>
 void host_for(const std::string& label, int count, const Body& body) {

@@ -26,14 +26,12 @@ class TreeSums {
         layout_(layout),
         monitor_(monitor),
         tree_(layout.domain.tree),
-        sources_(sort_points(tree_, layout.domain.sources.points, 0, Copies::apart)),
-        targets_(task.one_set() ? sources_
-                                : sort_points(tree_, layout.domain.targets.points,
-                                              tree_.first_target, Copies::apart)),
+        sources_(sort_points(tree_, source, Copies::apart)),
+        targets_(task.one_set() ? sources_ : sort_points(tree_, target, Copies::apart)),
         fields_(uninitialized_points("farfield::dislocations::fields", field_count,
                                      sources_.slot_count())),
         sums_("farfield::dislocations::sums", width_of(task.quantity), targets_.slot_count()) {
-    const Share& share = layout.domain.sources;
+    const Share share{tree_.curves[source].points, layout.domain.routes[source]};
     const Coordinates own = share.route
                                 ? move_coordinates(task.comm, Exchange(task.comm, *share.route, 1),
                                                    layout.pieces.device, share.points.count)
@@ -91,7 +89,7 @@ class TreeSums {
 
   /// Of the pieces or the points, in the caller's layout.
   std::vector<double> rows() const {
-    const Share& share = layout_.domain.targets;
+    const Share share{tree_.curves[target].points, layout_.domain.routes[target]};
     const int width = width_of(task_.quantity);
     const int count = task_.one_set() ? layout_.pieces.count : task_.targets.count;
     Coordinates values("farfield::dislocations::values", width, share.points.count);

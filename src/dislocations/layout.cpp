@@ -68,7 +68,7 @@ PieceTree cheapest_root(const Task& task, const Recipe& recipe, double half_leng
     best_costs = costs;
   }
   if (comm.size() == 1) return best;
-  return build(best.domain.root, balanced_cuts(comm, best.domain.tree, best_costs));
+  return build(best.domain.tree.root, balanced_cuts(comm, best.domain.tree, best_costs));
 }
 
 /// Whether the pieces' length keeps a leaf from being split.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <list>
+
 #include "distributed/partition.hpp"
 #include "distributed/share.hpp"
 #include "farfield/settings.hpp"
@@ -16,11 +18,10 @@ struct Limits {
 
 /// One rank's part of a tree: its points, and the locally essential tree on them.
 struct Domain {
-  Root root;
   Limits limits;
   Tree tree;
-  Share targets;
-  Share sources;
+  /// For each role, the way of its values from the caller's layout.
+  Route routes[2];
 };
 
 /// Sets the leaf size, the levels and the counts of boxes. Collective.
@@ -37,12 +38,14 @@ class DomainBuilder {
   Domain build(const Root& root, const Limits& limits, const Cuts& cuts = {});
 
  private:
+  /// The caller's points, which are sorted once for each root.
+  const Curve& curve_of(Role role, const Root& root);
+
   Communicator comm_;
-  SpreadPoints targets_;
-  SpreadPoints sources_;
+  SpreadPoints points_[2];
   bool one_set_;
   Bounds bounds_;
-  Sorter sorter_;
+  std::list<std::pair<Root, Curve>> curves_[2];
 };
 
 }  // namespace farfield

@@ -37,7 +37,8 @@ void add_remote_boxes(const Communicator& comm, Tree& tree) {
       const int index = index_of_home[box.home] = count_of(tree.boxes);
       Range& siblings = tree.boxes[box.parent].children;
       siblings = {siblings.size() == 0 ? index : siblings.begin, index + 1};
-      box.children = box.members = {};
+      box.children = {};
+      box.members = {};
       tree.boxes.push_back(box);
     }
   }

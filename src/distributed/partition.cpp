@@ -3,30 +3,37 @@
 #include <algorithm>
 #include <numeric>
 
+#include "geometry/growth.hpp"
+
 namespace farfield {
 namespace {
 
 std::vector<Tree::Counts> summed(const Communicator& comm, std::vector<Tree::Counts> counts) {
-  std::vector<std::int64_t> flat;
-  for (const Tree::Counts& own : counts) {
-    flat.insert(flat.end(), own.targets.begin(), own.targets.end());
-    flat.insert(flat.end(), own.sources.begin(), own.sources.end());
-  }
+  std::vector<std::int64_t> flat(counts.size() * 2 * max_children);
+  const auto count = [&](std::size_t k) -> std::int64_t& {
+    return counts[k / max_children / 2][k / max_children % 2][k % max_children];
+  };
+  for (std::size_t k = 0; k < flat.size(); ++k) flat[k] = count(k);
   comm.reduce(flat, MPI_SUM);
-  for (std::size_t k = 0; k < counts.size(); ++k) {
-    std::copy_n(&flat[2 * k * max_children], max_children, counts[k].targets.begin());
-    std::copy_n(&flat[(2 * k + 1) * max_children], max_children, counts[k].sources.begin());
-  }
+  for (std::size_t k = 0; k < flat.size(); ++k) count(k) = flat[k];
   return counts;
 }
 
+/// Whether one octant has all the points.
+bool is_undivided(const Tree::Counts& counts) {
+  int occupied = 0;
+  for (int k = 0; k < max_children; ++k) occupied += int{counts[target][k] + counts[source][k] > 0};
+  return occupied <= 1;
+}
+
 /// Marks those of the boxes whose points, on all ranks, are the same.
-void mark_coincident(const Communicator& comm, const Sorter& sorter, const std::vector<int>& boxes,
-                     Tree& tree) {
+void mark_coincident(const Communicator& comm, const std::vector<int>& boxes, Tree& tree) {
   if (boxes.empty()) return;
   std::vector<double> lows;
   for (const int box : boxes) {
-    const Bounds bounds = sorter.bounds_of(tree, box);
+    Bounds bounds;
+    for (const Role role : {source, target})
+      tree.curves[role].include(tree.boxes[box].members[role], bounds);
     for (int d = 0; d < max_tree_dimension; ++d)
       lows.insert(lows.end(), {bounds.low[d], -bounds.high[d]});
   }
@@ -66,26 +73,28 @@ Cuts balanced_cuts(const Communicator& comm, const Tree& tree, const std::vector
   std::vector<double> per_member(tree.boxes.size());
   for (std::size_t b = 0; b < tree.boxes.size(); ++b) {
     const Box& box = tree.boxes[b];
-    if (box.members.size() == 0) continue;
-    per_member[b] = work[b] / box.members.size() + (box.parent < 0 ? 0 : per_member[box.parent]);
+    const int members = tree.span_of(box).size();
+    if (members == 0) continue;
+    per_member[b] = work[b] / members + (box.parent < 0 ? 0 : per_member[box.parent]);
   }
   const std::vector<int> leaves = tree.own_leaves();
   // Whole numbers, so that all ranks agree on whose part a cut falls in.
   std::vector<std::int64_t> loads;
   loads.reserve(leaves.size());
   for (const int leaf : leaves) {
-    loads.push_back(1 + std::llround(per_member[leaf] * tree.boxes[leaf].members.size() / 1024));
+    loads.push_back(1 +
+                    std::llround(per_member[leaf] * tree.span_of(tree.boxes[leaf]).size() / 1024));
   }
   const auto load_starts =
       comm.offsets(std::accumulate(loads.begin(), loads.end(), std::int64_t{0}));
-  const std::int64_t first_member = comm.offsets(count_of(tree.members))[comm.rank()];
+  const std::int64_t first_member = comm.offsets(tree.span_of(tree.boxes[0]).size())[comm.rank()];
   const Cuts goals = even_cuts(load_starts.back(), comm.size());
 
   Cuts cuts(goals.size());
   std::int64_t load = load_starts[comm.rank()];
   auto goal = std::lower_bound(goals.begin(), goals.end(), load);
   for (std::size_t k = 0; k < leaves.size(); load += loads[k++]) {
-    const Range members = tree.boxes[leaves[k]].members;
+    const Range members = tree.span_of(tree.boxes[leaves[k]]);
     for (; goal != goals.end() && *goal < load + loads[k]; ++goal) {
       const bool before = *goal - load < loads[k] / 2;
       cuts[goal - goals.begin()] = first_member + (before ? members.begin : members.end);
@@ -97,7 +106,7 @@ Cuts balanced_cuts(const Communicator& comm, const Tree& tree, const std::vector
   return cuts;
 }
 
-void grow_top(const Communicator& comm, const Cuts& cuts, Sorter& sorter, Tree& tree) {
+void grow_top(const Communicator& comm, const Cuts& cuts, Tree& tree) {
   std::vector<std::int64_t> starts{0};
   const auto is_cut = [&](int b) {
     const auto next = std::upper_bound(cuts.begin(), cuts.end(), starts[b]);
@@ -108,19 +117,17 @@ void grow_top(const Communicator& comm, const Cuts& cuts, Sorter& sorter, Tree& 
     for (int b = level.begin; b < level.end; ++b) {
       if (is_cut(b) && tree.should_split(tree.boxes[b])) boxes.push_back(b);
     }
-    std::vector<Tree::Counts> own(boxes.size());
-    host_for("farfield::tree::top", count_of(boxes),
-             [&](int k) { own[k] = sorter.sort(tree, boxes[k]); });
+    const std::vector<Tree::Counts> own = count_octants(tree, boxes);
     const std::vector<Tree::Counts> all = summed(comm, own);
     std::vector<int> undivided;
     for (std::size_t k = 0; k < boxes.size(); ++k) {
       if (is_undivided(all[k])) undivided.push_back(boxes[k]);
     }
-    mark_coincident(comm, sorter, undivided, tree);
+    mark_coincident(comm, undivided, tree);
     for (std::size_t k = 0; k < boxes.size(); ++k) {
       if (tree.boxes[boxes[k]].coincident) continue;
       tree.add_children(boxes[k], all[k]);
-      sorter.pass_down(tree, boxes[k], own[k]);
+      pass_down(tree, boxes[k], own[k]);
       for (std::int64_t start = starts[boxes[k]]; starts.size() < tree.boxes.size();) {
         starts.push_back(start);
         start += tree.size_of(tree.boxes[starts.size() - 1]);
@@ -128,9 +135,6 @@ void grow_top(const Communicator& comm, const Cuts& cuts, Sorter& sorter, Tree& 
     }
   }
   tree.top_size = count_of(tree.boxes);
-  host_for("farfield::tree::top_leaves", tree.top_size, [&](int b) {
-    if (tree.boxes[b].is_leaf()) sorter.finish(tree, b);
-  });
   assign_ranks(cuts, starts, tree);
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/communicator.hpp"
-#include "geometry/sorter.hpp"
+#include "geometry/tree.hpp"
 
 namespace farfield {
 
@@ -17,7 +17,7 @@ Cuts balanced_cuts(const Communicator& comm, const Tree& tree, const std::vector
 
 /// Grows the top of the tree from its lone root, on all ranks alike. Only boxes that a cut passes
 /// through are split, so the top has a few boxes a level for each rank. Each of its leaves goes to
-/// one rank. `sorter` has been started on the points where the caller has them.
-void grow_top(const Communicator& comm, const Cuts& cuts, Sorter& sorter, Tree& tree);
+/// one rank. The tree has the points where the caller has them.
+void grow_top(const Communicator& comm, const Cuts& cuts, Tree& tree);
 
 }  // namespace farfield

@@ -20,20 +20,8 @@ std::vector<int> own_part(const Communicator& comm, const SpreadPoints& points, 
                   std::min(slice.end, first + points.count) - first);
 }
 
-}  // namespace
-
-Coordinates move_coordinates(const Communicator& comm, const Exchange& exchange,
-                             const Coordinates& from, int count) {
-  const int dimension = static_cast<int>(from.extent(0));
-  Coordinates to = uninitialized_points("farfield::moved_points", dimension, padded(count));
-  comm.checkpoint();
-  for (int d = 0; d < dimension; ++d) {
-    exchange.run(Space(), from.data() + d * from.stride(0), to.data() + d * to.stride(0));
-  }
-  return to;
-}
-
-Share share_points(const Communicator& comm, const PointSet& points, ByRank<int> sent) {
+/// Sends the points that `sent` lists to each rank.
+Share send_points(const Communicator& comm, const PointSet& points, ByRank<int> sent) {
   ByRank<int> counts(comm.size());
   for (int rank = 0; rank < comm.size(); ++rank) {
     if (!sent[rank].empty()) counts[rank] = {count_of(sent[rank])};
@@ -54,13 +42,35 @@ Share share_points(const Communicator& comm, const PointSet& points, ByRank<int>
   return {PointSet(host, size), route};
 }
 
+}  // namespace
+
+Coordinates move_coordinates(const Communicator& comm, const Exchange& exchange,
+                             const Coordinates& from, int count) {
+  const int dimension = static_cast<int>(from.extent(0));
+  Coordinates to = uninitialized_points("farfield::moved_points", dimension, padded(count));
+  comm.checkpoint();
+  for (int d = 0; d < dimension; ++d) {
+    exchange.run(Space(), from.data() + d * from.stride(0), to.data() + d * to.stride(0));
+  }
+  return to;
+}
+
+// In the caller's order, so that a product reads the caller's vector from front to back.
+Share share_points(const Communicator& comm, const PointSet& points,
+                   const std::vector<int>& owners) {
+  if (comm.size() == 1) return {points, nullptr};
+  ByRank<int> sent(comm.size());
+  for (int point = 0; point < points.count; ++point) sent[owners[point]].push_back(point);
+  return send_points(comm, points, std::move(sent));
+}
+
 Share share_evenly(const Communicator& comm, const SpreadPoints& points) {
   if (comm.size() == 1) return {points, nullptr};
   ByRank<int> sent;
   for (int rank = 0; rank < comm.size(); ++rank) {
     sent.push_back(own_part(comm, points, even_slice(points.total(), rank, comm.size())));
   }
-  return share_points(comm, points, std::move(sent));
+  return send_points(comm, points, std::move(sent));
 }
 
 PointSet gather_points(const Communicator& comm, const PointSet& points,
@@ -80,7 +90,7 @@ PointSet fetch_points(const Communicator& comm, const SpreadPoints& points, Slic
   for (const Slice slice : comm.all_gather(std::vector{wanted})) {
     sent.push_back(own_part(comm, points, slice));
   }
-  return share_points(comm, points, std::move(sent)).points;
+  return send_points(comm, points, std::move(sent)).points;
 }
 
 }  // namespace farfield

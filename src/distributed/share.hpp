@@ -13,15 +13,18 @@ struct SpreadPoints : PointSet {
   std::int64_t total() const { return offsets.back(); }
 };
 
-/// The points that a rank works on, and the way that their values take from the caller's layout.
+/// The way that values take from the caller's layout. Null on one rank, where nothing moves.
+using Route = std::shared_ptr<const Pattern>;
+
+/// The points that a rank works on.
 struct Share {
   PointSet points;
-  /// Absent on one rank, where nothing moves.
-  std::shared_ptr<const Pattern> route;
+  Route route;
 };
 
-/// Sends the points that `sent` lists to each rank. Every point goes to exactly one.
-Share share_points(const Communicator& comm, const PointSet& points, ByRank<int> sent);
+/// Sends each point to its owner.
+Share share_points(const Communicator& comm, const PointSet& points,
+                   const std::vector<int>& owners);
 
 /// The same number to every rank, in their order.
 Share share_evenly(const Communicator& comm, const SpreadPoints& points);

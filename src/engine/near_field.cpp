@@ -5,6 +5,7 @@ namespace farfield {
 // A box has slots only on its own rank, or as a ghost, and `schedule` drops the pairs without.
 NearField::NearField(const Layout& layout, const Ghosts& ghosts)
     : operations_(layout.operations()) {
+  const farfield::Step step("farfield::schedule");
   const std::vector<Pair>& pairs = layout.lists.leaf_pairs;
   const std::vector<Range>& targets = layout.targets.slots;
   std::vector<Pair> listed = pairs;

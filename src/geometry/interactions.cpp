@@ -58,6 +58,7 @@ class Descent {
 }  // namespace
 
 std::vector<int> find_neighbours(const Tree& tree) {
+  const Step step("farfield::neighbours");
   const int directions = power_of(3, tree.dimension);
   std::vector<int> neighbours(tree.boxes.size() * directions, -1);
   neighbours[directions / 2] = 0;
@@ -93,6 +94,7 @@ std::vector<int> find_neighbours(const Tree& tree) {
 
 Interactions find_interactions(const Tree& tree, std::vector<int> neighbours,
                                const NodesByLevel& nodes, Admissibility rule) {
+  const Step step("farfield::pairs");
   Interactions lists;
   lists.rule = rule;
   lists.neighbours = std::move(neighbours);

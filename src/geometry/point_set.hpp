@@ -6,6 +6,9 @@
 
 namespace farfield {
 
+/// An index for what is kept for each of the two.
+enum Role { source, target };
+
 /// Points on the host and on the device, padded to a multiple of `lanes` by repeating the last.
 struct PointSet {
   HostCoordinates host;

@@ -1,8 +1,20 @@
 #pragma once
 
-#include "geometry/tree.hpp"
+#include <array>
+#include <cmath>
+
+#include "geometry/point_set.hpp"
 
 namespace farfield {
+
+constexpr int max_tree_dimension = 3;
+using Position = std::array<double, max_tree_dimension>;
+
+inline Position position_of(const PointSet& points, int index) {
+  Position position{};
+  for (int d = 0; d < points.dimension(); ++d) position[d] = points.host(d, index);
+  return position;
+}
 
 struct Bounds {
   Position low{HUGE_VAL, HUGE_VAL, HUGE_VAL};
@@ -17,6 +29,10 @@ struct Bounds {
 struct Root {
   Position centre{};
   Position half_width{};
+
+  bool operator==(const Root& other) const {
+    return centre == other.centre && half_width == other.half_width;
+  }
 };
 
 /// Roots that hold the bounds, in the proportions of `aspect`. A level has 2^d times the boxes of

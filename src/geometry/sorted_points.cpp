@@ -1,8 +1,7 @@
 #include "geometry/sorted_points.hpp"
 
 #include <algorithm>
-#include <climits>
-#include <map>
+#include <numeric>
 
 #include "base/fail.hpp"
 
@@ -12,7 +11,6 @@ namespace {
 /// Hands out the slots, leaf after leaf.
 struct SlotList {
   const PointSet& points;
-  std::vector<int> slot_of_point = std::vector<int>(points.count);
   std::vector<int> point_of_slot = {};
   std::vector<SortedPoints::Pile> piles = {};
   std::vector<int> copies = {};
@@ -24,23 +22,26 @@ struct SlotList {
     return false;
   }
 
-  Range add_leaf(std::vector<int>& inside, bool merge) {
-    const int first = count_of(point_of_slot);
-    if (merge) {
-      std::stable_sort(inside.begin(), inside.end(), [&](int a, int b) { return precedes(a, b); });
-    }
-    for (const int point : inside) {
+  void add_merged(std::vector<Curve::Entry> inside) {
+    std::stable_sort(inside.begin(), inside.end(),
+                     [&](auto a, auto b) { return precedes(a.point, b.point); });
+    for (int k = 0; k < count_of(inside); ++k) {
       const int last = count_of(point_of_slot) - 1;
-      if (merge && last >= first && !precedes(point_of_slot[last], point)) {
-        if (piles.empty() || piles.back().slot != last)
-          piles.push_back({last, {count_of(copies), 0}});
-        copies.push_back(point);
-        piles.back().copies.end = count_of(copies);
-      } else {
-        point_of_slot.push_back(point);
+      if (k == 0 || precedes(point_of_slot[last], inside[k].point)) {
+        point_of_slot.push_back(inside[k].point);
+        continue;
       }
-      slot_of_point[point] = count_of(point_of_slot) - 1;
+      if (piles.empty() || piles.back().slot != last)
+        piles.push_back({last, {count_of(copies), 0}});
+      copies.push_back(inside[k].point);
+      piles.back().copies.end = count_of(copies);
     }
+  }
+
+  Range add_leaf(const Curve::Entry* inside, int count, bool merge) {
+    const int first = count_of(point_of_slot);
+    if (merge) add_merged({inside, inside + count});
+    for (int k = 0; k < count && !merge; ++k) point_of_slot.push_back(inside[k].point);
     const Range slots{first, count_of(point_of_slot)};
     if (slots.end > INT_MAX / 2) reject("the leaves are too small for this many points");
     point_of_slot.resize(padded(slots.end), -1);
@@ -48,19 +49,31 @@ struct SlotList {
   }
 };
 
-Coordinates copy_coordinates(const Coordinates& from, const Vector<int>& point_of_slot) {
-  const int dimension = static_cast<int>(from.extent(0));
-  auto sorted =
-      uninitialized_points("farfield::sorted::coordinates", dimension, count_of(point_of_slot));
-  for (int d = 0; d < dimension; ++d) {
+/// Sets the coordinates and the slots of the points.
+void fill_slots(const Coordinates& from, const SortedPoints& result) {
+  const auto point_of_slot = result.point_of_slot;
+  const auto slot_of_point = result.slot_of_point;
+  const auto sorted = result.coordinates;
+  const auto piles = result.piles;
+  const auto copies = result.copies;
+  // One array at a time, since that stays in the cache while it is read at random.
+  const Kokkos::RangePolicy<Space> slots(0, point_of_slot.size());
+  for (std::size_t d = 0; d < from.extent(0); ++d) {
     Kokkos::parallel_for(
-        "farfield::sorted::copy", Kokkos::RangePolicy<Space>(0, point_of_slot.size()),
-        KOKKOS_LAMBDA(int slot) {
+        "farfield::sorted::copy", slots, KOKKOS_LAMBDA(int slot) {
           const int point = point_of_slot(slot);
           sorted(d, slot) = from(d, point >= 0 ? point : point_of_slot(slot - slot % lanes));
         });
   }
-  return sorted;
+  Kokkos::parallel_for(
+      "farfield::sorted::slots", slots, KOKKOS_LAMBDA(int slot) {
+        if (point_of_slot(slot) >= 0) slot_of_point(point_of_slot(slot)) = slot;
+      });
+  Kokkos::parallel_for(
+      "farfield::sorted::piles", Kokkos::RangePolicy<Space>(0, piles.size()), KOKKOS_LAMBDA(int k) {
+        for (int c = piles(k).copies.begin; c < piles(k).copies.end; ++c)
+          slot_of_point(copies(c)) = piles(k).slot;
+      });
 }
 
 /// Looking for copies takes a sort, which pays only in a leaf that could not be split.
@@ -68,52 +81,53 @@ bool may_hold_piles(const Tree& tree, const Box& leaf) {
   return leaf.population() > tree.leaf_size && (leaf.level < tree.last_level || leaf.coincident);
 }
 
-/// `find(leaf, inside)` lists the points in a leaf.
+/// `places_in(leaf)` gives a leaf's part of the curve.
 template <class Find>
-SortedPoints sort_leaves(const Tree& tree, const PointSet& points, Copies copies,
-                         const Find& find) {
+SortedPoints sort_leaves(const Tree& tree, const Curve& curve, Copies copies,
+                         const Find& places_in) {
+  const Step step("farfield::slots");
+  const PointSet& points = curve.points;
   SortedPoints result;
   result.slots.resize(tree.boxes.size());
   result.occupied.resize(tree.boxes.size());
   SlotList layout{points};
   layout.point_of_slot.reserve(points.count + lanes * tree.boxes.size());
-  std::vector<int> inside;
   for (const int leaf : tree.own_leaves()) {
-    inside.clear();
-    find(leaf, inside);
-    if (inside.empty()) continue;
+    const Range places = places_in(leaf);
+    if (places.size() == 0) continue;
     result.slots[leaf] =
-        layout.add_leaf(inside, copies == Copies::merged && may_hold_piles(tree, tree.boxes[leaf]));
+        layout.add_leaf(&curve.entries(places.begin), places.size(),
+                        copies == Copies::merged && may_hold_piles(tree, tree.boxes[leaf]));
     for (int b = leaf; b >= 0 && !result.occupied[b]; b = tree.boxes[b].parent) {
       result.occupied[b] = true;
     }
   }
-  result.slot_of_point = to_device("farfield::sorted::slot_of_point", layout.slot_of_point);
+  result.slot_of_point = uninitialized<int>("farfield::sorted::slot_of_point", points.count);
   result.point_of_slot = to_device("farfield::sorted::point_of_slot", layout.point_of_slot);
   result.piles = to_device("farfield::sorted::piles", layout.piles);
   result.copies = to_device("farfield::sorted::copies", layout.copies);
-  result.coordinates = copy_coordinates(points.device, result.point_of_slot);
+  result.coordinates = uninitialized_points("farfield::sorted::coordinates", points.dimension(),
+                                            result.slot_count());
+  fill_slots(points.device, result);
   return result;
 }
 
 }  // namespace
 
-SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member,
-                         Copies copies) {
-  return sort_leaves(tree, points, copies, [&](int leaf, std::vector<int>& inside) {
-    const Range members = tree.boxes[leaf].members;
-    for (int m = members.begin; m < members.end; ++m) {
-      const int point = tree.members[m] - first_member;
-      if (point >= 0 && point < points.count) inside.push_back(point);
-    }
-  });
+SortedPoints sort_points(const Tree& tree, Role role, Copies copies) {
+  return sort_leaves(tree, tree.curves[role], copies,
+                     [&](int leaf) { return tree.boxes[leaf].members[role]; });
 }
 
 SortedPoints sort_by_position(const Tree& tree, const PointSet& points) {
-  std::map<int, std::vector<int>> by_leaf;
-  for (int i = 0; i < points.count; ++i) by_leaf[tree.leaf_at(position_of(points, i))].push_back(i);
-  return sort_leaves(tree, points, Copies::merged, [&](int leaf, std::vector<int>& inside) {
-    if (const auto found = by_leaf.find(leaf); found != by_leaf.end()) inside = found->second;
+  const Curve by_leaf(points);
+  std::vector<int> starts(tree.boxes.size() + 1);
+  for (int i = 0; i < points.count; ++i)
+    ++starts[1 + (by_leaf.entries(i).key = tree.leaf_at(position_of(points, i)))];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  sort_by_key(by_leaf.entries.data(), points.count);
+  return sort_leaves(tree, by_leaf, Copies::merged, [&](int leaf) {
+    return Range{starts[leaf], starts[leaf + 1]};
   });
 }
 

@@ -36,9 +36,8 @@ struct SortedPoints {
 /// Whether points that coincide may share a slot.
 enum class Copies { merged, apart };
 
-/// All of `points`, whose point i is the tree's member `first_member + i`.
-SortedPoints sort_points(const Tree& tree, const PointSet& points, int first_member,
-                         Copies copies = Copies::merged);
+/// The tree's own points of a role.
+SortedPoints sort_points(const Tree& tree, Role role, Copies copies = Copies::merged);
 
 /// The same for other points, each of which lies in a leaf of this rank's.
 SortedPoints sort_by_position(const Tree& tree, const PointSet& points);

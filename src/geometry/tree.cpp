@@ -1,10 +1,19 @@
 #include "geometry/tree.hpp"
 
 #include <algorithm>
-#include <climits>
-#include <numeric>
 
 namespace farfield {
+
+void Tree::set_points(const Curve& targets, const Curve& sources) {
+  curves[target] = targets;
+  curves[source] = sources;
+  boxes[0].members = {Range{0, sources.points.count}, Range{0, targets.points.count}};
+}
+
+Range Tree::span_of(const Box& box) const {
+  const Range others = one_set ? Range{} : box.members[target];
+  return {box.members[source].begin + others.begin, box.members[source].end + others.end};
+}
 
 int Tree::levels() const {
   int deepest = 0;
@@ -18,7 +27,7 @@ std::vector<int> Tree::own_leaves() const {
     if (boxes[b].is_leaf() && owns(b)) leaves.push_back(b);
   }
   std::sort(leaves.begin(), leaves.end(),
-            [&](int a, int b) { return boxes[a].members.begin < boxes[b].members.begin; });
+            [&](int a, int b) { return span_of(boxes[a]).begin < span_of(boxes[b]).begin; });
   return leaves;
 }
 
@@ -52,13 +61,13 @@ void Tree::add_children(int box, const Counts& counts) {
   const Box parent = boxes[box];
   const int first = count_of(boxes);
   for (int octant = 0; octant < max_children; ++octant) {
-    if (counts.targets[octant] + counts.sources[octant] == 0) continue;
+    if (counts[target][octant] + counts[source][octant] == 0) continue;
     Box child;
     child.level = parent.level + 1;
     child.parent = box;
     child.octant = octant;
-    child.targets = counts.targets[octant];
-    child.sources = counts.sources[octant];
+    child.targets = counts[target][octant];
+    child.sources = counts[source][octant];
     child.ranks = parent.ranks;
     child.home = count_of(boxes);
     for (int d = 0; d < dimension; ++d) {
@@ -70,23 +79,26 @@ void Tree::add_children(int box, const Counts& counts) {
   boxes[box].children = {first, count_of(boxes)};
 }
 
-Tree block_tree(int target_count, int source_count, bool one_set, bool by_profile) {
+Tree block_tree(const PointSet& targets, const PointSet& sources, bool one_set, bool by_profile) {
   constexpr int most_blocks = 128;
-  const int least_block_size = by_profile ? std::clamp(target_count / 16, 128, 512) : 128;
+  const int least_block_size = by_profile ? std::clamp(targets.count / 16, 128, 512) : 128;
   Tree tree;
   tree.leaf_size = INT_MAX;
   tree.one_set = one_set;
-  tree.first_target = one_set ? 0 : source_count;
-  const int total = tree.first_target + target_count;
-  tree.members.resize(total);
-  std::iota(tree.members.begin(), tree.members.end(), 0);
   tree.boxes.emplace_back();
+  const Curve in_order(sources);
+  tree.set_points(one_set ? in_order : Curve(targets), in_order);
+  const int total = tree.span_of(tree.boxes[0]).end;
   const int size = padded(std::max(least_block_size, total / most_blocks + 1));
   for (int first = 0; first < total; first += size) {
     Box& block = tree.boxes.emplace_back();
     block.level = 1;
     block.parent = 0;
-    block.members = {first, std::min(total, first + size)};
+    const auto part = [&](int start, int count) {
+      return Range{std::clamp(start, 0, count), std::clamp(start + size, 0, count)};
+    };
+    block.members = {part(first, sources.count),
+                     part(one_set ? first : first - sources.count, targets.count)};
   }
   tree.boxes[0].children = {1, count_of(tree.boxes)};
   return tree;

@@ -1,18 +1,11 @@
 // The adaptive 2^d-tree over targets and sources together.
 #pragma once
 
-#include <array>
 #include <climits>
-#include <cmath>
-#include <cstdint>
-#include <vector>
 
-#include "geometry/point_set.hpp"
+#include "geometry/curve.hpp"
 
 namespace farfield {
-
-constexpr int max_tree_dimension = 3;
-using Position = std::array<double, max_tree_dimension>;
 
 constexpr int power_of(int base, int exponent) {
   return exponent == 0 ? 1 : base * power_of(base, exponent - 1);
@@ -27,8 +20,8 @@ struct Box {
   /// Bit d is set if the box is its parent's upper half in dimension d.
   int octant = 0;
   Range children;
-  /// Its part of `Tree::members`, which are this rank's points alone.
-  Range members;
+  /// For each role, its part of the tree's curve, which has this rank's points alone.
+  std::array<Range, 2> members;
   /// On all ranks together.
   std::int64_t targets = 0;
   std::int64_t sources = 0;
@@ -55,19 +48,22 @@ struct Tree {
   int last_level = INT_MAX;
   int rank = 0;
   bool one_set = false;
-  Position root_half_width{};
+  Root root;
   /// Parents come before their children, and siblings are consecutive. First the `top_size` boxes
   /// that all ranks have, then this rank's own, then those of other ranks that it needs.
   std::vector<Box> boxes;
   int top_size = 1;
-  /// This rank's source j is the member j, and its target i is the member `first_target + i`.
-  std::vector<int> members;
-  int first_target = 0;
+  /// This rank's sources and targets.
+  Curve curves[2];
 
+  /// Puts these points into the root. The other boxes get their members as the tree grows.
+  void set_points(const Curve& targets, const Curve& sources);
   bool owns(int box) const { return boxes[box].owner() == rank; }
   /// The box's members on all ranks.
   std::int64_t size_of(const Box& box) const { return box.sources + (one_set ? 0 : box.targets); }
-  double half_width(int level, int d) const { return std::ldexp(root_half_width[d], -level); }
+  /// Those on this rank, with sources and targets counted together along the curve.
+  Range span_of(const Box& box) const;
+  double half_width(int level, int d) const { return std::ldexp(root.half_width[d], -level); }
 
   int levels() const;
   /// This rank's leaves, along the space-filling curve.
@@ -81,20 +77,11 @@ struct Tree {
   /// its halves apart.
   bool should_split(const Box& box) const;
 
-  /// Points by octant.
-  struct Counts {
-    std::array<std::int64_t, max_children> targets{};
-    std::array<std::int64_t, max_children> sources{};
-  };
+  /// Points by role and octant.
+  using Counts = std::array<std::array<std::int64_t, max_children>, 2>;
   /// Gives a leaf one child for each octant that has points.
   void add_children(int box, const Counts& counts);
 };
-
-inline Position position_of(const PointSet& points, int index) {
-  Position position{};
-  for (int d = 0; d < points.dimension(); ++d) position[d] = points.host(d, index);
-  return position;
-}
 
 /// A point on a face between two halves belongs to the upper.
 inline int octant_of(const Position& point, const Position& centre, int dimension) {
@@ -111,6 +98,6 @@ inline bool sum_is_exact(double centre, double offset) {
 
 /// A root whose children are consecutive runs of the points, for the direct sum in any dimension.
 /// Values that come `by_profile` need larger blocks.
-Tree block_tree(int target_count, int source_count, bool one_set, bool by_profile);
+Tree block_tree(const PointSet& targets, const PointSet& sources, bool one_set, bool by_profile);
 
 }  // namespace farfield

@@ -49,6 +49,7 @@ int CandidateBuilder::dropped_level(const Recipe& recipe, const Root& root) cons
 // With factored transfers, each level up to the smooth one gets the order that matches the last's
 // error.
 NodesByLevel CandidateBuilder::nodes_for(const Recipe& recipe, const Root& root) const {
+  const Step step("farfield::nodes");
   if (recipe.transfer == TransferKind::fourier) return {equispaced_nodes(recipe.order)};
   if (recipe.transfer != TransferKind::factored) return {chebyshev_nodes(recipe.order)};
   NodesByLevel nodes(recipe.last_level + 1, chebyshev_nodes(recipe.order));
@@ -93,7 +94,7 @@ Candidate CandidateBuilder::on_domain(const Recipe& recipe, int dropped,
                                       std::shared_ptr<const Domain> domain) const {
   Candidate result;
   result.recipe = recipe;
-  result.nodes = nodes_for(recipe, domain->root);
+  result.nodes = nodes_for(recipe, domain->tree.root);
   result.domain = std::move(domain);
   price(result, find_neighbours(result.domain->tree), dropped);
   return result;
@@ -103,11 +104,12 @@ std::optional<Candidate> CandidateBuilder::graded_on(const Recipe& recipe,
                                                      std::shared_ptr<const Domain> domain,
                                                      Grader& grader, double error) const {
   std::vector<int> neighbours = find_neighbours(domain->tree);
-  const int dropped = dropped_level(recipe, domain->root);
+  const int dropped = dropped_level(recipe, domain->tree.root);
   Candidate result;
   result.recipe = recipe;
-  result.grading = grader.grade(
-      recipe, domain->root, count_levels(problem_.comm, domain->tree, neighbours), dropped, error);
+  result.grading =
+      grader.grade(recipe, domain->tree.root, count_levels(problem_.comm, domain->tree, neighbours),
+                   dropped, error);
   if (!result.grading) return std::nullopt;
   for (const int order : result.grading->orders) result.nodes.push_back(equispaced_nodes(order));
   result.domain = std::move(domain);
@@ -128,7 +130,7 @@ std::optional<Candidate> CandidateBuilder::build_graded(const Candidate& rough, 
   };
   for (const Root& root : candidate_roots(bounds(), problem_.aspect)) {
     const Domain& best = *cheapest->domain;
-    if (root.half_width == best.root.half_width && is_about(leaf_size(), best.tree)) continue;
+    if (root.half_width == best.tree.root.half_width && is_about(leaf_size(), best.tree)) continue;
     std::optional<Candidate> next = graded_on(
         recipe, std::make_shared<Domain>(domains_.build(root, {leaf_size(), INT_MAX, true})),
         grader, error);
@@ -141,7 +143,7 @@ Candidate CandidateBuilder::build(const Recipe& recipe, const Candidate* similar
   const int leaf_size = recipe.leaf_size.value_or(balanced_leaf_size(problem_, recipe));
   if (similar != nullptr && similar->domain->tree.last_level == recipe.last_level &&
       is_about(leaf_size, similar->domain->tree)) {
-    return on_domain(recipe, dropped_level(recipe, similar->domain->root), similar->domain);
+    return on_domain(recipe, dropped_level(recipe, similar->domain->tree.root), similar->domain);
   }
   Candidate cheapest;
   for (const Root& root :
@@ -184,9 +186,8 @@ std::optional<Candidate> CandidateBuilder::rebuild(const Outline& outline) {
 void CandidateBuilder::prepare(Candidate& candidate, const Candidate& other) const {
   const Domain& domain = *candidate.domain;
   const Recipe& recipe = candidate.recipe;
-  candidate.sources = candidate.domain == other.domain
-                          ? other.sources
-                          : sort_points(domain.tree, domain.sources.points, 0);
+  candidate.sources =
+      candidate.domain == other.domain ? other.sources : sort_points(domain.tree, source);
   const auto transfers = [&] {
     switch (recipe.transfer) {
       case TransferKind::fourier:
@@ -218,11 +219,11 @@ void CandidateBuilder::balance(Candidate& candidate) {
     const double mean = comm.reduced(sum_of(costs), MPI_SUM) / comm.size();
     if (!comm.any(sum_of(costs) > tolerated_imbalance * mean)) return;
     candidate.domain = std::make_shared<Domain>(
-        domains_.build(old.root, old.limits, balanced_cuts(comm, old.tree, costs)));
+        domains_.build(old.tree.root, old.limits, balanced_cuts(comm, old.tree, costs)));
     const Domain& domain = *candidate.domain;
     candidate.lists = find_interactions(domain.tree, find_neighbours(domain.tree), candidate.nodes,
                                         candidate.lists.rule);
-    candidate.sources = sort_points(domain.tree, domain.sources.points, 0);
+    candidate.sources = sort_points(domain.tree, source);
   }
 }
 

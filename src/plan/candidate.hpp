@@ -18,7 +18,9 @@ struct Outline {
 
 /// A recipe worked out on the points. Its costs and its error are the same on all ranks.
 struct Candidate {
-  Outline outline() const { return {recipe, grading, nodes, domain->root, domain->limits, cost}; }
+  Outline outline() const {
+    return {recipe, grading, nodes, domain->tree.root, domain->limits, cost};
+  }
 
   Recipe recipe;
   std::optional<Grading> grading;

@@ -58,6 +58,7 @@ void count_family(const Tree& tree, const std::vector<int>& neighbours, int pare
 
 std::vector<LevelCounts> count_levels(const Communicator& comm, const Tree& tree,
                                       const std::vector<int>& neighbours) {
+  const Step step("farfield::census");
   constexpr int run = 256;
   const int levels = comm.reduced(tree.levels(), MPI_MAX);
   const int boxes = count_of(tree.boxes);

@@ -109,6 +109,7 @@ double direct_cost(const Problem& problem) {
 std::vector<double> box_costs(const Problem& problem, const Recipe& recipe,
                               const NodesByLevel& nodes, const Tree& tree,
                               const Interactions& lists, Seams seams) {
+  const Step step("farfield::price");
   const int dimension = tree.dimension;
   const Admissibility& rule = lists.rule;
   const auto order_at = [&](int level) {

@@ -3,19 +3,6 @@
 #include <set>
 
 namespace farfield {
-namespace {
-
-Bounds bounds_of_targets(const Domain& domain, const Box& leaf) {
-  Bounds bounds;
-  for (auto m = leaf.members.end - leaf.targets; m < leaf.members.end; ++m) {
-    const int target = domain.tree.members[m] - domain.tree.first_target;
-    const Position position = position_of(domain.targets.points, target);
-    for (int d = 0; d < max_tree_dimension; ++d) bounds.include(d, position[d]);
-  }
-  return bounds;
-}
-
-}  // namespace
 
 ErrorCheck::ErrorCheck(const Problem& problem, const Domain& domain,
                        const std::vector<int>& neighbours, std::uint64_t seed)
@@ -50,14 +37,15 @@ std::vector<double> ErrorCheck::approximate(const Domain& domain, const Interact
   }
   // Floats round by the extent of a leaf's targets. With its corners, they do so as in a product.
   for (const int leaf : accuracy == detail::Accuracy::single ? leaves : std::set<int>()) {
-    const Bounds bounds = bounds_of_targets(domain, tree.boxes[leaf]);
+    Bounds bounds;
+    tree.curves[target].include(tree.boxes[leaf].members[target], bounds);
     places.insert(places.end(), {bounds.low, bounds.high});
   }
   const SortedPoints targets = sort_by_position(
       tree,
       make_point_set(tree.dimension, count_of(places), [&](int d, int k) { return places[k][d]; }));
   Pipeline pipeline({problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy},
-                    &scheme, {nullptr, domain.sources.route.get()});
+                    &scheme, {nullptr, domain.routes[source].get()});
   const BlockShape shape = problem_.shape();
   pipeline.reserve(std::max(shape.rows, shape.columns));
   const Vector<double> result("farfield::check::result", places.size() * shape.rows);
@@ -80,6 +68,7 @@ std::vector<double> ErrorCheck::approximate(const Domain& domain, const Interact
 double ErrorCheck::measure(const Domain& domain, const Interactions& lists,
                            const SortedPoints& sources, const Scheme& scheme,
                            detail::Accuracy accuracy) const {
+  const Step step("farfield::check");
   return rows_.error_of(approximate(domain, lists, sources, scheme, accuracy));
 }
 

@@ -52,6 +52,7 @@ double Grader::squared_error(const Root& root, const std::vector<LevelCounts>& c
 std::optional<Grading> Grader::grade(const Recipe& recipe, const Root& root,
                                      const std::vector<LevelCounts>& counts, int dropped_level,
                                      double error) {
+  const Step step("farfield::grade");
   const int first = dropped_level + 1;
   const int levels = count_of(counts);
   const int highest = std::min(max_order, recipe.order + 3);

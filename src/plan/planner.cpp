@@ -69,22 +69,23 @@ Plan complete(const Problem& problem, const Settings& settings, std::unique_ptr<
 std::unique_ptr<Product> make_pipeline(const Problem& problem, const Domain& domain,
                                        const Interactions& lists, const SortedPoints& sources,
                                        const Scheme* scheme, detail::Accuracy accuracy) {
+  const Step step("farfield::product");
   const Tree& tree = domain.tree;
-  const SortedPoints targets =
-      problem.one_set ? sources : sort_points(tree, domain.targets.points, tree.first_target);
+  const SortedPoints targets = problem.one_set ? sources : sort_points(tree, target);
   return std::make_unique<Pipeline>(
       Layout{problem.comm, tree, lists, targets, sources, problem.kernel, problem.mirror(),
              accuracy},
-      scheme, Pipeline::Routes{domain.targets.route.get(), domain.sources.route.get()});
+      scheme, Pipeline::Routes{domain.routes[target].get(), domain.routes[source].get()});
 }
 
 Plan direct_plan(const Problem& problem, const Settings& settings) {
-  Domain domain{};
-  domain.sources = share_evenly(problem.comm, problem.sources);
-  domain.targets = problem.one_set ? domain.sources : share_evenly(problem.comm, problem.targets);
-  domain.tree = block_tree(domain.targets.points.count, domain.sources.points.count,
-                           problem.one_set, problem.kernel.evaluator->profile() != nullptr);
-  const SortedPoints sources = sort_points(domain.tree, domain.sources.points, 0);
+  const Share columns = share_evenly(problem.comm, problem.sources);
+  const Share rows = problem.one_set ? columns : share_evenly(problem.comm, problem.targets);
+  const Domain domain{{},
+                      block_tree(rows.points, columns.points, problem.one_set,
+                                 problem.kernel.evaluator->profile() != nullptr),
+                      {columns.route, rows.route}};
+  const SortedPoints sources = sort_points(domain.tree, source);
   return complete(problem, settings,
                   make_pipeline(problem, domain, all_pairs(domain.tree), sources, nullptr,
                                 detail::Accuracy::full),
@@ -116,6 +117,7 @@ Plan tree_plan(const Problem& problem, const Settings& settings, const Candidate
 
 Plan make_plan(const Problem& problem, const Settings& settings,
                const std::shared_ptr<const Outline>& earlier) {
+  const Step step("farfield::plan");
   check_method(problem, settings);
   const std::int64_t fewest = std::min(problem.targets.total(), problem.sources.total());
   if (settings.method == Method::direct || fewest <= (may_go_direct(settings) ? few_points : 0))

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "engine/interpolation/nodes.hpp"
+#include "geometry/tree.hpp"
 #include "near/entries.hpp"
 
 namespace farfield {

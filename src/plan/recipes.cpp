@@ -144,6 +144,7 @@ class Guesses {
 
 std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settings,
                                   const Bounds& bounds, double goal) {
+  const Step step("farfield::guess");
   const KernelTraits& traits = problem.kernel.traits;
   const Method method =
       settings.method == Method::automatic && settings.smooth_level && traits.smooth

@@ -128,7 +128,7 @@ class Search {
     if (check_) return *check_;
     // Ranks divide the last boxes of smooth in their own ways, which must not change the sample.
     if (candidate.recipe.method == Method::smooth) {
-      const Domain domain = builder_.full_tree(candidate.domain->root);
+      const Domain domain = builder_.full_tree(candidate.domain->tree.root);
       return check_.emplace(problem_, domain, find_neighbours(domain.tree), settings_.seed);
     }
     return check_.emplace(problem_, *candidate.domain, candidate.lists.neighbours, settings_.seed);

@@ -82,6 +82,7 @@ void RowCheck::fill_weights(int vector, int first, int count, double* weights,
 
 // Each rank sums over the sources that the caller has there, a part at a time.
 std::vector<double> RowCheck::exact_sums(const detail::Evaluator& kernel) const {
+  const Step step("farfield::exact_rows");
   constexpr int part = 1 << 20;
   const PointSet& sources = problem_.sources;
   const BlockShape shape = problem_.shape();

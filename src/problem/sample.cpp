@@ -139,6 +139,7 @@ Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
 // Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.
 Sample draw_sample(const Communicator& comm, const Domain& domain,
                    const std::vector<int>& neighbours, std::uint64_t seed) {
+  const Step step("farfield::sample");
   const Tree& tree = domain.tree;
   const std::vector<int> leaves = tree.own_leaves();
   const std::vector<std::int64_t> chances = chances_in(comm, tree, neighbours, leaves);
@@ -156,12 +157,11 @@ Sample draw_sample(const Communicator& comm, const Domain& domain,
   std::vector<Drawn> drawn;
   for (std::size_t k = 0; k < leaves.size(); ++k) {
     const Box& box = tree.boxes[leaves[k]];
-    for (auto m = box.members.end - box.targets; m < box.members.end; ++m) {
+    for (int m = box.members[target].begin; m < box.members[target].end; ++m) {
       credit += chances[k];
       if (credit < certain) continue;
       credit -= certain;
-      drawn.push_back({position_of(domain.targets.points, tree.members[m] - tree.first_target),
-                       certain / static_cast<double>(chances[k])});
+      drawn.push_back({tree.curves[target].position(m), certain / static_cast<double>(chances[k])});
     }
   }
   drawn = comm.all_gather(drawn);

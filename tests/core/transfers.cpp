@@ -48,7 +48,7 @@ double transfer_error(const TransferCase& each, int dimension) {
   const Tree& tree = domain.tree;
   const Interactions lists =
       find_interactions(tree, find_neighbours(tree), {each.nodes}, each.rule);
-  const SortedPoints sorted = sort_points(tree, domain.sources.points, 0);
+  const SortedPoints sorted = sort_points(tree, source);
   const Layout layout{comm, tree, lists, sorted, sorted, problem.kernel, 1, detail::Accuracy::full};
   const std::vector<bool> all(tree.boxes.size(), true);
   const TransferList list(tree, lists, all);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "methods/f3m/sparse_grid.hpp"
-#include "methods/role.hpp"
 #include "problem/problem.hpp"
 
 namespace farfield::f3m {

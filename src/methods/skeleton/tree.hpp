@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "geometry/point_list.hpp"
-#include "methods/role.hpp"
 #include "problem/problem.hpp"
 
 namespace farfield::skeleton {

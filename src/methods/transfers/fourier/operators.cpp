@@ -154,7 +154,7 @@ template <class Real>
 Operators<Real>::Operators(const Tree& tree, const Grid& grid, Admissibility rule,
                            detail::BoundKernel kernel)
     : shape_(tree.dimension, grid.order),
-      root_half_width_(tree.root_half_width),
+      root_half_width_(tree.root.half_width),
       node_step_(grid.order > 1 ? grid.nodes[1] - grid.nodes[0] : 0),
       rule_(rule),
       kernel_(std::move(kernel)) {}
@@ -195,6 +195,7 @@ std::vector<double> Operators<Real>::sample(int level, const Offset& offset) con
 
 template <class Real>
 typename Operators<Real>::Level Operators<Real>::compute(int level) const {
+  const Step step("farfield::operators");
   const std::vector<Reflection> reflections = reflections_of(kernel_, shape_.dimension);
   const std::vector<Offset> offsets = offsets_of(shape_, rule_, level, reflections);
   constexpr int bundle_size = 2 * bundle_length<Real>;
