@@ -43,15 +43,16 @@ add_library(farfield_core SHARED
   distributed/partition.cpp
   distributed/rows.cpp
   distributed/share.cpp
-  engine/cluster_product.cpp
+  engine/clusters.cpp
+  engine/direct_sums.cpp
   engine/far_field.cpp
   engine/interpolation/expansions.cpp
   engine/interpolation/grid.cpp
   engine/interpolation/node_points.cpp
   engine/interpolation/nodes.cpp
   engine/interpolation/passes.cpp
-  engine/near_field.cpp
-  engine/pipeline.cpp
+  engine/map.cpp
+  engine/product.cpp
   engine/ring.cpp
   engine/transfer.cpp
   geometry/curve.cpp

@@ -19,27 +19,24 @@
 namespace farfield {
 namespace {
 
-void require_rows(const char* what, std::int64_t rows, std::int64_t expected, const char* of) {
-  if (rows != expected) reject(what, " ", rows, " rows, for ", expected, " ", of);
+/// For an array with a row for each component of `count` items.
+void require_rows(const char* what, std::int64_t rows, std::int64_t count, int components,
+                  const char* items = "points") {
+  if (rows != count * components)
+    reject(what, " ", rows, " rows, for ", count * components,
+           components > 1 ? " components of " : " ", items);
 }
 
-const char* rows_name(const Problem& problem) {
-  return problem.is_tensor() ? "components of points" : "points";
-}
-
-/// A column with a row for each component of each point, as a column for each component.
+/// A column with a row for each component of each point, as a column for each component. With one
+/// component, there may be several columns.
 template <class Value>
 detail::Array<Value> by_component(detail::Array<Value> column, int components) {
+  if (components == 1) return column;
   column.rows /= components;
   column.columns = components;
   column.column_stride = column.row_stride;
   column.row_stride *= components;
   return column;
-}
-
-std::shared_ptr<const detail::Evaluator> entry_of(const Problem& problem, int row, int column) {
-  const auto& kernel = problem.kernel.evaluator;
-  return problem.is_tensor() ? kernel->tensor()->entry(row, column) : kernel;
 }
 
 void require_same(const Communicator& comm, std::int64_t value, const char* what) {
@@ -89,10 +86,8 @@ class Direction {
   void apply(const detail::Input& weights, const detail::Output& result, bool negated,
              const Monitor& monitor) {
     const BlockShape shape = problem_.shape();
-    require_rows("the weights have", weights.rows,
-                 std::int64_t{problem_.sources.count} * shape.columns, rows_name(problem_));
-    require_rows("the result has", result.rows, std::int64_t{problem_.targets.count} * shape.rows,
-                 rows_name(problem_));
+    require_rows("the weights have", weights.rows, problem_.sources.count, shape.columns);
+    require_rows("the result has", result.rows, problem_.targets.count, shape.rows);
     if (weights.columns != result.columns) {
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     }
@@ -111,9 +106,8 @@ class Direction {
       const detail::Output sums = result_stage_.output(result.column(first, width));
       plan_.product->reserve(width * std::max(shape.rows, shape.columns));
       require_same(problem_.comm, weights.columns, "number of columns");  // also the checkpoint
-      problem_.is_tensor() ? plan_.product->apply(Space(), by_component(block, shape.columns),
-                                                  by_component(sums, shape.rows), monitor)
-                           : plan_.product->apply(Space(), block, sums, monitor);
+      plan_.product->apply(Space(), by_component(block, shape.columns),
+                           by_component(sums, shape.rows), monitor);
       int bad = -1;
       for (int c = 0; c < width && bad < 0; ++c) bad = first_non_finite(sums.column(c));
       explain_non_finite_row(problem_, bad < 0 ? -1 : bad / shape.rows);
@@ -252,7 +246,7 @@ double Operator::estimate_product_error(const detail::Input& weights,
   };
   double error = 0;
   problem.comm.collectively([&] {
-    require_rows("the result has", result.rows, target_count() * block, rows_name(problem));
+    require_rows("the result has", result.rows, target_count(), block);
     if (weights.columns != result.columns)
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     require_same(problem.comm, result.columns, "number of columns");
@@ -271,14 +265,16 @@ void Operator::diagonal(const detail::Output& result) const {
       fail(Error::Kind::unsupported, "a diagonal needs square blocks, not ", shape.rows, " by ",
            shape.columns);
     }
-    require_rows("the result has", result.rows, own.size() * shape.rows, "entries");
+    require_rows("the result has", result.rows, own.size() * shape.rows, 1, "entries");
     if (result.columns != 1) reject("the diagonal is one column, not ", result.columns);
     const PointSet sources = problem.one_set ? PointSet(problem.sources)
                                              : fetch_points(problem.comm, problem.sources, own);
     for (int a = 0; a < shape.rows; ++a) {
-      deliver_entries(problem,
-                      exact_diagonal(*entry_of(problem, a, a), problem.targets, sources).data(),
-                      by_component(result, shape.rows).column(a));
+      deliver_entries(
+          problem,
+          exact_diagonal(*entry_of(problem.kernel.evaluator, a, a), problem.targets, sources)
+              .data(),
+          by_component(result, shape.rows).column(a));
     }
   });
 }
@@ -287,8 +283,7 @@ void Operator::columns(std::int64_t first, const detail::Output& result) const {
   const Problem& problem = state().forward.problem();
   problem.comm.collectively([&] {
     const BlockShape shape = problem.shape();
-    require_rows("the result has", result.rows, target_count() * shape.rows,
-                 problem.is_tensor() ? "components of targets" : "targets");
+    require_rows("the result has", result.rows, target_count(), shape.rows, "targets");
     require_same(problem.comm, result.columns, "number of columns");
     const std::int64_t total = problem.sources.total() * shape.columns;
     if (first < 0 || first + result.columns > total)
@@ -297,7 +292,8 @@ void Operator::columns(std::int64_t first, const detail::Output& result) const {
       const std::int64_t point = (first + c) / shape.columns;
       const PointSet source = fetch_points(problem.comm, problem.sources, {point, point + 1});
       for (int a = 0; a < shape.rows; ++a) {
-        const auto entry = entry_of(problem, a, static_cast<int>((first + c) % shape.columns));
+        const auto entry =
+            entry_of(problem.kernel.evaluator, a, static_cast<int>((first + c) % shape.columns));
         deliver_entries(problem, exact_block(*entry->transposed(), source, problem.targets).data(),
                         by_component(result.column(c), shape.rows).column(a));
       }

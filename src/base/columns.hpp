@@ -16,6 +16,21 @@ detail::Array<Value> columns_at(Value* data, std::int64_t rows, std::int64_t col
   return array;
 }
 
+/// The coordinates from `first` on, as columns.
+inline detail::Output columns_of(const Coordinates& rows, int first = 0) {
+  return columns_at(rows.data() + first * rows.stride(0), static_cast<std::int64_t>(rows.extent(1)),
+                    static_cast<std::int64_t>(rows.extent(0)) - first);
+}
+
+template <class Value>
+detail::Input readable(const detail::Array<Value>& array) {
+  detail::Input input = columns_at<const double>(array.data, array.rows, array.columns);
+  input.row_stride = array.row_stride;
+  input.column_stride = array.column_stride;
+  input.on_device = array.on_device;
+  return input;
+}
+
 /// Work space with a column for each right-hand side of a block.
 class Columns {
  public:

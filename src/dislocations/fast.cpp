@@ -4,21 +4,12 @@
 #include "dislocations/kernels.hpp"
 #include "dislocations/near.hpp"
 #include "dislocations/pieces.hpp"
-#include "engine/pipeline.hpp"
+#include "engine/product.hpp"
 
 namespace farfield::dislocations {
 namespace {
 
-/// The rows from `first` on, as columns.
-detail::Output columns_of(const Coordinates& rows, int first = 0) {
-  return columns_at(rows.data() + first * rows.stride(0), static_cast<std::int64_t>(rows.extent(1)),
-                    static_cast<std::int64_t>(rows.extent(0)) - first);
-}
-
-detail::Input readable(const detail::Output& columns) {
-  return columns_at<const double>(columns.data, columns.rows, columns.columns);
-}
-
+/// Two products on the sorted pieces. Their weights are the fields after the coordinates.
 class TreeSums {
  public:
   TreeSums(const Task& task, const PieceTree& layout, const Monitor& monitor)
@@ -28,82 +19,70 @@ class TreeSums {
         tree_(layout.domain.tree),
         sources_(sort_points(tree_, source, Copies::apart)),
         targets_(task.one_set() ? sources_ : sort_points(tree_, target, Copies::apart)),
-        fields_(uninitialized_points("farfield::dislocations::fields", field_count,
-                                     sources_.slot_count())),
-        sums_("farfield::dislocations::sums", width_of(task.quantity), targets_.slot_count()) {
-    const Share share{tree_.curves[source].points, layout.domain.routes[source]};
-    const Coordinates own = share.route
-                                ? move_coordinates(task.comm, Exchange(task.comm, *share.route, 1),
-                                                   layout.pieces.device, share.points.count)
-                                : layout.pieces.device;
-    Kokkos::deep_copy(Kokkos::subview(fields_, std::pair(0, 3), Kokkos::ALL), sources_.coordinates);
-    for (int k = 3; k < field_count; ++k)
-      gather(Space(), sources_, readable(columns_of(own, k)), columns_of(fields_, k).data);
+        weights_(readable(columns_of(layout.pieces.device, tangent_row))) {}
+
+  std::vector<double> near_field(const Quadrature& quadrature) const {
+    Interactions lists = layout_.lists;
+    lists.node_pairs.clear();
+    const detail::BoundKernel kernel = pair_kernel(task_, quadrature.whole.count);
+    const Layout layout{task_.comm, tree_,  lists, targets_,
+                        sources_,   kernel, 0,     detail::Accuracy::full};
+    Stages stages(layout, nullptr);
+    stages.near.custom_sums = [&](const detail::PairSums& job) {
+      add_pair_sums(task_, quadrature, job);
+    };
+    return rows_of(Product(layout, layout_.domain.routes, std::move(stages)));
   }
 
-  void add_near_field(const Quadrature& quadrature) const {
-    std::vector<Pair> pairs = reversed(layout_.lists.leaf_pairs);
-    pairs.insert(pairs.end(), layout_.lists.leaf_pairs.begin(), layout_.lists.leaf_pairs.end());
-    std::vector<bool> wanted(tree_.boxes.size());
-    for (const auto [to, from] : pairs) {
-      if (targets_.occupied[to] && tree_.boxes[from].sources > 0) wanted[from] = true;
-    }
-    for (const int leaf : tree_.own_leaves()) pairs.push_back({leaf, leaf});
-    Ghosts ghosts(task_.comm, tree_, sources_, wanted);
-    ghosts.reserve(field_count - 3);
-    task_.comm.checkpoint();
-    ghosts.exchange().start(Space(), readable(columns_of(fields_, 3)));
-    ghosts.exchange().finish(Space(), ghosts.weights().out(field_count - 3));
-    ghosts.exchange().settle();
-    add_pair_sums(task_, quadrature, schedule(pairs, targets_.slots, sources_.slots, 0), targets(),
-                  operand_of(fields_), monitor_);
-    add_pair_sums(task_, quadrature, schedule(pairs, targets_.slots, ghosts.cells(), 0), targets(),
-                  ghosts.operand(), monitor_);
-  }
-
-  /// Before the near field, since it sets the stress at points.
-  void add_far_field(const GaussRule& rule, const FarSettings& far) const {
+  std::vector<double> far_field(const GaussRule& rule, const FarSettings& far) const {
     Interactions lists = layout_.lists;
     lists.leaf_pairs.clear();
-    lists.has_own_pairs = false;
-    const SortedPoints sources = gauss_points(rule, sources_, operand_of(fields_));
-    const SortedPoints targets = task_.one_set() ? sources : in_slot_order(targets_);
+    const auto source_map =
+        std::make_shared<PointMap>(task_.comm, source, sources_, layout_.domain.routes[source]);
+    std::shared_ptr<Map> target_map =
+        std::make_shared<PointMap>(task_.comm, target, targets_, layout_.domain.routes[target]);
+    const Coordinates fields = sorted_fields(*source_map);
+    if (task_.one_set())
+      target_map = std::make_shared<GaussMap>(target, target_map, fields, task_.quantity, rule);
+    const SortedPoints sources = gauss_points(rule, sources_, fields);
+    const SortedPoints& targets = task_.one_set() ? sources : targets_;
+
     const detail::BoundKernel kernel = density_kernel(task_.quantity, task_.medium);
     const Medium medium{task_.medium.kappa, far.without_core ? 0 : task_.medium.core_radius};
     const Scheme scheme{Grids(3, {extended_nodes(far.order, 1 + layout_.overhang(task_.comm))}),
                         density_scheme(task_.quantity, medium, far.scheme, far.single_orders)};
-    Pipeline pipeline(
-        {task_.comm, tree_, lists, targets, sources, kernel, 0, detail::Accuracy::full}, &scheme,
-        {});
-    pipeline.reserve(9);
-    const Coordinates densities = gauss_densities(rule, operand_of(fields_));
-    const Coordinates field =
-        task_.one_set()
-            ? uninitialized_points("farfield::dislocations::field",
-                                   task_.quantity == Quantity::energy ? 9 : 6, sources.slot_count())
-            : sums_;
-    task_.comm.checkpoint();
-    pipeline.apply(Space(), readable(columns_of(densities)), columns_of(field), monitor_);
-    if (task_.one_set()) add_integrals(task_.quantity, rule, field, this->targets());
-  }
-
-  /// Of the pieces or the points, in the caller's layout.
-  std::vector<double> rows() const {
-    const Share share{tree_.curves[target].points, layout_.domain.routes[target]};
-    const int width = width_of(task_.quantity);
-    const int count = task_.one_set() ? layout_.pieces.count : task_.targets.count;
-    Coordinates values("farfield::dislocations::values", width, share.points.count);
-    for (int c = 0; c < width; ++c)
-      scatter(Space(), targets_, columns_of(sums_, c).data, columns_of(values, c));
-    if (share.route)
-      values = move_coordinates(task_.comm, Exchange(task_.comm, share.route->reversed(), 1),
-                                values, count);
-    return point_after_point(values, count);
+    Stages stages({task_.comm, tree_, lists, targets, sources, kernel, 0, detail::Accuracy::full},
+                  &scheme);
+    stages.near = {};
+    return rows_of({task_.comm,
+                    kernel.evaluator,
+                    detail::Accuracy::full,
+                    {targets.coordinates, target_map},
+                    {sources.coordinates,
+                     std::make_shared<GaussMap>(source, source_map, fields, task_.quantity, rule)},
+                    std::move(stages)});
   }
 
  private:
-  detail::Operand targets() const {
-    return operand_of(task_.one_set() ? fields_ : targets_.coordinates, sums_.data());
+  Coordinates sorted_fields(Map& map) const {
+    Coordinates fields =
+        uninitialized_points("farfield::dislocations::fields", field_count, sources_.slot_count());
+    Kokkos::deep_copy(Kokkos::subview(fields, std::pair(0, tangent_row), Kokkos::ALL),
+                      sources_.coordinates);
+    map.reserve(field_count - tangent_row);
+    task_.comm.checkpoint();
+    map.to_slots(Space(), weights_, columns_of(fields, tangent_row), {});
+    return fields;
+  }
+
+  /// Of the pieces or the points, in the caller's layout.
+  std::vector<double> rows_of(Product product) const {
+    const int count = task_.one_set() ? layout_.pieces.count : task_.targets.count;
+    const Coordinates values("farfield::dislocations::values", width_of(task_.quantity), count);
+    product.reserve(density_components);
+    task_.comm.checkpoint();
+    product.apply(Space(), weights_, columns_of(values), monitor_);
+    return point_after_point(values, count);
   }
 
   const Task& task_;
@@ -112,9 +91,7 @@ class TreeSums {
   const Tree& tree_;
   SortedPoints sources_;
   SortedPoints targets_;
-  /// Of the sorted pieces.
-  Coordinates fields_;
-  Coordinates sums_;
+  detail::Input weights_;
 };
 
 }  // namespace
@@ -123,9 +100,10 @@ std::vector<double> sum_on_tree(const Task& task, const PieceTree& layout,
                                 const Quadrature& quadrature, const FarSettings& far,
                                 const Monitor& monitor) {
   const TreeSums sums(task, layout, monitor);
-  sums.add_far_field(quadrature.whole, far);
-  sums.add_near_field(quadrature);
-  return join_pieces(task, layout.half_length, sums.rows());
+  std::vector<double> rows = sums.far_field(quadrature.whole, far);
+  const std::vector<double> near = sums.near_field(quadrature);
+  for (std::size_t k = 0; k < rows.size(); ++k) rows[k] += near[k];
+  return join_pieces(task, layout.half_length, std::move(rows));
 }
 
 }  // namespace farfield::dislocations

@@ -1,4 +1,4 @@
-// The sums on a tree. The far field is the pipeline's, between Gauss's points on the pieces.
+// The sums on a tree. The far field is between Gauss's points on the pieces.
 #pragma once
 
 #include "base/phase.hpp"

@@ -3,20 +3,39 @@
 
 #include "dislocations/quadrature.hpp"
 #include "dislocations/task.hpp"
-#include "geometry/sorted_points.hpp"
+#include "engine/map.hpp"
 
 namespace farfield::dislocations {
 
-/// Their values come in the order of their slots.
-SortedPoints gauss_points(const GaussRule& rule, const SortedPoints& sorted,
-                          const detail::Operand& pieces);
-
 /// The 9 components of bᵢ tⱼ ds.
-Coordinates gauss_densities(const GaussRule& rule, const detail::Operand& pieces);
+constexpr int density_components = 9;
 
-/// Adds the integrals of a field at the points to the pieces' sums: of the stress for the forces,
-/// and of the potentials of bᵢ tⱼ for the energy.
-void add_integrals(Quantity quantity, const GaussRule& rule, const Coordinates& field,
-                   const detail::Operand& pieces);
+/// They have slots and coordinates alone.
+SortedPoints gauss_points(const GaussRule& rule, const SortedPoints& sorted,
+                          const Coordinates& fields);
+
+/// As a source map, it gives the densities at the points. As a target map, it integrates along each
+/// piece: the stress for the forces, and the potentials of the densities for the energy.
+class GaussMap : public Map {
+ public:
+  /// `pieces` maps to the slots of the sorted pieces, and `fields` has those.
+  GaussMap(Role role, std::shared_ptr<Map> pieces, Coordinates fields, Quantity quantity,
+           const GaussRule& rule);
+
+  int slot_columns(int /*columns*/) const override { return columns_; }
+  void reserve(int columns) override { pieces_->reserve(columns); }
+  void to_slots(const Space& space, const detail::Input& weights, const detail::Output& slots,
+                const Monitor& monitor) override;
+  void from_slots(const Space& space, const detail::Output& slots, const detail::Output& result,
+                  const Monitor& monitor) override;
+
+ private:
+  std::shared_ptr<Map> pieces_;
+  Coordinates fields_;
+  Quantity quantity_;
+  GaussRule rule_;
+  int columns_;
+  Coordinates integrals_;
+};
 
 }  // namespace farfield::dislocations

@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "dislocations/kernels.hpp"
 #include "dislocations/near.hpp"
 #include "dislocations/pieces.hpp"
 #include "plan/cost.hpp"
@@ -27,12 +26,8 @@ detail::Input middles_of(const PointSet& set) {
 
 /// For the cost model, the pieces are points whose kernel costs what a pair of them does.
 Problem problem_of(const Task& task, const PointSet& pieces, double error) {
-  const int nodes = task.one_set() ? GaussRule::within(16, error).count : 1;
   const auto bind = [&](const std::vector<double>& /*length_scales*/) {
-    detail::BoundKernel kernel = density_kernel(task.quantity, task.medium);
-    kernel.operations = nodes * pair_operations;
-    kernel.scales_itself = true;
-    return kernel;
+    return pair_kernel(task, GaussRule::within(16, error).count);
   };
   return {task.comm, middles_of(task.one_set() ? pieces : task.targets), middles_of(pieces),
           Kernel("dislocations", false, bind), error};

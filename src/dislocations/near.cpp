@@ -1,7 +1,9 @@
 #include "dislocations/near.hpp"
 
 #include "base/team.hpp"
+#include "dislocations/kernels.hpp"
 #include "dislocations/lanes.hpp"
+#include "near/pair_list.hpp"
 
 namespace farfield::dislocations {
 namespace {
@@ -212,18 +214,19 @@ Coordinates without_padding(const PointSet& segments) {
 
 }  // namespace
 
-void add_pair_sums(const Task& task, const Quadrature& quadrature, const PairList& list,
-                   const Operand& targets, const Operand& sources, const Monitor& monitor) {
-  const Phase phase(monitor, "near_field",
-                    list.values * pair_operations * (task.one_set() ? quadrature.whole.count : 1));
+detail::BoundKernel pair_kernel(const Task& task, int nodes) {
+  detail::BoundKernel kernel = density_kernel(task.quantity, task.medium);
+  kernel.operations = (task.one_set() ? nodes : 1) * pair_operations;
+  kernel.scales_itself = true;
+  return kernel;
+}
+
+void add_pair_sums(const Task& task, const Quadrature& quadrature, const detail::PairSums& job) {
   const auto add = task.quantity == Quantity::stress
                        ? add_round<Quantity::stress>
                        : (task.quantity == Quantity::forces ? add_round<Quantity::forces>
                                                             : add_round<Quantity::energy>);
-  for (const Range round : list.rounds) {
-    phase.progress(1.0 * round.begin / count_of(list.batches));
-    add(task.medium, quadrature, list.job(round, targets, sources));
-  }
+  add(task.medium, quadrature, job);
 }
 
 std::vector<double> sum_all_pairs(const Task& task, const Quadrature& quadrature,
@@ -232,21 +235,12 @@ std::vector<double> sum_all_pairs(const Task& task, const Quadrature& quadrature
   const int width = width_of(task.quantity);
   const Coordinates sums("farfield::dislocations::sums", width, padded(targets.count));
   const Coordinates fields = without_padding(sources);
-  const int size = std::clamp(padded(targets.count / 16), lanes, 128);
-  std::vector<Range> cells;
-  std::vector<Pair> pairs;
-  for (int first = 0; first < targets.count; first += size) {
-    pairs.push_back({count_of(cells), 0});
-    cells.push_back({first, std::min(targets.count, first + size)});
-  }
   const Phase phase(monitor, "near_field");
-  constexpr int part = runs_on_host ? 4096 : 1 << 20;  // which stays in the cache
-  for (int first = 0; first < sources.count; first += part) {
-    phase.progress(1.0 * first / sources.count);
+  for_all_pairs(targets.count, sources.count, [&](const PairList& list, Range round, double done) {
+    phase.progress(done);
     add_pair_sums(task, quadrature,
-                  schedule(pairs, cells, {{first, std::min(sources.count, first + part)}}, 0),
-                  operand_of(targets.device, sums.data()), operand_of(fields), {});
-  }
+                  list.job(round, operand_of(targets.device, sums.data()), operand_of(fields)));
+  });
   return point_after_point(sums, targets.count);
 }
 

@@ -21,7 +21,7 @@ struct Domain {
   Limits limits;
   Tree tree;
   /// For each role, the way of its values from the caller's layout.
-  Route routes[2];
+  std::array<Route, 2> routes;
 };
 
 /// Sets the leaf size, the levels and the counts of boxes. Collective.

@@ -103,9 +103,9 @@ void Exchange::finish(const Space& space, const detail::Output& to, Store mode) 
 
 void Exchange::settle() const { wait_for(outgoing_.requests); }
 
-void Exchange::run(const Space& space, const double* from, double* to) const {
-  start(space, columns_at(from, 0, 1));
-  finish(space, columns_at(to, 0, 1));
+void Exchange::run(const Space& space, const detail::Input& from, const detail::Output& to) const {
+  start(space, from);
+  finish(space, to);
   settle();
 }
 

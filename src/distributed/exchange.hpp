@@ -47,8 +47,8 @@ class Exchange {
   /// Waits until our own messages have left, which must be so before the next `start`.
   void settle() const;
 
-  /// All three steps, for one column.
-  void run(const Space& space, const double* from, double* to) const;
+  /// All three steps.
+  void run(const Space& space, const detail::Input& from, const detail::Output& to) const;
 
   Traffic traffic() const;
 

@@ -9,6 +9,7 @@ namespace farfield {
 /// coordinates come once, and their weights with each product.
 class Ghosts {
  public:
+  Ghosts() = default;
   Ghosts(const Communicator& comm, const Tree& tree, const SortedPoints& sources,
          const std::vector<bool>& wanted_boxes);
 

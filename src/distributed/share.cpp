@@ -50,7 +50,7 @@ Coordinates move_coordinates(const Communicator& comm, const Exchange& exchange,
   Coordinates to = uninitialized_points("farfield::moved_points", dimension, padded(count));
   comm.checkpoint();
   for (int d = 0; d < dimension; ++d) {
-    exchange.run(Space(), from.data() + d * from.stride(0), to.data() + d * to.stride(0));
+    exchange.run(Space(), readable(columns_of(from)).column(d), columns_of(to).column(d));
   }
   return to;
 }

@@ -1,47 +1,79 @@
 #pragma once
 
-#include "base/phase.hpp"
-#include "distributed/exchange.hpp"
-#include "near/pair_list.hpp"
+#include <optional>
+
+#include "engine/direct_sums.hpp"
+#include "engine/far_field.hpp"
+#include "engine/map.hpp"
+#include "engine/ring.hpp"
 
 namespace farfield {
 
-/// A planned product. It holds its work space, so that it allocates nothing.
+/// The sources or the targets of a product.
+struct Side {
+  Coordinates slots;
+  std::shared_ptr<Map> map;
+};
+
+/// What lies between the slots of the sources and those of the targets. Any may be empty.
+struct Stages {
+  Stages() = default;
+  /// On a tree, with a far field if there is a scheme.
+  Stages(Layout layout, const Scheme* scheme);
+
+  Ghosts ghosts;
+  /// The upward pass, the coupling and the downward pass, on a tree's grids.
+  std::optional<FarField> far;
+  /// The coupling of clusters whose maps do the passes.
+  DirectSums coupling;
+  DirectSums near;
+  std::optional<Ring> ring;
+};
+
+/// A plan bound to a geometry: the source map, the stages, and the target map. It holds its work
+/// space, so that it allocates nothing.
 class Product {
  public:
-  Product() = default;
-  Product(const Product&) = delete;
-  Product& operator=(const Product&) = delete;
-  virtual ~Product() = default;
+  Product(Communicator comm, std::shared_ptr<const detail::Evaluator> kernel,
+          detail::Accuracy accuracy, Side targets, Side sources, Stages stages);
+  /// Between the points of a tree. `routes` has one for each role.
+  Product(const Layout& layout, const std::array<Route, 2>& routes, Stages stages);
 
   /// Of its direct sums.
-  virtual detail::Accuracy accuracy() const = 0;
+  detail::Accuracy accuracy() const { return accuracy_; }
 
-  /// How many columns this rank can take at once within a bound on memory.
-  virtual int block_width() const = 0;
+  /// How many right-hand sides this rank can take at once within a bound on memory.
+  int block_width() const;
   /// Makes room for that many columns. There is room for one at first.
-  virtual void reserve(int columns) = 0;
+  void reserve(int columns);
   /// Keeps kernel values in at most `bytes` of memory, and returns how many bytes they take.
-  virtual std::int64_t store_near_field(std::int64_t bytes) = 0;
+  std::int64_t store_values(std::int64_t bytes);
 
-  /// Takes arrays in Space's memory, which may be the same. Collective, and only right after a
-  /// checkpoint.
-  virtual void apply(const Space& space, const detail::Input& weights, const detail::Output& result,
-                     const Monitor& monitor) const = 0;
+  /// Takes arrays in Space's memory, which may be the same. They have a column for each component
+  /// of each right-hand side. Collective, and only right after a checkpoint.
+  void apply(const Space& space, const detail::Input& weights, const detail::Output& result,
+             const Monitor& monitor) const;
 
   /// What this rank does and sends in a product: among neighbours, and to and from the caller's
   /// layout.
-  virtual double flops() const = 0;
-  virtual Traffic neighbour_traffic() const = 0;
-  virtual Traffic layout_traffic() const = 0;
-};
+  double flops() const;
+  Traffic neighbour_traffic() const;
+  Traffic layout_traffic() const {
+    return sources_.map->layout_traffic + targets_.map->layout_traffic;
+  }
 
-/// The widest block within the bound on memory, where a column takes that many values.
-inline int block_width_for(std::int64_t values) {
-  constexpr std::int64_t budget = std::int64_t{1} << 27;  // doubles: a gigabyte
-  const auto fitting =
-      static_cast<int>(std::min<std::int64_t>(budget / (values + 1), max_block_width));
-  return std::min(fitting < 4 ? std::max(fitting, 2) : fitting / 4 * 4, max_block_width);
-}
+ private:
+  Run start_run(const Space& space, const Monitor& monitor, int columns, int sum_columns) const;
+  void run_stages(Run& run) const;
+
+  Communicator comm_;
+  std::shared_ptr<const detail::Evaluator> kernel_;
+  detail::Accuracy accuracy_;
+  Side targets_;
+  Side sources_;
+  Stages stages_;
+  Columns weights_;
+  Columns sums_;
+};
 
 }  // namespace farfield

@@ -39,8 +39,6 @@ struct Interactions {
   Admissibility rule;
   /// Two different leaves whose points act on each other directly. A leaf also acts on itself.
   std::vector<Pair> leaf_pairs;
-  /// False, with no leaf pairs, for a product that leaves the near field to its caller.
-  bool has_own_pairs = true;
   /// A leaf and a smaller box that may interpolate. The leaf's points and the box's interpolation
   /// nodes act on each other directly (multipole to particle, M2P, and particle to local, P2L).
   std::vector<Pair> node_pairs;

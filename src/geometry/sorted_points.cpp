@@ -107,7 +107,7 @@ SortedPoints sort_leaves(const Tree& tree, const Curve& curve, Copies copies,
   result.piles = to_device("farfield::sorted::piles", layout.piles);
   result.copies = to_device("farfield::sorted::copies", layout.copies);
   result.coordinates = uninitialized_points("farfield::sorted::coordinates", points.dimension(),
-                                            result.slot_count());
+                                            count_of(layout.point_of_slot));
   fill_slots(points.device, result);
   return result;
 }
@@ -129,21 +129,6 @@ SortedPoints sort_by_position(const Tree& tree, const PointSet& points) {
   return sort_leaves(tree, by_leaf, Copies::merged, [&](int leaf) {
     return Range{starts[leaf], starts[leaf + 1]};
   });
-}
-
-SortedPoints in_slot_order(SortedPoints points) {
-  const auto identity =
-      uninitialized<int>("farfield::sorted::identity", points.coordinates.extent(1));
-  Kokkos::parallel_for(
-      "farfield::sorted::identity", Kokkos::RangePolicy<Space>(0, identity.size()),
-      KOKKOS_LAMBDA(int slot) { identity(slot) = slot; });
-  return {points.coordinates,
-          std::move(points.slots),
-          std::move(points.occupied),
-          identity,
-          identity,
-          {},
-          {}};
 }
 
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,

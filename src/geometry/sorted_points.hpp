@@ -30,7 +30,7 @@ struct SortedPoints {
   Vector<int> copies;
 
   int point_count() const { return count_of(slot_of_point); }
-  int slot_count() const { return count_of(point_of_slot); }
+  int slot_count() const { return static_cast<int>(coordinates.extent(1)); }
 };
 
 /// Whether points that coincide may share a slot.
@@ -41,9 +41,6 @@ SortedPoints sort_points(const Tree& tree, Role role, Copies copies = Copies::me
 
 /// The same for other points, each of which lies in a leaf of this rank's.
 SortedPoints sort_by_position(const Tree& tree, const PointSet& points);
-
-/// The same slots, for values that come in their order.
-SortedPoints in_slot_order(SortedPoints points);
 
 /// Sorts one value a point into the slots.
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,

@@ -1,7 +1,7 @@
 #include "kernels/binding.hpp"
 
 #include "base/fail.hpp"
-#include "base/views.hpp"
+#include "kernels/tensor_evaluator.hpp"
 
 namespace farfield {
 
@@ -22,6 +22,7 @@ detail::BoundKernel bind_kernel(const Kernel& kernel, const std::vector<double>&
   detail::BoundKernel bound = detail::KernelAccess::binder_of(kernel)(scales);
   if (const int own = bound.traits.dimension; own != 0 && own != count_of(scales))
     reject("the kernel takes points in ", own, " dimensions, not ", scales.size());
+  if (shape_of(*bound.evaluator).is_scalar()) bound.evaluator = entry_of(bound.evaluator, 0, 0);
   return bound;
 }
 

@@ -8,7 +8,6 @@ namespace {
 
 /// Of sizes near 1, so that no entry is lost, and at random, so that none cancel.
 std::vector<double> mixture_coefficients(BlockShape shape) {
-  if (shape.is_scalar()) return {1};  // so that the solvers may take it for the kernel itself
   std::vector<double> coefficients(std::size_t(shape.rows) * shape.columns);
   for (std::size_t k = 0; k < coefficients.size(); ++k)
     coefficients[k] =

@@ -1,4 +1,4 @@
-// Tensor kernels in the pipeline: each component of the weights and of the sums is a column.
+// Tensor kernels in a product: each component of the weights and of the sums is a column.
 #pragma once
 
 #include "base/views.hpp"
@@ -45,6 +45,12 @@ class TensorEvaluator : public Evaluator {
 /// 1 by 1 for a scalar kernel.
 inline BlockShape shape_of(const detail::Evaluator& kernel) {
   return kernel.tensor() != nullptr ? kernel.tensor()->shape() : BlockShape();
+}
+
+/// One entry of the kernel's blocks, as a scalar kernel.
+inline std::shared_ptr<const detail::Evaluator> entry_of(
+    const std::shared_ptr<const detail::Evaluator>& kernel, int row, int column) {
+  return kernel->tensor() != nullptr ? kernel->tensor()->entry(row, column) : kernel;
 }
 
 /// Throws on a shape that is out of range, or that the traits rule out.

@@ -1,7 +1,7 @@
 // What the planner of the methods for any dimension and those methods tell each other.
 #pragma once
 
-#include "engine/cluster_product.hpp"
+#include "engine/clusters.hpp"
 #include "farfield/settings.hpp"
 #include "problem/row_check.hpp"
 
@@ -23,7 +23,7 @@ struct ClusterGoal {
 
 struct Attempt {
   /// Null if it would be of no use.
-  std::unique_ptr<ClusterProduct> product;
+  std::unique_ptr<Product> product;
   /// Of one product, on all ranks together.
   double cost = HUGE_VAL;
   Report report = {};

@@ -13,11 +13,8 @@ HostEntries::HostEntries(const Kernel& kernel, int dimension)
     : divisors_(scales_by_dimension(kernel, dimension)) {
   const detail::BoundKernel bound = with_profile(bind_kernel(kernel, divisors_));
   shape_ = shape_of(*bound.evaluator);
-  const detail::TensorEvaluator* tensor = bound.evaluator->tensor();
-  for (int k = 0; k < shape_.rows * shape_.columns; ++k) {
-    components_.push_back(tensor != nullptr ? tensor->entry(k / shape_.columns, k % shape_.columns)
-                                            : bound.evaluator);
-  }
+  for (int k = 0; k < shape_.rows * shape_.columns; ++k)
+    components_.push_back(entry_of(bound.evaluator, k / shape_.columns, k % shape_.columns));
   if (bound.scales_itself) divisors_.assign(dimension, 1);
 }
 

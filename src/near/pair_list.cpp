@@ -189,4 +189,20 @@ PairList schedule(const std::vector<Pair>& pairs, const std::vector<Range>& row_
   return Scheduler(pairs, row_cells, column_cells, mirror).run(by_profile);
 }
 
+void for_all_pairs(int rows, int columns,
+                   const std::function<void(const PairList&, Range, double)>& visit) {
+  constexpr int part = runs_on_host ? 2048 : 1 << 20;  // which stays in the cache
+  const int size = std::clamp(padded(rows / 16), lanes, 128);
+  std::vector<Range> cells;
+  std::vector<Pair> pairs;
+  for (int first = 0; first < rows; first += size) {
+    pairs.push_back({count_of(cells), 0});
+    cells.push_back({first, std::min(rows, first + size)});
+  }
+  for (int first = 0; first < columns; first += part) {
+    const PairList list = schedule(pairs, cells, {{first, std::min(columns, first + part)}}, 0);
+    for (const Range round : list.rounds) visit(list, round, 1.0 * first / columns);
+  }
+}
+
 }  // namespace farfield

@@ -49,4 +49,9 @@ struct PairList {
 PairList schedule(const std::vector<Pair>& pairs, const std::vector<Range>& row_cells,
                   const std::vector<Range>& column_cells, double mirror, bool by_profile = false);
 
+/// Calls visit(list, round, share that is done) for rounds that take all rows from all columns, a
+/// part of the columns at a time.
+void for_all_pairs(int rows, int columns,
+                   const std::function<void(const PairList&, Range, double)>& visit);
+
 }  // namespace farfield

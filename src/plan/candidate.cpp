@@ -191,7 +191,7 @@ void CandidateBuilder::prepare(Candidate& candidate, const Candidate& other) con
   const auto transfers = [&] {
     switch (recipe.transfer) {
       case TransferKind::fourier:
-        if (problem_.is_tensor())
+        if (!problem_.shape().is_scalar())
           return tensor_scheme(terms_of(problem_.kernel), problem_.kernel.traits.homogeneity,
                                recipe.single_orders);
         return fourier_scheme(recipe.single_orders);

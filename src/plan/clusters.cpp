@@ -91,7 +91,7 @@ class ClusterSearch {
   }
 
   /// By whole products, in place, with as many vectors at once as take little memory.
-  double measure(ClusterProduct& product) const {
+  double measure(Product& product) const {
     const Sample& sample = check_->sample();
     const int sources = problem_.sources.count;
     const int rows = std::max(sources, problem_.targets.count);

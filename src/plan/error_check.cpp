@@ -44,8 +44,8 @@ std::vector<double> ErrorCheck::approximate(const Domain& domain, const Interact
   const SortedPoints targets = sort_by_position(
       tree,
       make_point_set(tree.dimension, count_of(places), [&](int d, int k) { return places[k][d]; }));
-  Pipeline pipeline({problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy},
-                    &scheme, {nullptr, domain.routes[source].get()});
+  const Layout layout{problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy};
+  Product pipeline(layout, {domain.routes[source], nullptr}, Stages(layout, &scheme));
   const BlockShape shape = problem_.shape();
   pipeline.reserve(std::max(shape.rows, shape.columns));
   const Vector<double> result("farfield::check::result", places.size() * shape.rows);

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "engine/pipeline.hpp"
+#include "engine/product.hpp"
 #include "problem/row_check.hpp"
 
 namespace farfield {

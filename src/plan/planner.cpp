@@ -2,7 +2,7 @@
 
 #include "base/fail.hpp"
 #include "base/machine.hpp"
-#include "engine/pipeline.hpp"
+#include "engine/product.hpp"
 #include "methods/f3m/sparse_grid.hpp"
 #include "plan/clusters.hpp"
 #include "plan/cost.hpp"
@@ -28,7 +28,7 @@ void check_method(const Problem& problem, const Settings& settings) {
          "; use auto");
   };
   if (settings.method == Method::automatic || settings.method == Method::direct) return;
-  if (problem.is_tensor() &&
+  if (!problem.shape().is_scalar() &&
       (settings.method == Method::skeleton || settings.method == Method::f3m))
     refuse("needs a scalar kernel");
   if (settings.method == Method::skeleton) {
@@ -60,9 +60,9 @@ Plan complete(const Problem& problem, const Settings& settings, std::unique_ptr<
   report.layout_traffic = busiest(product->layout_traffic());
   if (storing_pays(problem, product->accuracy(), settings.products.value_or(0))) {
     const double bytes = std::min(1e6 * settings.storage_megabytes, memory_for_each_rank() / 2);
-    report.stored_bytes = comm.reduced(product->store_near_field(std::llround(bytes)), MPI_MAX);
+    report.stored_bytes = comm.reduced(product->store_values(std::llround(bytes)), MPI_MAX);
   }
-  const int block_width = problem.is_tensor() ? 1 : comm.reduced(product->block_width(), MPI_MIN);
+  const int block_width = comm.reduced(product->block_width(), MPI_MIN);
   return {std::move(product), report, block_width};
 }
 
@@ -72,10 +72,11 @@ std::unique_ptr<Product> make_pipeline(const Problem& problem, const Domain& dom
   const Step step("farfield::product");
   const Tree& tree = domain.tree;
   const SortedPoints targets = problem.one_set ? sources : sort_points(tree, target);
-  return std::make_unique<Pipeline>(
-      Layout{problem.comm, tree, lists, targets, sources, problem.kernel, problem.mirror(),
-             accuracy},
-      scheme, Pipeline::Routes{domain.routes[target].get(), domain.routes[source].get()});
+  const Layout layout{problem.comm,     tree,    lists, targets, sources, problem.kernel,
+                      problem.mirror(), accuracy};
+  Stages stages(layout, scheme);
+  if (scheme == nullptr && problem.comm.size() > 1) stages.ring.emplace(layout);
+  return std::make_unique<Product>(layout, domain.routes, std::move(stages));
 }
 
 Plan direct_plan(const Problem& problem, const Settings& settings) {
@@ -131,7 +132,7 @@ Plan make_plan(const Problem& problem, const Settings& settings,
   }
   const auto by_clusters = [&](const std::vector<Method>& methods,
                                double rival_cost) -> std::optional<Plan> {
-    if (problem.is_tensor()) return std::nullopt;
+    if (!problem.shape().is_scalar()) return std::nullopt;
     Attempt best = search_clusters(problem, settings, methods, rival_cost);
     if (!best.product) return std::nullopt;
     return complete(problem, settings, std::move(best.product), best.report);

@@ -33,7 +33,7 @@ class Guesses {
   void add_uniform() { add({Method::uniform, TransferKind::fourier, equispaced_order(goal_)}); }
 
   void add_chebyshev() {
-    const bool compresses = invariant() && !problem_.is_tensor();
+    const bool compresses = invariant() && problem_.shape().is_scalar();
     add({Method::chebyshev, compresses ? TransferKind::compressed : TransferKind::plain,
          chebyshev_order(goal_)});
   }
@@ -159,7 +159,7 @@ std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settin
     if (!settings.smooth_level)
       guesses.add_near_only(method == Method::automatic ? Method::uniform : method);
   }
-  const bool is_outdone = problem.is_tensor() && traits.translation_invariant;
+  const bool is_outdone = !problem.shape().is_scalar() && traits.translation_invariant;
   if (method == Method::chebyshev ||
       (allows(Method::chebyshev) && may_leave_points(traits) && !is_outdone)) {
     guesses.add_chebyshev();

@@ -110,26 +110,15 @@ std::vector<double> sum_blocks(const detail::TensorEvaluator& kernel, const Poin
         Borrowed<double>(sources.data() + d * sources.stride(0), padded(column_count)),
         Borrowed<const double>(columns.coordinates + d * columns.stride, padded(column_count)));
   }
-  std::vector<Range> cells;
-  std::vector<Pair> pairs;
-  for (int first = 0; first < rows.count; first += 4 * lanes) {
-    pairs.push_back({count_of(cells), 0});
-    cells.push_back({first, std::min(rows.count, first + 4 * lanes)});
-  }
   const Coordinates sums("farfield::check::exact", sums_per_row * shape.rows, padded(rows.count));
-  constexpr int part = runs_on_host ? 2048 : 1 << 20;  // which stays in the cache
-  for (int first = 0; first < column_count; first += part) {
-    const PairList list =
-        schedule(pairs, cells, {{first, std::min(column_count, first + part)}}, 0);
+  for_all_pairs(rows.count, column_count, [&](const PairList& list, Range round, double /*done*/) {
     for (int v = 0; v < check_vectors; ++v) {
-      for (const Range round : list.rounds) {
-        add_block_sums(
-            Space(), kernel, list, round,
-            {points_of(rows.device), nullptr, sums.data() + v * shape.rows * sums.stride(0)},
-            {points_of(sources), weights.data() + v * shape.columns * weights.stride(0), nullptr});
-      }
+      add_block_sums(
+          Space(), kernel, list, round,
+          {points_of(rows.device), nullptr, sums.data() + v * shape.rows * sums.stride(0)},
+          {points_of(sources), weights.data() + v * shape.columns * weights.stride(0), nullptr});
     }
-  }
+  });
   const auto host = to_host(sums);
   std::vector<double> result(host.extent(0) * rows.count);
   for (std::size_t k = 0; k < result.size(); ++k) result[k] = host(k / rows.count, k % rows.count);

@@ -83,10 +83,8 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
   check_point_count(source_points.rows + (one_set ? 0 : target_points.rows), dimension);
   aspect = scales_by_dimension(user_kernel, dimension);
   kernel = with_profile(bind_kernel(user_kernel, aspect));
-  if (is_tensor()) {
-    check_point_count(source_points.rows * shape().columns, 1);
-    check_point_count(target_points.rows * shape().rows, 1);
-  }
+  check_point_count(
+      std::max(source_points.rows * shape().columns, target_points.rows * shape().rows), 1);
 
   const auto source_offsets = comm.offsets(source_points.rows);
   const auto target_offsets = comm.offsets(target_points.rows);

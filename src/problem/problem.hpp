@@ -20,7 +20,6 @@ class Problem {
   Problem on_targets(const std::vector<int>& own) const;
 
   int dimension() const { return sources.dimension(); }
-  bool is_tensor() const { return kernel.evaluator->tensor() != nullptr; }
   BlockShape shape() const;
   /// The s in Kᵀ = s K, or 0 if there is none.
   double mirror() const;

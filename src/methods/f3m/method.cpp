@@ -217,9 +217,8 @@ class F3m : public ClusterMethod {
     report.levels = last + 1;
     report.boxes = report.most_boxes_held = tree_.level_boxes[last].end;
     const ClusterSide columns = sources.finish();
-    return {std::make_unique<ClusterProduct>(
-                problem_.comm, problem_.kernel, problem_.mirror(), goal_.accuracy,
-                problem_.one_set ? columns : targets.finish(), columns, pairs),
+    return {cluster_product(problem_.comm, problem_.kernel, problem_.mirror(), goal_.accuracy,
+                            problem_.one_set ? columns : targets.finish(), columns, pairs),
             cost, report};
   }
 

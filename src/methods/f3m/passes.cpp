@@ -33,7 +33,7 @@ class SparseBasis : public Basis {
         const int size = (own.size() / most_parts / 256 + 1) * 256;
         for (int first = own.begin; first < own.end; first += size)
           tasks.push_back({box, {first, std::min(own.end - size, first) + size}});
-        flops_ += 3.0 * own.size() * level.grid->size();
+        flops += 3.0 * own.size() * level.grid->size();
       }
       moments_.resize(std::max(moments_.size(), tasks.size() * level.grid->size()));
     }
@@ -62,8 +62,6 @@ class SparseBasis : public Basis {
         evaluate(levels_[l], tasks_[l], values, column);
     }
   }
-
-  double flops() const override { return flops_; }
 
  private:
   int point_at(int place) const { return order_ ? (*order_)[place] : place; }
@@ -204,15 +202,13 @@ class SparseBasis : public Basis {
   std::vector<std::vector<Task>> tasks_;
   /// Of each task of a level.
   mutable std::vector<double> moments_;
-  double flops_ = 0;
 };
 
 }  // namespace
 
-std::shared_ptr<const Basis> make_basis(const Communicator& comm, const PointSet& points,
-                                        std::shared_ptr<const std::vector<int>> order,
-                                        std::vector<Exposed> exposed,
-                                        std::vector<GridLevel> levels) {
+std::shared_ptr<Basis> make_basis(const Communicator& comm, const PointSet& points,
+                                  std::shared_ptr<const std::vector<int>> order,
+                                  std::vector<Exposed> exposed, std::vector<GridLevel> levels) {
   return std::make_shared<SparseBasis>(comm, points, std::move(order), std::move(exposed),
                                        std::move(levels));
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/cluster_product.hpp"
+#include "engine/clusters.hpp"
 #include "methods/f3m/boxes.hpp"
 
 namespace farfield::f3m {
@@ -27,9 +27,8 @@ struct Exposed {
 };
 
 /// Without an order, the points are in their own.
-std::shared_ptr<const Basis> make_basis(const Communicator& comm, const PointSet& points,
-                                        std::shared_ptr<const std::vector<int>> order,
-                                        std::vector<Exposed> exposed,
-                                        std::vector<GridLevel> levels);
+std::shared_ptr<Basis> make_basis(const Communicator& comm, const PointSet& points,
+                                  std::shared_ptr<const std::vector<int>> order,
+                                  std::vector<Exposed> exposed, std::vector<GridLevel> levels);
 
 }  // namespace farfield::f3m

@@ -87,9 +87,9 @@ class Skeleton : public ClusterMethod {
                                          points.offsets[problem_.comm.rank() + 1]});
     };
     const ClusterSide sources = finish(sides.front(), problem_.sources);
-    return {std::make_unique<ClusterProduct>(
-                problem_.comm, problem_.kernel, problem_.mirror(), goal_.accuracy,
-                mirrored_ ? sources : finish(sides.back(), problem_.targets), sources, pairs),
+    return {cluster_product(problem_.comm, problem_.kernel, problem_.mirror(), goal_.accuracy,
+                            mirrored_ ? sources : finish(sides.back(), problem_.targets), sources,
+                            pairs),
             cost, report};
   }
 

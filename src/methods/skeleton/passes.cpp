@@ -40,7 +40,12 @@ class SkeletonBasis : public Basis {
       : comm_(std::move(comm)),
         own_slots_(std::move(own_slots)),
         point_slots_(point_slots),
-        levels_(std::move(levels)) {}
+        levels_(std::move(levels)) {
+    for (const InterpolationLevel& level : levels_) {
+      for (const Interpolation& node : level.nodes)
+        flops += 2 * static_cast<double>(node.coefficients.size());
+    }
+  }
 
   void upward(const detail::Input& weights, const detail::Output& slots) const override {
     for (int c = 0; c < weights.columns; ++c) {
@@ -70,15 +75,6 @@ class SkeletonBasis : public Basis {
     }
   }
 
-  double flops() const override {
-    double count = 0;
-    for (const InterpolationLevel& level : levels_) {
-      for (const Interpolation& node : level.nodes)
-        count += 2 * static_cast<double>(node.coefficients.size());
-    }
-    return count;
-  }
-
  private:
   template <class Body>
   void for_each_point(const Body& body) const {
@@ -94,8 +90,8 @@ class SkeletonBasis : public Basis {
 
 }  // namespace
 
-std::shared_ptr<const Basis> make_basis(const Communicator& comm, std::vector<int> own_slots,
-                                        Range point_slots, std::vector<InterpolationLevel> levels) {
+std::shared_ptr<Basis> make_basis(const Communicator& comm, std::vector<int> own_slots,
+                                  Range point_slots, std::vector<InterpolationLevel> levels) {
   return std::make_shared<SkeletonBasis>(comm, std::move(own_slots), point_slots,
                                          std::move(levels));
 }

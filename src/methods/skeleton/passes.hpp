@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/cluster_product.hpp"
+#include "engine/clusters.hpp"
 
 namespace farfield::skeleton {
 
@@ -22,7 +22,7 @@ struct InterpolationLevel {
 
 /// `own_slots` has the slot of each of this rank's points, among `point_slots`. The levels come
 /// from the leaves up.
-std::shared_ptr<const Basis> make_basis(const Communicator& comm, std::vector<int> own_slots,
-                                        Range point_slots, std::vector<InterpolationLevel> levels);
+std::shared_ptr<Basis> make_basis(const Communicator& comm, std::vector<int> own_slots,
+                                  Range point_slots, std::vector<InterpolationLevel> levels);
 
 }  // namespace farfield::skeleton

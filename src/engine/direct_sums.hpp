@@ -5,10 +5,14 @@
 
 namespace farfield {
 
-/// The direct sums between leaves. They run in parts, which fill the waits for messages.
-class NearField {
+/// Scheduled sums between cells of slots. They run in parts, which fill the waits for messages.
+class DirectSums {
  public:
-  NearField(const Layout& layout, const Ghosts& ghosts);
+  DirectSums() = default;
+  /// `with_ghosts` has the pairs whose sources are another rank's. A value takes `operations`.
+  DirectSums(const char* phase, double operations, PairList own, PairList with_ghosts = {});
+  /// The near field of a tree.
+  DirectSums(const Layout& layout, const Ghosts& ghosts);
 
   /// Runs the rounds that start between two fractions of the work, and calls `poll` after each. The
   /// rounds that need the ghosts' weights come only with `to` = 1.
@@ -19,8 +23,11 @@ class NearField {
 
   double flops(int columns) const;
 
+  /// Sums a round in place of the kernel, where the slots hold more than points.
+  std::function<void(const detail::PairSums&)> custom_sums;
+
  private:
-  struct Step {
+  struct Part {
     int list;
     Range round;
     /// The fraction of the work before it, and its own.
@@ -29,9 +36,10 @@ class NearField {
   };
   enum { local, remote };
 
+  const char* phase_ = nullptr;
+  double operations_ = 0;
   PairList lists_[2];
-  std::vector<Step> steps_;
-  double operations_;
+  std::vector<Part> parts_;
 };
 
 }  // namespace farfield
