@@ -201,12 +201,14 @@ Status apply() {
   Progress progress(comm.rank() == 0);
   progress.show("reading the tables");
   Table weights = read_input(comm, files, matrix);
+  const BlockShape shape = petsc::context_of(matrix).shape;
+  const auto columns = static_cast<int>(weights.columns / shape.columns);
+  petsc::context_of(matrix).usage = {std::max(columns, 1), std::max(columns, 1)};
   call(MatFMMSetMonitor(matrix, [&](const Event& event) { progress.follow(event); }));
   call(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   call(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   call(PetscOptionsClearValue(nullptr, "-mat_view"));  // or it would print the sums too
 
-  const BlockShape shape = petsc::context_of(matrix).shape;
   Products products(matrix, vectors_of(weights, shape.columns));
   weights.values = std::vector<double>();  // which frees them
   const Table result = table_of(products.sums(), shape.rows, weights.flat);

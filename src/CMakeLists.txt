@@ -21,7 +21,6 @@ add_library(farfield_core SHARED
   base/supervisor.cpp
   base/threads.cpp
   base/traps.cpp
-  dislocations/check.cpp
   dislocations/conservation.cpp
   dislocations/fast.cpp
   dislocations/gauss_points.cpp
@@ -105,12 +104,24 @@ add_library(farfield_core SHARED
   io/text_layout.cpp
   io/titles.cpp
   io/vtk.cpp
+  methods/cluster_method.cpp
   methods/f3m/boxes.cpp
   methods/f3m/method.cpp
   methods/f3m/passes.cpp
   methods/f3m/probes.cpp
   methods/f3m/side.cpp
   methods/f3m/sparse_grid.cpp
+  methods/grids/attempt.cpp
+  methods/grids/candidate.cpp
+  methods/grids/census.cpp
+  methods/grids/cost.cpp
+  methods/grids/error_check.cpp
+  methods/grids/grading.cpp
+  methods/grids/method.cpp
+  methods/grids/probes.cpp
+  methods/grids/recipes.cpp
+  methods/grids/shells.cpp
+  methods/method.cpp
   methods/skeleton/compress.cpp
   methods/skeleton/decomposition.cpp
   methods/skeleton/lists.cpp
@@ -139,18 +150,9 @@ add_library(farfield_core SHARED
   near/tile_values.cpp
   near/tiled_sums.cpp
   operator.cpp
-  plan/candidate.cpp
-  plan/census.cpp
-  plan/clusters.cpp
-  plan/cost.cpp
-  plan/error_check.cpp
-  plan/grading.cpp
   plan/planner.cpp
-  plan/probes.cpp
-  plan/recipes.cpp
   plan/search.cpp
   plan/settings.cpp
-  plan/shells.cpp
   problem/declarations.cpp
   problem/exact_rows.cpp
   problem/faults.cpp

@@ -75,13 +75,16 @@ void deliver_entries(const Problem& problem, const double* entries, const detail
 /// The matrix or its transpose, planned.
 class Direction {
  public:
-  Direction(Problem problem, const Settings& settings,
-            const std::shared_ptr<const Outline>& earlier = nullptr)
-      : problem_(std::move(problem)), plan_(make_plan(problem_, settings, earlier)) {}
+  Direction(Problem problem, const Settings& settings, const Usage& usage = {},
+            Earlier earlier = {})
+      : problem_(std::move(problem)),
+        planned_(
+            make_plan({problem_, settings, usage, {}, std::move(earlier.geometry)}, earlier.plan)),
+        block_width_(problem_.comm.reduced(planned_.product->block_width(), MPI_MIN)) {}
 
-  const std::shared_ptr<const Outline>& outline() const { return plan_.outline; }
+  const Earlier& reusable() const { return planned_.reusable; }
   const Problem& problem() const { return problem_; }
-  const Report& report() const { return plan_.report; }
+  const Report& report() const { return planned_.report; }
 
   void apply(const detail::Input& weights, const detail::Output& result, bool negated,
              const Monitor& monitor) {
@@ -92,9 +95,9 @@ class Direction {
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     }
     if (weights.columns == 0) require_same(problem_.comm, 0, "number of columns");
-    for (std::int64_t first = 0; first < weights.columns; first += plan_.block_width) {
+    for (std::int64_t first = 0; first < weights.columns; first += block_width_) {
       const int width =
-          static_cast<int>(std::min<std::int64_t>(plan_.block_width, weights.columns - first));
+          static_cast<int>(std::min<std::int64_t>(block_width_, weights.columns - first));
       const detail::Input block = weight_stage_.input(weights.column(first, width));
       for (int c = 0; c < width; ++c) {
         const int bad = first_non_finite(block.column(c));
@@ -104,10 +107,10 @@ class Direction {
              weights.columns > 1 ? text(" of column ", first + c) : "", " is NaN or infinite");
       }
       const detail::Output sums = result_stage_.output(result.column(first, width));
-      plan_.product->reserve(width * std::max(shape.rows, shape.columns));
+      planned_.product->reserve(width * std::max(shape.rows, shape.columns));
       require_same(problem_.comm, weights.columns, "number of columns");  // also the checkpoint
-      plan_.product->apply(Space(), by_component(block, shape.columns),
-                           by_component(sums, shape.rows), monitor);
+      planned_.product->apply(Space(), by_component(block, shape.columns),
+                              by_component(sums, shape.rows), monitor);
       int bad = -1;
       for (int c = 0; c < width && bad < 0; ++c) bad = first_non_finite(sums.column(c));
       explain_non_finite_row(problem_, bad < 0 ? -1 : bad / shape.rows);
@@ -119,20 +122,22 @@ class Direction {
 
  private:
   Problem problem_;
-  Plan plan_;
+  Planned planned_;
+  /// Right-hand sides multiplied at once, the same on all ranks.
+  int block_width_;
   Stage weight_stage_;
   Stage result_stage_;
 };
 
 /// Plans the problem that `pose` returns, adds the time to `seconds`, and tells of a miss.
 template <class Pose>
-Direction set_up(const Settings& settings, const std::shared_ptr<const Outline>& earlier,
-                 double& seconds, const Pose& pose) {
+Direction set_up(const Settings& settings, const Usage& usage, Earlier earlier, double& seconds,
+                 const Pose& pose) {
   Direction direction = [&] {
     const Stopwatch watch;
     const Step step("farfield::setup");
     const Phase phase(settings.monitor, "setup");
-    Direction planned(pose(), settings, earlier);
+    Direction planned(pose(), settings, usage, std::move(earlier));
     seconds += watch.seconds();
     return planned;
   }();
@@ -150,6 +155,7 @@ class Operator::State {
  public:
   Communicator comm;
   Settings settings;
+  Usage usage;
   Direction forward;
   std::optional<Direction> backward;
   double setup_seconds;
@@ -161,11 +167,11 @@ Operator::Operator(MPI_Comm comm, const detail::Input& points, const Kernel& ker
 
 Operator::Operator(MPI_Comm comm, const detail::Input& targets, const detail::Input& sources,
                    const Kernel& kernel, const Settings& settings)
-    : Operator(detail::OperatorAccess::plan(comm, targets, sources, kernel, settings, nullptr)) {}
+    : Operator(detail::OperatorAccess::plan(comm, targets, sources, kernel, settings, {})) {}
 
 Operator detail::OperatorAccess::plan(MPI_Comm comm, const Input& targets, const Input& sources,
                                       const Kernel& kernel, const Settings& settings,
-                                      const std::shared_ptr<const Outline>& earlier) {
+                                      const Usage& usage, Earlier earlier) {
   initialize(comm);
   const Communicator ranks(comm);
   Operator result;
@@ -173,19 +179,19 @@ Operator detail::OperatorAccess::plan(MPI_Comm comm, const Input& targets, const
     check_settings(settings);
     require_same(ranks, fingerprint(kernel, settings), "kernel, length scales or settings");
     double seconds = 0;
-    Direction forward = set_up(settings, earlier, seconds, [&] {
+    Direction forward = set_up(settings, usage, std::move(earlier), seconds, [&] {
       return Problem(ranks, targets, sources, kernel, settings.tolerance);
     });
     using State = Operator::State;
     result.state_ = std::make_shared<std::unique_ptr<State>>(
-        std::make_unique<State>(State{ranks, settings, std::move(forward), {}, seconds}));
+        std::make_unique<State>(State{ranks, settings, usage, std::move(forward), {}, seconds}));
   });
   release_before_kokkos_ends(result.state_, [holder = result.state_.get()] { holder->reset(); });
   return result;
 }
 
-std::shared_ptr<const Outline> detail::OperatorAccess::outline_of(const Operator& matrix) {
-  return matrix.state().forward.outline();
+Earlier detail::OperatorAccess::reusable_parts(const Operator& matrix) {
+  return matrix.state().forward.reusable();
 }
 
 Operator::State& Operator::state() const {
@@ -219,7 +225,7 @@ void Operator::apply_transpose(const detail::Input& weights, const detail::Outpu
     // Kept only if every rank has it.
     std::optional<Direction> planned;
     own.comm.collectively([&] {
-      planned = set_up(own.settings, nullptr, own.setup_seconds,
+      planned = set_up(own.settings, own.usage, {}, own.setup_seconds,
                        [&] { return own.forward.problem().transposed(); });
     });
     own.backward = std::move(planned);
@@ -250,7 +256,8 @@ double Operator::estimate_product_error(const detail::Input& weights,
     if (weights.columns != result.columns)
       reject("the weights have ", weights.columns, " columns and the result ", result.columns);
     require_same(problem.comm, result.columns, "number of columns");
-    error = worst_of(sample_errors(problem.comm, result, block, state().settings.seed, exact_rows));
+    error = worst_of(sample_errors(problem.comm, result, block, checked_targets,
+                                   state().settings.seed, exact_rows));
   });
   return error;
 }

@@ -2,20 +2,18 @@
 #pragma once
 
 #include "farfield/operator.hpp"
+#include "problem/hints.hpp"
 
 namespace farfield {
 
-struct Outline;
-
 struct detail::OperatorAccess {
-  /// The choices of its plan, without its points. Null unless the plan is one on the tree.
-  static std::shared_ptr<const Outline> outline_of(const Operator& matrix);
+  /// What a later matrix may take over from this one.
+  static Earlier reusable_parts(const Operator& matrix);
 
-  /// As the constructor does. It first tries `earlier`, which is null or the outline of a plan with
-  /// the same kernel, dimension and settings.
+  /// As the constructor does.
   static Operator plan(MPI_Comm comm, const Input& targets, const Input& sources,
-                       const Kernel& kernel, const Settings& settings,
-                       const std::shared_ptr<const Outline>& earlier);
+                       const Kernel& kernel, const Settings& settings, const Usage& usage,
+                       Earlier earlier = {});
 };
 
 }  // namespace farfield

@@ -65,6 +65,7 @@ DNETState::DNETState(MPI_Comm ranks) : SolverObject("DNET", ranks), material{NAN
 
 void DNETState::set_network(dislocations::Network segments) {
   const std::optional<std::string> warning = segments.conservation_warning();
+  if (network) segments.plans = network->plans;
   network = std::move(segments);
   is_conserved = !warning;
   report.reset();

@@ -23,6 +23,7 @@ void change_setting(DNETState& state, Value Settings::*field, const Value& value
     check_settings(settings);
     dislocations::check_method(settings.method);
   });
+  if (state.network && state.comm.any(state.settings.*field != value)) state.network->plans = {};
   state.settings = settings;
 }
 
@@ -34,6 +35,8 @@ void change_material(DNETState& state, const Material& given) {
     if (!std::isnan(given.*field)) known.*field = trial.*field = given.*field;
   }
   state.comm.collectively([&] { dislocations::check_material(trial); });
+  if (state.network && state.comm.any(state.material.core_radius != known.core_radius))
+    state.network->plans = {};
   state.material = known;
 }
 

@@ -98,8 +98,9 @@ class Conditioned : public Sampler {
         size / 3 + 2 * places > 300 * count + 1e9 / size / size) {
       system_.emplace(solver_, posterior_.products, data_, degree, model_.ridges);
       system_->set_ridges(model_.ridges);
-      to_targets_ =
-          posterior_.products.with_tolerance(model_.tolerance).plan(targets.list(), data_.list());
+      to_targets_ = posterior_.products.with_tolerance(model_.tolerance)
+                        .for_blocks(1, count)
+                        .plan(targets.list(), data_.list());
       return;
     }
     const petsc::PolynomialBasis basis(data_, degree);

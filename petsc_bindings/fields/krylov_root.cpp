@@ -41,7 +41,8 @@ class KrylovRoot : public Sampler {
   KrylovRoot(Mat given, const Covariance& covariance, const Wanted& wanted) : wanted_(wanted) {
     const double nugget = nugget_share * wanted.accuracy;
     summary.kind = RootKind::krylov;
-    summary.operand.emplace(covariance.matrix.comm(), given, tolerance_for(covariance, nugget));
+    summary.operand.emplace(covariance.matrix.comm(), given, lowrank::many_blocks,
+                            tolerance_for(covariance, nugget));
     for (int i = 0; i < shape().rows; ++i) nuggets_.push_back(nugget * covariance.scale_at(i));
     petsc::create_vector(shape().petsc_comm, nuggets_, in_);
     call(VecDuplicate(in_, out_.out()));

@@ -22,7 +22,7 @@ void reject_indefinite() {
 
 // One point's variance is more sensitive to the product's error than the Frobenius norm is.
 Covariance::Covariance(const Communicator& comm, Mat given, double accuracy)
-    : matrix(comm, given, accuracy / 100) {
+    : matrix(comm, given, lowrank::many_blocks, accuracy / 100) {
   matrix.require_symmetric("a field needs");
   variances = matrix.diagonal();
   for (const double variance : variances) largest = std::max(largest, variance);

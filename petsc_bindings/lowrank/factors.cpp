@@ -20,6 +20,13 @@ void compute_once(const Communicator& comm, SmallFactors& factors,
 }  // namespace
 
 // Products take 16 columns at a time, so the default fills the last of those.
+Usage Request::usage(bool by_slepc) const {
+  constexpr int usual_passes = 5;
+  if (!rank) return many_blocks;
+  const int width = std::min(*rank + oversampling.value_or(10), 1'000'000);
+  return {usual_passes * width, by_slepc ? 1 : width};
+}
+
 int Request::sketch_width(const Operand& matrix) const {
   const std::int64_t wanted = rank.value();
   const std::int64_t width = oversampling ? wanted + *oversampling : (wanted + 10 + 15) / 16 * 16;

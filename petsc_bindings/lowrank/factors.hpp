@@ -26,6 +26,8 @@ struct Request {
   /// of the value is at most that, and usually about its square. At an accuracy, the last pairs are
   /// no larger than the error that is allowed, and may be rougher.
   double allowed_residual() const { return accuracy ? 1e-1 : 1e-2; }
+  /// What its products are likely to be, with SLEPc's solvers or with ours.
+  Usage usage(bool by_slepc) const;
   /// The columns of a sketch for the rank.
   int sketch_width(const Operand& matrix) const;
 };

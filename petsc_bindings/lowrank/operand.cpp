@@ -95,7 +95,9 @@ class Changed {
 
 }  // namespace
 
-Operand::Operand(const Communicator& comm, Mat matrix, std::optional<double> tolerance) {
+Operand::Operand(const Communicator& comm, Mat matrix, const Usage& usage,
+                 std::optional<double> tolerance)
+    : usage_(usage) {
   petsc::hold(matrix, *given_);
   petsc::hold(matrix, *matrix_);
   if (petsc::is_fmm(matrix)) {
@@ -109,6 +111,7 @@ Operand::Operand(const Communicator& comm, Mat matrix, std::optional<double> tol
       petsc::context_of(*matrix_).settings.on_miss = OnMiss::report;
       Mat(*matrix_)->assembled = PETSC_TRUE;
     }
+    petsc::context_of(*matrix_).usage = usage;
     call(MatFMMGetReport(*matrix_, &plan_));
     plan_.tolerance_met = plan_.tolerance_met || chooses;  // the solver's own error tells then
   } else if (!petsc::is_assembled(matrix)) {
@@ -206,8 +209,8 @@ Operand Operand::changed(const Change& change) const {
 }
 
 Operand Operand::suited_to(const Change& change, const Communicator& comm, Mat matrix,
-                           std::optional<double> tolerance) {
-  Operand plain(comm, matrix, tolerance);
+                           const Usage& usage, std::optional<double> tolerance) {
+  Operand plain(comm, matrix, usage, tolerance);
   if (!change.centre || !petsc::is_fmm(matrix) || petsc::context_of(matrix).tolerance_is_given)
     return plain;
   plain.require_symmetric("centering needs");
@@ -215,7 +218,8 @@ Operand Operand::suited_to(const Change& change, const Communicator& comm, Mat m
   for (int round = 0; round < 2; ++round) {
     const double error = plain.changed(change).plan().estimated_error;
     if (!(error > 3 * wanted)) break;
-    plain = Operand(comm, matrix, rounded_down(plain.plan().estimated_error * wanted / error));
+    plain =
+        Operand(comm, matrix, usage, rounded_down(plain.plan().estimated_error * wanted / error));
   }
   return plain;
 }
@@ -263,7 +267,8 @@ bool Operand::can_tighten() const {
 
 Operand Operand::tightened(double factor) const {
   const double error = std::min(tolerance_of(source()), unchanged().plan().estimated_error);
-  const Operand plain(comm(), *given_, rounded_down(std::max(factor * error, finest_tolerance)));
+  const Operand plain(comm(), *given_, usage_,
+                      rounded_down(std::max(factor * error, finest_tolerance)));
   return change_ ? plain.changed(*change_) : plain;
 }
 

@@ -4,18 +4,23 @@
 
 #include "farfield/settings.hpp"
 #include "lowrank/block.hpp"
+#include "problem/hints.hpp"
 
 namespace farfield::lowrank {
 
 /// Up to this many rows, a solver takes the whole matrix in place of a sketch.
 constexpr int few_rows = 400;
 
+/// A solver that goes on in blocks until it reaches an accuracy.
+constexpr Usage many_blocks{std::nullopt, 16};
+
 /// A matrix as the solvers see it. Copies share it. All of it is collective.
 class Operand {
  public:
   /// Throws on a matrix without rows or columns. A MATFMM that was given no tolerance of its own
   /// multiplies to any `tolerance`; the caller's stays as it is.
-  Operand(const Communicator& comm, Mat matrix, std::optional<double> tolerance = std::nullopt);
+  Operand(const Communicator& comm, Mat matrix, const Usage& usage,
+          std::optional<double> tolerance = std::nullopt);
 
   Mat matrix() const { return *matrix_; }
   /// What the products come from, below any centring.
@@ -50,7 +55,7 @@ class Operand {
   /// Centring can take most of a matrix away, and leaves the product's error. This is the matrix
   /// with products that keep the tolerance after that change.
   static Operand suited_to(const Change& change, const Communicator& comm, Mat matrix,
-                           std::optional<double> tolerance);
+                           const Usage& usage, std::optional<double> tolerance);
   /// This matrix before any change.
   const Operand& unchanged() const { return unchanged_ ? *unchanged_ : *this; }
 
@@ -68,6 +73,7 @@ class Operand {
   std::shared_ptr<petsc::OwnedMat> source_ = matrix_;
   Shape rows_;
   Shape columns_;
+  Usage usage_;
   Report plan_;
   /// Null unless this matrix is a change of that one.
   std::shared_ptr<const Operand> unchanged_;

@@ -25,6 +25,7 @@ Operand operand_for(const LRAState& state, const Request& request) {
     reject("the rank ", *request.rank, " is more than a matrix of ", rows, " by ", columns, " has");
   return Operand::suited_to(
       {state.roots, state.centre}, state.comm, matrix,
+      request.usage(state.solver == SolverKind::slepc),
       request.accuracy ? std::optional(*request.accuracy / 10) : std::nullopt);
 }
 

@@ -7,8 +7,8 @@
 #include "host_vector.hpp"
 #include "mat/context.hpp"
 #include "mat/properties.hpp"
+#include "methods/calibration.hpp"
 #include "plan/settings.hpp"
-#include "problem/row_check.hpp"
 #include "shell.hpp"
 
 namespace farfield::petsc {
@@ -37,7 +37,7 @@ bool tighten_copy(Mat matrix, double wanted_tolerance, Mat* tighter) {
   if (settings.order || (!sums_exactly && settings.tolerance <= finest_tolerance)) return false;
   Content content = context_of(matrix);
   content.planned.reset();
-  content.earlier.reset();
+  content.earlier = {nullptr, context_of(matrix).reusable().geometry};
   content.settings.on_miss = OnMiss::report;
   content.settings.tolerance =
       std::max(finest_tolerance, std::min(wanted_tolerance, settings.tolerance / 2));
@@ -75,7 +75,8 @@ std::vector<ColumnError> product_errors(Mat matrix, DenseView weights, DenseView
   columns.rows = result.rows;
   columns.columns = result.columns;
   columns.column_stride = result.stride;
-  return sample_errors(context.comm, columns, block, context.settings.seed, exact_rows);
+  return sample_errors(context.comm, columns, block, checked_targets, context.settings.seed,
+                       exact_rows);
 }
 
 bool cancels_too_much(Mat matrix, DenseView weights, DenseView result) {

@@ -34,8 +34,8 @@ Kernel Content::kernel() const {
 void Content::forget_kernel_matrix() {
   identity = std::make_shared<char>();
   algebra.reset();
+  earlier = {nullptr, reusable().geometry};
   planned.reset();
-  earlier.reset();
   derivatives.clear();
   gathered_sources.reset();
   host_entries.reset();
@@ -96,8 +96,7 @@ Kernel kernel_of(Mat matrix) {
   return *kernel;
 }
 
-Operator plan_kernel(Mat matrix, const Kernel& kernel,
-                     const std::shared_ptr<const Outline>& earlier) {
+Operator plan_kernel(Mat matrix, const Kernel& kernel, Earlier earlier) {
   const Context& context = context_of(matrix);
   require_points(context);
   adopt_sizes(matrix);
@@ -106,15 +105,17 @@ Operator plan_kernel(Mat matrix, const Kernel& kernel,
     log_event(event);
     if (*monitor) (*monitor)(event);
   };
-  return detail::OperatorAccess::plan(
-      comm_of(matrix), as_input(*context.targets, context.dimension),
-      as_input(*context.sources, context.dimension),
-      kernel.with_length_scales(context.length_scales), settings, earlier);
+  return detail::OperatorAccess::plan(comm_of(matrix),
+                                      as_input(*context.targets, context.dimension),
+                                      as_input(*context.sources, context.dimension),
+                                      kernel.with_length_scales(context.length_scales), settings,
+                                      context.usage, std::move(earlier));
 }
 
 const Operator& operator_of(Mat matrix) {
   Context& context = context_of(matrix);
-  if (!context.planned) context.planned = plan_kernel(matrix, kernel_of(matrix), context.earlier);
+  if (!context.planned)
+    context.planned = plan_kernel(matrix, kernel_of(matrix), std::exchange(context.earlier, {}));
   context.shape_is_fixed = true;
   return *context.planned;
 }
@@ -152,9 +153,10 @@ void matrix_changed(Mat matrix) {
 }
 
 void plan_changed(Mat matrix) {
-  context_of(matrix).planned.reset();
-  context_of(matrix).earlier.reset();
-  context_of(matrix).derivatives.clear();
+  Context& context = context_of(matrix);
+  context.earlier = {nullptr, context.reusable().geometry};
+  context.planned.reset();
+  context.derivatives.clear();
   matrix_changed(matrix);
 }
 
@@ -166,8 +168,11 @@ void reset_algebra(Mat matrix) {
   matrix_changed(matrix);
 }
 
-void entries_changed(Mat matrix) {
-  context_of(matrix).forget_kernel_matrix();
+void entries_changed(Mat matrix, bool may_suit) {
+  Context& context = context_of(matrix);
+  const Earlier earlier = context.reusable();
+  context.forget_kernel_matrix();
+  if (may_suit) context.earlier = earlier;
   reset_algebra(matrix);
 }
 

@@ -57,8 +57,10 @@ struct Content {
       std::make_shared<std::function<void(const Event&)>>();
   /// Empty until it is needed, and after any change.
   std::optional<Operator> planned;
-  /// Of the plan for the points before these, for the next plan to try first.
-  std::shared_ptr<const Outline> earlier;
+  /// What the solver at work expects of its products.
+  Usage usage;
+  /// From before a change, for the next plan.
+  Earlier earlier;
   /// One for each dimension, or none.
   std::vector<Operator> derivatives;
 
@@ -78,6 +80,10 @@ struct Content {
   }
   /// Without its length scales.
   Kernel kernel() const;
+  /// What the next plan may take over.
+  Earlier reusable() const {
+    return planned ? detail::OperatorAccess::reusable_parts(*planned) : earlier;
+  }
   /// Drops all that was derived from the points and the kernel, and the algebra too.
   void forget_kernel_matrix();
 };
@@ -130,8 +136,7 @@ void start_runtime(Mat matrix);
 /// Without its length scales. Collective.
 Kernel kernel_of(Mat matrix);
 /// Plans a kernel on the matrix's points, with its length scales and settings.
-Operator plan_kernel(Mat matrix, const Kernel& kernel,
-                     const std::shared_ptr<const Outline>& earlier = nullptr);
+Operator plan_kernel(Mat matrix, const Kernel& kernel, Earlier earlier);
 /// Plans the matrix unless it is planned.
 const Operator& operator_of(Mat matrix);
 
@@ -145,12 +150,12 @@ SharedMat create_from(MPI_Comm comm, Content content);
 
 /// Tells PETSc, and brings up to date what was gathered and lent.
 void matrix_changed(Mat matrix);
-/// Also drops the plan.
+/// Also drops the plan, but for its geometry.
 void plan_changed(Mat matrix);
 /// Drops the shifts, scalings and added terms, and keeps the plan.
 void reset_algebra(Mat matrix);
-/// Drops both.
-void entries_changed(Mat matrix);
+/// Drops both. The next plan starts from the geometry, and from this plan if that `may_suit`.
+void entries_changed(Mat matrix, bool may_suit = false);
 
 /// Warns, or throws if the matrix is a MATFMM that would for a missed tolerance.
 void tell_of_miss(Mat matrix, const std::string& message);

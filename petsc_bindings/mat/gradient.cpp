@@ -19,7 +19,8 @@ PetscErrorCode MatFMMMultGradient(Mat K, Vec w, Vec gradient[]) {
     });
     for (int axis = 0; axis < context.dimension; ++axis) {
       if (axis == count_of(context.derivatives))
-        context.derivatives.push_back(plan_kernel(K, kernel_of(K).derivative(axis)));
+        context.derivatives.push_back(
+            plan_kernel(K, kernel_of(K).derivative(axis), {nullptr, context.reusable().geometry}));
       context.derivatives[axis].apply(ReadVec(w).array(), WriteVec(gradient[axis]).array());
     }
   });

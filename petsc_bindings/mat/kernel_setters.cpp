@@ -38,10 +38,7 @@ void replace_points(Mat matrix, PetscInt dimension, PointArray targets, PointArr
     static_cast<Content&>(context) = before;
     throw;
   }
-  entries_changed(matrix);
-  if (before.dimension != dimension) return;
-  context.earlier =
-      before.planned ? detail::OperatorAccess::outline_of(*before.planned) : before.earlier;
+  entries_changed(matrix, before.dimension == dimension);
 }
 
 /// The rows of a table that this rank's part of the matrix takes.
@@ -193,7 +190,7 @@ PetscErrorCode MatFMMSetLengthScales(Mat K, PetscInt count, const PetscReal scal
     kernels::check_length_scales(wanted);
     if (!context.comm.any(context.length_scales != wanted)) return;
     context.length_scales = wanted;
-    entries_changed(K);
+    entries_changed(K, true);
   });
 }
 

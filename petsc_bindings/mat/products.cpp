@@ -123,6 +123,8 @@ class Multiplication {
 
   /// False if NaN or infinity came up, and the user wants it passed on.
   bool try_kernel(Mat kernel, const detail::Input& x, const detail::Output& y) const {
+    int& width = context_of(kernel).usage.block_width;  // in case this is the first product
+    width = static_cast<int>(std::max<std::int64_t>(width, x.columns));
     const Operator& planned = operator_of(kernel);
     try {
       transpose_ ? planned.apply_transpose(x, y) : planned.apply(x, y);

@@ -36,7 +36,9 @@ std::vector<double> cross_validate(const Solver& solver, const Products& product
       Outcome outcome;
       const Expansion fit = fitter.fit(ridges[r], outcome);
       if (!to_held_out)
-        to_held_out = fitter.products().plan(held_out.points.list(), fit.points.list());
+        to_held_out = fitter.products()
+                          .for_blocks(count_of(ridges), data.values.width())
+                          .plan(held_out.points.list(), fit.points.list());
       std::vector<double> sums = multiply(*to_held_out, fit.weights.list());
       add_trend(fit, held_out.points.list(), sums.data());
       double squares = outcome.converged ? 0 : HUGE_VAL;

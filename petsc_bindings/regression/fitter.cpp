@@ -6,11 +6,12 @@ namespace farfield::regression {
 
 namespace {
 
-/// Beyond three dimensions, skeletons and stored values pay only over many products.
+/// Skeletons and stored values take memory. Beyond three dimensions they are worth that.
 Products for_solves(Products products, const Training& data) {
   constexpr int iterations = 30;
+  products.usage.products = iterations * std::min(data.values.width(), 1000);
   if (data.points.width() > 3 && !products.settings.products)
-    products.settings.products = iterations * std::min(data.values.width(), 1000);
+    products.settings.products = products.usage.products;
   return products;
 }
 

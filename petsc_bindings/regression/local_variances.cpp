@@ -57,7 +57,8 @@ LocalVariances::LocalVariances(const RidgeSystem& system, const HostEntries& ker
 }
 
 std::vector<double> LocalVariances::probe(PointList targets) const {
-  return multiply(system_.products().plan(targets, points_.list()), list_of(probes_, probe_count));
+  return multiply(system_.products().for_blocks(1, probe_count).plan(targets, points_.list()),
+                  list_of(probes_, probe_count));
 }
 
 void LocalVariances::solve(const Group& group, PointList rows, PointList targets,

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/fail.hpp"
+#include "operator_access.hpp"
 #include "regression/variances.hpp"
 
 namespace farfield::regression {
@@ -58,14 +59,14 @@ PredictionReport predict(const Solver& solver, Products products, const Model& m
   std::optional<Variances> spread;
   if (comm.any(variances != nullptr)) spread.emplace(solver, products, model);
   const bool wants_values = comm.any(values != nullptr);
-  products = products.with_tolerance(model.tolerance);
-  products.settings.products = 1;
+  products = products.with_tolerance(model.tolerance).for_blocks(1, columns);
   // Each batch pays for a tree on the model's points, so it is no smaller than they are.
   const auto batch = static_cast<int>(
       std::max<std::int64_t>(std::min(1'000'000, 8'000'000 / (columns + targets.step)),
                              expansion.points.total() / comm.size()));
   PredictionReport report;
   double seconds = 0;
+  Earlier earlier;
   const std::int64_t most = comm.reduced(targets.count, MPI_MAX);
   for (std::int64_t done = 0; done < most; done += batch) {
     const auto first = static_cast<int>(std::min<std::int64_t>(done, targets.count));
@@ -77,7 +78,8 @@ PredictionReport predict(const Solver& solver, Products products, const Model& m
       if (variances != nullptr) std::copy(own.begin(), own.end(), variances + first);
     }
     if (!wants_values) continue;
-    const Operator matrix = products.plan(some.list(), expansion.points.list());
+    const Operator matrix = products.plan(some.list(), expansion.points.list(), std::move(earlier));
+    earlier = detail::OperatorAccess::reusable_parts(matrix);
     std::vector<double> sums = multiply(matrix, expansion.weights.list());
     report.plan = matrix.report();
     report.plan.setup_seconds = seconds += report.plan.setup_seconds;

@@ -4,6 +4,7 @@
 
 #include "mat/context.hpp"
 #include "mat/logging.hpp"
+#include "plan/settings.hpp"
 
 namespace farfield::regression {
 namespace {
@@ -41,7 +42,8 @@ Products Products::of(Mat matrix) {
 Products Products::with_tolerance(double tolerance) const {
   Products result = *this;
   if (!tolerance_is_given)
-    result.settings.tolerance = tolerance > 1e-12 ? std::min(tolerance, 1e-6) : 1e-12;
+    result.settings.tolerance =
+        tolerance > finest_tolerance ? std::min(tolerance, 1e-6) : finest_tolerance;
   return result;
 }
 
@@ -52,13 +54,22 @@ Products Products::exact() const {
   return result;
 }
 
-Operator Products::plan(PointList targets, PointList sources) const {
+Products Products::for_blocks(double count, double width) const {
+  const auto whole = [](double number) { return static_cast<int>(std::clamp(number, 1.0, 1e6)); };
+  Products result = *this;
+  result.settings.products.reset();
+  result.usage = {whole(count * width), whole(width)};
+  return result;
+}
+
+Operator Products::plan(PointList targets, PointList sources, Earlier earlier) const {
   Settings logged = settings;
   logged.monitor = [monitor = settings.monitor](const Event& event) {
     petsc::log_event(event);
     monitor(event);
   };
-  return {comm, table_of(targets), table_of(sources), kernel, logged};
+  return detail::OperatorAccess::plan(comm, table_of(targets), table_of(sources), kernel, logged,
+                                      usage, std::move(earlier));
 }
 
 void Products::create_matrix(const SpreadRows& points, petsc::OwnedMat& matrix) const {
@@ -69,6 +80,7 @@ void Products::create_matrix(const SpreadRows& points, petsc::OwnedMat& matrix) 
   context.dimension = points.width();
   context.targets = context.sources = points.values();
   context.settings = settings;
+  context.usage = usage;
   *context.monitor = settings.monitor;
   petsc::adopt_sizes(matrix);
   call(MatFMMSetKernel(matrix, kernel));

@@ -4,6 +4,7 @@
 #include "distributed/rows.hpp"
 #include "errors.hpp"
 #include "farfield/operator.hpp"
+#include "problem/hints.hpp"
 
 namespace farfield::regression {
 
@@ -14,6 +15,7 @@ struct Products {
   Settings settings;
   /// If not, each use chooses the tolerance that it needs.
   bool tolerance_is_given;
+  Usage usage = {};
 
   /// From a MATFMM. Misses are left to the checks on exact rows.
   static Products of(Mat matrix);
@@ -21,8 +23,10 @@ struct Products {
   /// Within the range that a plan allows, unless one is given.
   Products with_tolerance(double tolerance) const;
   Products exact() const;
+  /// For that many products, each of a block of `width` columns, whatever the settings say.
+  Products for_blocks(double count, double width) const;
 
-  Operator plan(PointList targets, PointList sources) const;
+  Operator plan(PointList targets, PointList sources, Earlier earlier = {}) const;
   /// A MATFMM, which plans at its first product.
   void create_matrix(const SpreadRows& points, petsc::OwnedMat& matrix) const;
 };

@@ -16,20 +16,21 @@ using petsc::with_handle;
 namespace {
 
 /// Of squared distances, or of a kernel.
-Operand operand_of(const MDSState& state, Mat matrix,
+Operand operand_of(const MDSState& state, Mat matrix, const Usage& usage,
                    std::optional<double> tolerance = std::nullopt) {
   if (matrix == nullptr) reject("the matrix is NULL");
-  if (state.input != MDS_DISTANCES) return {state.comm, matrix, tolerance};
+  if (state.input != MDS_DISTANCES) return {state.comm, matrix, usage, tolerance};
   petsc::OwnedMat squares;
   create_squares(matrix, squares);
-  return {state.comm, squares};
+  return {state.comm, squares, usage};
 }
 
 Similarities similarities_of(const MDSState& state) {
+  const Usage usage = state.settings.request.usage(state.settings.solver == SolverKind::slepc);
   const Operand given =
       state.input == MDS_KERNEL
-          ? Operand::suited_to({std::nullopt, true}, state.comm, state.matrix, std::nullopt)
-          : operand_of(state, state.matrix);
+          ? Operand::suited_to({std::nullopt, true}, state.comm, state.matrix, usage, std::nullopt)
+          : operand_of(state, state.matrix, usage);
   require_mutual_distances(given.matrix());
   given.require_symmetric("a map needs");
   return {given, state.input == MDS_KERNEL};
@@ -193,7 +194,8 @@ PetscErrorCode MDSPlace(MDS mds, Mat B, Mat* coordinates) {
       reject("there is no Mat to return the coordinates in");
     *coordinates = nullptr;
     const Map& map = state.solved().map;
-    const Operand between = operand_of(state, B, tolerance_for_placing(map, B));
+    const int axes = map.coordinates.columns();
+    const Operand between = operand_of(state, B, {axes, axes}, tolerance_for_placing(map, B));
     petsc::OwnedMat placed;
     petsc::create_dense(between.rows().petsc_comm, map.place(between), placed);
     state.result->met = state.result->met && between.plan().tolerance_met;

@@ -16,7 +16,7 @@ class TreeSums {
       : task_(task),
         layout_(layout),
         monitor_(monitor),
-        tree_(layout.domain.tree),
+        tree_(layout.domain->tree),
         sources_(sort_points(tree_, source, Copies::apart)),
         targets_(task.one_set() ? sources_ : sort_points(tree_, target, Copies::apart)),
         weights_(readable(columns_of(layout.pieces.device, tangent_row))) {}
@@ -31,16 +31,16 @@ class TreeSums {
     stages.near.custom_sums = [&](const detail::PairSums& job) {
       add_pair_sums(task_, quadrature, job);
     };
-    return rows_of(Product(layout, layout_.domain.routes, std::move(stages)));
+    return rows_of(Product(layout, layout_.domain->routes, std::move(stages)));
   }
 
   std::vector<double> far_field(const GaussRule& rule, const FarSettings& far) const {
     Interactions lists = layout_.lists;
     lists.leaf_pairs.clear();
     const auto source_map =
-        std::make_shared<PointMap>(task_.comm, source, sources_, layout_.domain.routes[source]);
+        std::make_shared<PointMap>(task_.comm, source, sources_, layout_.domain->routes[source]);
     std::shared_ptr<Map> target_map =
-        std::make_shared<PointMap>(task_.comm, target, targets_, layout_.domain.routes[target]);
+        std::make_shared<PointMap>(task_.comm, target, targets_, layout_.domain->routes[target]);
     const Coordinates fields = sorted_fields(*source_map);
     if (task_.one_set())
       target_map = std::make_shared<GaussMap>(target, target_map, fields, task_.quantity, rule);

@@ -1,10 +1,8 @@
 #include "dislocations/layout.hpp"
 
-#include <numeric>
-
 #include "dislocations/near.hpp"
 #include "dislocations/pieces.hpp"
-#include "plan/cost.hpp"
+#include "methods/grids/cost.hpp"
 
 namespace farfield::dislocations {
 namespace {
@@ -33,39 +31,6 @@ Problem problem_of(const Task& task, const PointSet& pieces, double error) {
           Kernel("dislocations", false, bind), error};
 }
 
-PieceTree cheapest_root(const Task& task, const Recipe& recipe, double half_length, double error) {
-  const Communicator& comm = task.comm;
-  const PointSet pieces = cut_into_pieces(task, half_length);
-  const Problem problem = problem_of(task, pieces, error);
-  DomainBuilder builder(comm, problem.targets, problem.sources, problem.one_set);
-  const NodesByLevel nodes{equispaced_nodes(recipe.order)};
-  std::vector<double> costs;
-  const auto build = [&](const Root& root, const Cuts& cuts) {
-    const int last_level =
-        std::max(0, std::ilogb(most_overhang * root.half_width[0] / half_length));
-    const int leaf_size = recipe.leaf_size.value_or(balanced_leaf_size(problem, recipe));
-    PieceTree result{
-        half_length, pieces, builder.build(root, {leaf_size, last_level, false}, cuts), {}};
-    const Tree& tree = result.domain.tree;
-    result.lists = find_interactions(tree, find_neighbours(tree), nodes, {});
-    costs = box_costs(problem, recipe, nodes, tree, result.lists, Seams::ignored);
-    // Whole numbers, so that any ranks sum to the same bits.
-    for (double& cost : costs) cost = std::round(cost);
-    result.cost = comm.reduced(std::accumulate(costs.begin(), costs.end(), 0.0), MPI_SUM);
-    return result;
-  };
-  PieceTree best;
-  std::vector<double> best_costs;
-  for (const Root& root : candidate_roots(builder.bounds(), problem.aspect)) {
-    PieceTree next = build(root, {});
-    if (next.cost >= best.cost) continue;
-    best = std::move(next);
-    best_costs = costs;
-  }
-  if (comm.size() == 1) return best;
-  return build(best.domain.tree.root, balanced_cuts(comm, best.domain.tree, best_costs));
-}
-
 /// Whether the pieces' length keeps a leaf from being split.
 bool is_cramped(const Communicator& comm, const Tree& tree) {
   return comm.any(std::any_of(tree.boxes.begin(), tree.boxes.end(), [&](const Box& box) {
@@ -77,18 +42,54 @@ bool is_cramped(const Communicator& comm, const Tree& tree) {
 
 double PieceTree::overhang(const Communicator& comm) const {
   // Levels 0 and 1 have no far field.
-  const int deepest = std::max(2, comm.reduced(domain.tree.levels(), MPI_MAX) - 1);
-  return std::min(most_overhang, half_length / domain.tree.half_width(deepest, 0));
+  const int deepest = std::max(2, comm.reduced(domain->tree.levels(), MPI_MAX) - 1);
+  return std::min(most_overhang, half_length / domain->tree.half_width(deepest, 0));
 }
 
-PieceTree build_piece_tree(const Task& task, const Recipe& recipe, double error) {
+PieceTree build_piece_tree(const Task& task, const grids::Recipe& recipe, double error,
+                           double half_length, const Root* earlier) {
+  const Communicator& comm = task.comm;
+  const PointSet pieces = cut_into_pieces(task, half_length);
+  const Problem problem = problem_of(task, pieces, error);
+  const Settings defaults;
+  const Request request{problem, defaults};
+  DomainBuilder builder(comm, problem.targets, problem.sources, problem.one_set);
+  const NodesByLevel nodes{equispaced_nodes(recipe.order)};
+  std::vector<double> costs;
+  const auto build = [&](const Root& root, const Cuts& cuts) {
+    const int last_level =
+        std::max(0, std::ilogb(most_overhang * root.half_width[0] / half_length));
+    const int leaf_size = recipe.leaf_size.value_or(balanced_leaf_size(request, recipe));
+    PieceTree result{
+        half_length, pieces, builder.build(root, {leaf_size, last_level, false}, cuts), {}};
+    const Tree& tree = result.domain->tree;
+    result.lists = find_interactions(tree, find_neighbours(tree), nodes, {});
+    costs = box_costs(request, recipe, nodes, tree, result.lists, grids::Seams::ignored);
+    result.cost = grids::total_cost(comm, costs);
+    return result;
+  };
+  PieceTree best;
+  std::vector<double> best_costs;
+  for (const Root& root : earlier != nullptr
+                              ? std::vector{root_like(*earlier, problem.bounds(), problem.aspect)}
+                              : candidate_roots(problem.bounds(), problem.aspect)) {
+    PieceTree next = build(root, {});
+    if (next.cost >= best.cost) continue;
+    best = std::move(next);
+    best_costs = costs;
+  }
+  if (comm.size() == 1) return best;
+  return build(best.domain->tree.root, balanced_cuts(comm, best.domain->tree, best_costs));
+}
+
+PieceTree build_piece_tree(const Task& task, const grids::Recipe& recipe, double error) {
   const auto segments = static_cast<double>(task.sources.total());
   double half_length = std::min(longest_half_length(task), most_overhang * task.extent / 8);
   while (count_pieces(task, half_length / 2) <= (1 + free_pieces) * segments) half_length /= 2;
-  PieceTree best = cheapest_root(task, recipe, half_length, error);
-  while (is_cramped(task.comm, best.domain.tree) &&
+  PieceTree best = build_piece_tree(task, recipe, error, half_length, nullptr);
+  while (is_cramped(task.comm, best.domain->tree) &&
          count_pieces(task, best.half_length / 2) <= most_pieces_a_segment * segments) {
-    PieceTree next = cheapest_root(task, recipe, best.half_length / 2, error);
+    PieceTree next = build_piece_tree(task, recipe, error, best.half_length / 2, nullptr);
     if (next.cost > 0.85 * best.cost) break;
     best = std::move(next);
   }

@@ -73,6 +73,11 @@ Task task_of(const Network& network, Quantity quantity, const Material& material
   return task;
 }
 
+Result sum_of(const Network& network, const Task& task, const Settings& settings,
+              StressScheme scheme) {
+  return evaluate(task, settings, scheme, network.plans[static_cast<int>(task.quantity)]);
+}
+
 void scale(std::vector<double>& values, double factor) {
   for (double& value : values) value *= factor;
 }
@@ -120,7 +125,8 @@ Network::Network(Communicator comm, PointList segments, const std::string& noun)
 Result Network::forces(const Material& material, const Stress& applied, const Settings& settings,
                        StressScheme scheme) const {
   check_applied_stress(applied);
-  Result result = evaluate(task_of(*this, Quantity::forces, material, settings), settings, scheme);
+  Result result =
+      sum_of(*this, task_of(*this, Quantity::forces, material, settings), settings, scheme);
   scale(result.values, material.shear_modulus / (8 * M_PI));
   const PointList rows = segments();
   for (int i = 0; i < rows.count; ++i) {
@@ -137,14 +143,14 @@ Result Network::stress(const Material& material, PointList points, const Setting
   check_point_count(points.count, 4 * segment_width);
   require_in_range(points, "point", comm_.offsets(points.count)[comm_.rank()]);
   Result result =
-      evaluate(task_of(*this, Quantity::stress, material, settings, points), settings, scheme);
+      sum_of(*this, task_of(*this, Quantity::stress, material, settings, points), settings, scheme);
   scale(result.values, material.shear_modulus / (8 * M_PI));
   return result;
 }
 
 // The thesis's (2.8) counts each pair twice.
 Result Network::energy(const Material& material, const Settings& settings) const {
-  Result result = evaluate(task_of(*this, Quantity::energy, material, settings), settings, {});
+  Result result = sum_of(*this, task_of(*this, Quantity::energy, material, settings), settings, {});
   const auto own = std::accumulate(result.values.begin(), result.values.end(), 0.0L);
   result.values = {material.shear_modulus / (16 * M_PI) *
                    comm_.reduced(static_cast<double>(own), MPI_SUM)};

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -45,6 +46,9 @@ struct Result {
   Report report;
 };
 
+/// The order, the pieces and the root of a fast sum, without its segments.
+struct SumPlan;
+
 /// Each rank has some of the segments. Every function is collective, within `collectively`.
 class Network {
  public:
@@ -65,6 +69,10 @@ class Network {
                 StressScheme scheme = StressScheme::shifted) const;
   /// One value, on all ranks.
   Result energy(const Material& material, const Settings& settings) const;
+
+  /// For each Quantity, the plan of its last sum, which the next tries first. They may come from
+  /// an earlier network with the same material and settings.
+  mutable std::array<std::shared_ptr<const SumPlan>, 3> plans;
 
  private:
   Communicator comm_;

@@ -6,7 +6,8 @@
 namespace farfield::dislocations {
 
 /// Sums, checks the result on a sample of the targets, and sums again more closely until it keeps
-/// the tolerance. Collective.
-Result evaluate(const Task& task, const Settings& settings, StressScheme scheme);
+/// the tolerance. It first tries `plan` unless that is null, and leaves its own there. Collective.
+Result evaluate(const Task& task, const Settings& settings, StressScheme scheme,
+                std::shared_ptr<const SumPlan>& plan);
 
 }  // namespace farfield::dislocations

@@ -17,7 +17,25 @@ Share share_by_top(const Communicator& comm, const Tree& top, Role role) {
   return share_points(comm, curve.points, owners);
 }
 
+bool are_same(const PointSet& a, const PointSet& b) {
+  return a.count == b.count && a.dimension() == b.dimension() &&
+         std::equal(a.host.data(), a.host.data() + a.host.size(), b.host.data());
+}
+
 }  // namespace
+
+const SortedPoints& Domain::sorted(Role role) const {
+  std::optional<SortedPoints>& known = slots[tree.one_set ? source : role];
+  if (!known) known = sort_points(tree, role);
+  return *known;
+}
+
+Share share_by_position(const Communicator& comm, const Tree& tree, const PointSet& points) {
+  std::vector<int> owners(points.count);
+  for (int i = 0; i < points.count && comm.size() > 1; ++i)
+    owners[i] = tree.boxes[tree.leaf_at(position_of(points, i))].owner();
+  return share_points(comm, points, owners);
+}
 
 void describe_tree(const Communicator& comm, const Tree& tree, Report& report) {
   std::int64_t own = 0;
@@ -29,15 +47,18 @@ void describe_tree(const Communicator& comm, const Tree& tree, Report& report) {
 }
 
 DomainBuilder::DomainBuilder(Communicator comm, SpreadPoints targets, SpreadPoints sources,
-                             bool one_set)
+                             bool one_set, std::shared_ptr<const Domain> earlier)
     : comm_(std::move(comm)), points_{std::move(sources), std::move(targets)}, one_set_(one_set) {
-  for (int d = 0; d < points_[source].dimension(); ++d) {
-    for (int role = 0; role < (one_set ? 1 : 2); ++role) {
-      for (int i = 0; i < points_[role].count; ++i) bounds_.include(d, points_[role].host(d, i));
-    }
-    bounds_.low[d] = comm_.reduced(bounds_.low[d], MPI_MIN);
-    bounds_.high[d] = comm_.reduced(bounds_.high[d], MPI_MAX);
+  if (!earlier) return;
+  bool has_moved = earlier->tree.one_set != one_set;
+  for (const Role role : {source, target}) {
+    const bool stays = are_same(earlier->given[role].points, points_[role]);
+    if (stays)
+      curves_[role].emplace_back(earlier->tree.root, earlier->given[role]).second.points =
+          points_[role];
+    has_moved = has_moved || !stays;
   }
+  if (!comm_.any(has_moved)) earlier_ = std::move(earlier);
 }
 
 const Curve& DomainBuilder::curve_of(Role role, const Root& root) {
@@ -48,9 +69,12 @@ const Curve& DomainBuilder::curve_of(Role role, const Root& root) {
   return known.emplace_back(root, Curve(points_[role], root)).second;
 }
 
-Domain DomainBuilder::build(const Root& root, const Limits& limits, const Cuts& cuts) {
+std::shared_ptr<const Domain> DomainBuilder::build(const Root& root, const Limits& limits,
+                                                   const Cuts& cuts) {
   const Step step("farfield::tree");
-  Domain domain{limits, {}, {}};
+  if (earlier_ && earlier_->tree.root == root && earlier_->limits == limits && cuts.empty())
+    return earlier_;
+  Domain domain{limits, {}, {}, {curve_of(source, root), curve_of(target, root)}};
   Tree& tree = domain.tree;
   tree.dimension = points_[source].dimension();
   tree.leaf_size = limits.leaf_size;
@@ -62,7 +86,7 @@ Domain DomainBuilder::build(const Root& root, const Limits& limits, const Cuts& 
   whole.centre = root.centre;
   whole.targets = points_[target].total();
   whole.sources = points_[source].total();
-  tree.set_points(curve_of(target, root), curve_of(source, root));
+  tree.set_points(domain.given[target], domain.given[source]);
   if (comm_.size() > 1) {
     grow_top(comm_, cuts.empty() ? even_cuts(tree.size_of(whole), comm_.size()) : cuts, tree);
     const Share sources = share_by_top(comm_, tree, source);
@@ -75,7 +99,7 @@ Domain DomainBuilder::build(const Root& root, const Limits& limits, const Cuts& 
   tree.last_level = limits.last_level;
   grow(tree);
   add_remote_boxes(comm_, tree);
-  return domain;
+  return std::make_shared<Domain>(std::move(domain));
 }
 
 }  // namespace farfield

@@ -10,9 +10,6 @@ namespace farfield {
 /// takes the slots' sums back. Both are collective, and take arrays in Space's memory.
 class Map {
  public:
-  Map() = default;
-  Map(const Map&) = delete;
-  Map& operator=(const Map&) = delete;
   virtual ~Map() = default;
 
   /// The columns that the slots have, where the caller's array has that many.

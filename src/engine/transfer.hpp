@@ -1,7 +1,6 @@
 // Transfers: from the multipole expansion of one box to the local expansion of another (M2L).
 #pragma once
 
-#include <map>
 #include <memory>
 
 #include "engine/interpolation/expansions.hpp"
@@ -54,7 +53,7 @@ struct TransferList {
   std::vector<Cousin> cousins;
 };
 
-/// The transfers of one pipeline, ready to run.
+/// The transfers of one product, ready to run.
 class Transfer {
  public:
   virtual ~Transfer() = default;
@@ -64,10 +63,6 @@ class Transfer {
   virtual double flops(int columns) const = 0;
 };
 
-/// Work space by its size, for transfers that run one after another.
-using SharedSpace =
-    std::tuple<std::map<std::size_t, Vector<float>>, std::map<std::size_t, Vector<double>>>;
-
 /// What a Transfer is built from.
 struct TransferInput {
   const Layout& layout;
@@ -75,7 +70,6 @@ struct TransferInput {
   const Grids& grids;
   const Expansions& multipoles;
   const Expansions& locals;
-  SharedSpace* shared = nullptr;
 };
 
 /// A way to transfer. It keeps its operators, which the error check and the product share.

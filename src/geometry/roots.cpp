@@ -55,4 +55,20 @@ std::vector<Root> candidate_roots(const Bounds& bounds, const std::vector<double
   return roots;
 }
 
+Root root_like(const Root& earlier, const Bounds& bounds, const std::vector<double>& aspect) {
+  const auto change = [&](const Root& root) {
+    return std::abs(std::log2(root.half_width[0] / earlier.half_width[0]));
+  };
+  const std::vector<Root> roots = candidate_roots(bounds, aspect);
+  const Root nearest =
+      *std::min_element(roots.begin(), roots.end(),
+                        [&](const Root& a, const Root& b) { return change(a) < change(b); });
+  for (int d = 0; d < count_of(aspect); ++d) {
+    if (bounds.low[d] < earlier.centre[d] - earlier.half_width[d] ||
+        bounds.high[d] > earlier.centre[d] + earlier.half_width[d])
+      return nearest;
+  }
+  return change(nearest) < 1.0 / max_tree_dimension ? earlier : nearest;
+}
+
 }  // namespace farfield

@@ -39,4 +39,7 @@ struct Root {
 /// the last, and roots of different widths give the numbers in between.
 std::vector<Root> candidate_roots(const Bounds& bounds, const std::vector<double>& aspect);
 
+/// `earlier` if it holds the bounds without room to spare, and else the candidate nearest in width.
+Root root_like(const Root& earlier, const Bounds& bounds, const std::vector<double>& aspect);
+
 }  // namespace farfield

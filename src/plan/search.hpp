@@ -1,21 +1,29 @@
+// The one loop of the planner: propose, price, check, and tighten or loosen.
 #pragma once
 
-#include "plan/candidate.hpp"
+#include "methods/method.hpp"
 
 namespace farfield {
 
-/// Whether the settings leave the method to the planner.
-inline bool may_go_direct(const Settings& settings) {
-  return settings.method == Method::automatic && !settings.order && !settings.leaf_size &&
-         !settings.smooth_level;
-}
+struct SearchRules {
+  /// The error to reach.
+  double goal;
+  /// Set-up is spread over this many products.
+  int products;
+  /// Of the exact sum, or infinite if the settings rule that out.
+  double direct_cost;
+  /// A product may cost this much in any case, if the goal needs it.
+  double affordable_cost;
+};
 
-/// The cheapest candidate found that keeps the tolerance, or else the most accurate, with its work
-/// balanced over the ranks. Nothing, if the direct sum is the better way to the tolerance.
-std::optional<Candidate> search(const Problem& problem, const Settings& settings);
+/// A method's approaches, given the cost that they have to beat.
+using Offer = std::function<Approaches(double bar)>;
 
-/// An earlier plan's outline on these points, if it still suits them and passes the check.
-std::optional<Candidate> confirm(const Problem& problem, const Settings& settings,
-                                 const Outline& outline);
+/// The cheapest attempt found that reaches the goal, or else the most accurate. Null, if the exact
+/// sum is the better way to the goal.
+AttemptPointer search(const SearchRules& rules, const std::vector<Offer>& offers);
+
+/// An earlier plan on new points, if it still costs about what it did, and passes its check.
+AttemptPointer confirm(const SearchRules& rules, AttemptPointer attempt, double earlier_cost);
 
 }  // namespace farfield

@@ -6,6 +6,7 @@
 #include "base/fail.hpp"
 #include "base/spelling.hpp"
 #include "engine/interpolation/nodes.hpp"
+#include "methods/grids/recipe.hpp"
 
 namespace farfield {
 namespace {
@@ -29,8 +30,8 @@ void check_settings(const Settings& settings) {
   if (settings.products && *settings.products < 1)
     reject("the number of products must be at least 1, not ", *settings.products);
   if (settings.smooth_level &&
-      (*settings.smooth_level < 0 || *settings.smooth_level > max_smooth_level)) {
-    reject("the smooth level must be from 0 to ", max_smooth_level, ", not ",
+      (*settings.smooth_level < 0 || *settings.smooth_level > grids::max_smooth_level)) {
+    reject("the smooth level must be from 0 to ", grids::max_smooth_level, ", not ",
            *settings.smooth_level);
   }
   if (!(settings.storage_megabytes >= 0 && settings.storage_megabytes <= 1e9)) {

@@ -10,8 +10,6 @@ namespace farfield {
 /// The lowest tolerance that a product may be given.
 constexpr double finest_tolerance = 1e-12;
 
-constexpr int max_smooth_level = 40;
-
 /// Throws if a setting is out of range.
 void check_settings(const Settings& settings);
 

@@ -17,23 +17,27 @@ namespace {
 /// Beyond this, a squared distance overflows.
 constexpr double largest_coordinate = 1e150;
 
-HostCoordinates read_points(const detail::Input& input, const std::vector<double>& scales,
-                            const char* role, std::int64_t first) {
+/// Also widens the bounds to hold them.
+HostCoordinates read_points(const detail::Input& input, const char* role, std::int64_t first,
+                            Problem& problem) {
   const int count = static_cast<int>(input.rows);
   auto result = allocate<HostCoordinates>("farfield::points", input.columns, padded(count));
   for (int d = 0; d < input.columns && count > 0; ++d) {
     double* row = &result(d, 0);
     read_column(input.column(d), row);
-    const double limit = largest_coordinate * std::min(1.0, scales[d]);
+    const double limit = largest_coordinate * std::min(1.0, problem.aspect[d]);
+    double low = problem.low[d];
+    double high = problem.high[d];
     for (int i = 0; i < count; ++i) {
+      low = std::min(low, row[i]);
+      high = std::max(high, row[i]);
       if (std::abs(row[i]) <= limit) continue;
-      if (!std::isfinite(row[i])) {
-        fail(Error::Kind::not_finite, "coordinate ", d, " of ", role, " ", first + i, " is ",
-             row[i]);
-      }
-      reject("coordinate ", d, " of ", role, " ", first + i, " is ", row[i], ", past the limit of ",
-             limit);
+      const std::string what = text("coordinate ", d, " of ", role, " ", first + i, " is ", row[i]);
+      if (!std::isfinite(row[i])) fail(Error::Kind::not_finite, what);
+      reject(what, ", past the limit of ", limit);
     }
+    problem.low[d] = low;
+    problem.high[d] = high;
     std::fill(row + count, row + padded(count), row[count - 1]);
   }
   return result;
@@ -41,17 +45,7 @@ HostCoordinates read_points(const detail::Input& input, const std::vector<double
 
 /// An offset whose subtraction is exact and brings the points to the origin. By Sterbenz's lemma
 /// there is one if they all lie within a factor of two, and otherwise they are close enough.
-double exact_offset(const Communicator& comm, const std::vector<HostCoordinates>& sets, int d) {
-  double low = HUGE_VAL;
-  double high = -HUGE_VAL;
-  for (const auto& set : sets) {
-    for (std::size_t i = 0; i < set.extent(1); ++i) {
-      low = std::min(low, set(d, i));
-      high = std::max(high, set(d, i));
-    }
-  }
-  low = comm.reduced(low, MPI_MIN);
-  high = comm.reduced(high, MPI_MAX);
+double exact_offset(double low, double high) {
   if (low > 0 && low <= high && high <= 2 * low) return low;
   if (high < 0 && low <= high && low >= 2 * high) return high;
   return 0;
@@ -88,15 +82,20 @@ Problem::Problem(Communicator communicator, const detail::Input& target_points,
 
   const auto source_offsets = comm.offsets(source_points.rows);
   const auto target_offsets = comm.offsets(target_points.rows);
-  std::vector<HostCoordinates> sets{read_points(source_points, aspect, one_set ? "point" : "source",
-                                                source_offsets[comm.rank()])};
+  low.assign(dimension, HUGE_VAL);
+  high.assign(dimension, -HUGE_VAL);
+  std::vector<HostCoordinates> sets{
+      read_points(source_points, one_set ? "point" : "source", source_offsets[comm.rank()], *this)};
   if (!one_set)
-    sets.push_back(read_points(target_points, aspect, "target", target_offsets[comm.rank()]));
+    sets.push_back(read_points(target_points, "target", target_offsets[comm.rank()], *this));
+  comm.reduce(low, MPI_MIN);
+  comm.reduce(high, MPI_MAX);
   check_declarations(kernel, sets.back(), sets.front(), aspect, tolerance);
   for (int d = 0; d < dimension; ++d) {
-    const double offset = kernel.traits.translation_invariant ? exact_offset(comm, sets, d) : 0;
+    const double offset = kernel.traits.translation_invariant ? exact_offset(low[d], high[d]) : 0;
     const double scale = kernel.scales_itself ? 1 : std::exchange(aspect[d], 1.0);
     for (const auto& set : sets) transform(set, d, offset, scale);
+    for (double* end : {&low[d], &high[d]}) *end = (*end - offset) / scale;
   }
   sources = {{sets.front(), static_cast<int>(source_points.rows)}, source_offsets};
   targets = one_set
@@ -118,6 +117,13 @@ Problem Problem::on_targets(const std::vector<int>& own) const {
   result.targets = {make_point_set(dimension(), count_of(own), coordinate),
                     comm.offsets(count_of(own))};
   result.one_set = false;
+  return result;
+}
+
+Bounds Problem::bounds() const {
+  Bounds result;
+  std::copy(low.begin(), low.end(), result.low.begin());
+  std::copy(high.begin(), high.end(), result.high.begin());
   return result;
 }
 

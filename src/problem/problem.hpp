@@ -5,6 +5,7 @@
 #include "distributed/share.hpp"
 #include "farfield/detail/array.hpp"
 #include "farfield/kernel.hpp"
+#include "geometry/roots.hpp"
 
 namespace farfield {
 
@@ -20,6 +21,11 @@ class Problem {
   Problem on_targets(const std::vector<int>& own) const;
 
   int dimension() const { return sources.dimension(); }
+  double mean_point_count() const {
+    return static_cast<double>(targets.total() + sources.total()) / 2;
+  }
+  /// In up to three dimensions.
+  Bounds bounds() const;
   BlockShape shape() const;
   /// The s in Kᵀ = s K, or 0 if there is none.
   double mirror() const;
@@ -31,6 +37,9 @@ class Problem {
   detail::BoundKernel kernel;
   /// The proportions of a box that is a cube to the kernel.
   std::vector<double> aspect;
+  /// Of the targets and sources of all ranks.
+  std::vector<double> low;
+  std::vector<double> high;
   /// Whether `targets` are the caller's sources. Messages speak in the caller's terms.
   bool exchanged = false;
 };

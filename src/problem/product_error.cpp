@@ -9,7 +9,6 @@
 namespace farfield {
 namespace {
 
-constexpr int checked_targets = 256;
 /// The size of the largest row of a column, in the draw. A row of zeros has the size 1.
 constexpr double largest_row_size = 1e6;
 
@@ -24,7 +23,7 @@ double largest_of(const Communicator& comm, const std::vector<double>& values) {
 }  // namespace
 
 std::vector<ColumnError> sample_errors(const Communicator& comm, const detail::Input& result,
-                                       int block, std::uint64_t seed,
+                                       int block, int wanted, std::uint64_t seed,
                                        const ExactTargets& exact_rows) {
   // The draw favours the rows where a column is large. Columns are read again rather than kept.
   std::vector<double> column(result.rows);
@@ -39,7 +38,7 @@ std::vector<ColumnError> sample_errors(const Communicator& comm, const detail::I
       sizes[k / block] = std::max(sizes[k / block], static_cast<std::uint32_t>(size));
     }
   }
-  const RowDraw draw = draw_rows(comm, sizes, checked_targets, seed + 1);
+  const RowDraw draw = draw_rows(comm, sizes, wanted, seed + 1);
   const std::vector<double> exact = exact_rows(draw.own);
 
   std::vector<ColumnError> errors;

@@ -8,6 +8,8 @@
 
 namespace farfield {
 
+constexpr int checked_targets = 256;
+
 /// For one column of a product, in the 2-norm.
 struct ColumnError {
   double absolute = 0;
@@ -20,9 +22,10 @@ struct ColumnError {
 /// Gives the exact rows of some of this rank's targets, column after column. All ranks call it.
 using ExactTargets = std::function<std::vector<double>(const std::vector<int>& targets)>;
 
-/// `result` has `block` rows for each target. The errors are the same on all ranks. Collective.
+/// `result` has `block` rows for each target, and about `wanted` targets are drawn. The errors are
+/// the same on all ranks. Collective.
 std::vector<ColumnError> sample_errors(const Communicator& comm, const detail::Input& result,
-                                       int block, std::uint64_t seed,
+                                       int block, int wanted, std::uint64_t seed,
                                        const ExactTargets& exact_rows);
 
 /// The largest relative error of any column.

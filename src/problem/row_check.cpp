@@ -8,9 +8,10 @@
 namespace farfield {
 namespace {
 
-constexpr int vectors = check_vectors;
 /// Random signs stand for normal weights. They have the same mean square error, and it varies less.
-constexpr int normal_vectors = vectors - 1;
+constexpr int normal_vectors = check_vectors - 1;
+/// An error within this factor above the goal may be chance.
+constexpr double close_miss = 1.2;
 
 /// A 2-norm that neither overflows nor underflows.
 class Norm {
@@ -27,14 +28,14 @@ class Norm {
 
 /// `sizes` are laid out as the exact sums are.
 ProductNorms estimate_norms(const Sample& sample, const std::vector<double>& sizes) {
-  const int count = count_of(sizes) / (vectors + 1);
+  const int count = count_of(sizes) / (check_vectors + 1);
   Norm norms[2];
   Norm expected;
   for (int i = 0; i < count; ++i) {
     const double multiplicity = sample.multiplicities[i % sample.points.count];
-    for (int v = 0; v < vectors; ++v)
+    for (int v = 0; v < check_vectors; ++v)
       norms[v < normal_vectors].add(sizes[v * count + i], multiplicity);
-    expected.add(std::sqrt(sizes[vectors * count + i]), multiplicity);
+    expected.add(std::sqrt(sizes[check_vectors * count + i]), multiplicity);
   }
   // For a smooth kernel, ‖Kw‖ swings widely from one normal w to the next. Its mean square is the
   // sum of the squared entries, which serves unless those left the range of a double, or
@@ -46,19 +47,20 @@ ProductNorms estimate_norms(const Sample& sample, const std::vector<double>& siz
 
 }  // namespace
 
-RowCheck::RowCheck(const Problem& problem, Sample sample, std::uint64_t seed)
-    : problem_(problem), sample_(std::move(sample)), seed_(seed) {
+RowCheck::RowCheck(const Problem& problem, Sample sample, SourceSample sources, std::uint64_t seed)
+    : problem_(problem), sample_(std::move(sample)), sources_(std::move(sources)), seed_(seed) {
   const PointSet& rows = sample_.points;
   std::vector<double> sizes = exact_ = exact_sums(*problem.kernel.evaluator);
   const auto parts = static_cast<double>(problem.kernel.companions.size() + 1);
   for (const auto& companion : problem.kernel.companions) {
     const std::vector<double> other = exact_sums(*companion);
     for (int k = 0; k < count_of(other); ++k) {
-      sizes[k] = k < vectors * rows.count ? std::hypot(sizes[k], other[k]) : sizes[k] + other[k];
+      sizes[k] =
+          k < check_vectors * rows.count ? std::hypot(sizes[k], other[k]) : sizes[k] + other[k];
     }
   }
   for (int k = 0; k < count_of(sizes); ++k)
-    sizes[k] /= k < vectors * rows.count ? std::sqrt(parts) : parts;
+    sizes[k] /= k < check_vectors * rows.count ? std::sqrt(parts) : parts;
   const int count = rows.count * problem.shape().rows;
   for (int k = 0; k < count; ++k) {
     if (std::isfinite(exact_[normal_vectors * count + k])) continue;
@@ -70,30 +72,36 @@ RowCheck::RowCheck(const Problem& problem, Sample sample, std::uint64_t seed)
   norms_ = {problem.comm.reduced(own.normal, MPI_MAX), problem.comm.reduced(own.constant, MPI_MAX)};
 }
 
-void RowCheck::fill_weights(int vector, int first, int count, double* weights,
-                            int component) const {
-  if (vector == normal_vectors) {
+void RowCheck::fill_weights(int vector, int component, int first, int count,
+                            double* weights) const {
+  const bool is_constant = vector == normal_vectors;
+  if (is_constant) {
     std::fill_n(weights, count, 1.0);
   } else {
-    fill_signs(seed_, vector + vectors * component,
-               problem_.sources.offsets[problem_.comm.rank()] + first, weights, count);
+    fill_signs(seed_, vector + check_vectors * component,
+               sources_.points.offsets[problem_.comm.rank()] + first, weights, count);
+  }
+  for (int j = 0; j < count && !sources_.multiplicities.empty(); ++j) {
+    const double multiplicity = sources_.multiplicities[first + j];
+    weights[j] *= is_constant ? multiplicity : std::sqrt(multiplicity);
   }
 }
 
-// Each rank sums over the sources that the caller has there, a part at a time.
+// Each rank sums over its own sources, a part at a time.
 std::vector<double> RowCheck::exact_sums(const detail::Evaluator& kernel) const {
   const Step step("farfield::exact_rows");
   constexpr int part = 1 << 20;
-  const PointSet& sources = problem_.sources;
+  const PointSet& sources = sources_.points;
   const BlockShape shape = problem_.shape();
-  const Coordinates weights = uninitialized_points(
-      "farfield::check::weights", vectors * shape.columns, padded(std::min(part, sources.count)));
+  const Coordinates weights =
+      uninitialized_points("farfield::check::weights", check_vectors * shape.columns,
+                           padded(std::min(part, sources.count)));
   const auto host = Kokkos::create_mirror_view(weights);
-  std::vector<double> sums(std::size_t{vectors + 1} * shape.rows * sample_.points.count);
+  std::vector<double> sums(std::size_t{check_vectors + 1} * shape.rows * sample_.points.count);
   for (int first = 0; first < sources.count; first += part) {
     const int count = std::min(part, sources.count - first);
-    for (int k = 0; k < vectors * shape.columns; ++k) {
-      fill_weights(k / shape.columns, first, count, &host(k, 0), k % shape.columns);
+    for (int k = 0; k < check_vectors * shape.columns; ++k) {
+      fill_weights(k / shape.columns, k % shape.columns, first, count, &host(k, 0));
       std::fill(&host(k, 0) + count, &host(k, 0) + padded(count), 0.0);
     }
     Kokkos::deep_copy(weights, host);
@@ -105,16 +113,46 @@ std::vector<double> RowCheck::exact_sums(const detail::Evaluator& kernel) const 
   return sums;
 }
 
-double RowCheck::error_of(const std::vector<double>& sums) const {
-  const int count = sample_.points.count * problem_.shape().rows;
+// The result overwrites the weights.
+double RowCheck::measure(Product& product, int targets, const std::vector<int>& places, int width,
+                         double goal) const {
+  const BlockShape shape = problem_.shape();
+  const int columns = width * std::max(shape.rows, shape.columns);
+  const Coordinates values =
+      uninitialized_points("farfield::check::vectors", columns, std::max(targets, sources().count));
+  const auto host = Kokkos::create_mirror_view(values);
+  detail::Input weights = readable(columns_of(values).column(0, width * shape.columns));
+  detail::Output result = columns_of(values).column(0, width * shape.rows);
+  weights.rows = sources().count;
+  result.rows = targets;
+  product.reserve(columns);
+  const int rows = count_of(places);
+  const int count = rows * shape.rows;
   Norm errors[2];
-  for (int k = 0; k < vectors * count; ++k)
-    errors[k / count < normal_vectors].add(sums[k] - exact_[k],
-                                           sample_.multiplicities[k % sample_.points.count]);
-  const double constant = errors[0].over(norms_.constant);
-  const double normal = errors[1].over(std::sqrt(normal_vectors) * norms_.normal);
-  return problem_.comm.reduced(
-      std::isnan(constant + normal) ? HUGE_VAL : std::max(constant, normal), MPI_MAX);
+  for (int done = width;; done += width) {
+    const int first = check_vectors - done;
+    for (int c = 0; c < weights.columns; ++c)
+      fill_weights(first + c / shape.columns, c % shape.columns, 0, sources().count,
+                   host.data() + c * host.stride(0));
+    Kokkos::deep_copy(values, host);
+    problem_.comm.checkpoint();
+    product.apply(Space(), weights, result, {});
+    Kokkos::deep_copy(host, values);
+    std::vector<double> sums(std::size_t(width) * count);
+    for (int k = 0; k < width * count; ++k)
+      sums[k] = places[k % rows] < 0 ? 0 : host(k / rows, places[k % rows]);
+    problem_.comm.reduce(sums, MPI_SUM);
+    for (int k = 0; k < width * count; ++k)
+      errors[first + k / count < normal_vectors].add(sums[k] - exact_[first * count + k],
+                                                     sample_.multiplicities[k % rows]);
+    const double constant = errors[0].over(norms_.constant);
+    const double normal = errors[1].over(std::sqrt(done - 1) * norms_.normal);
+    const double error = problem_.comm.reduced(
+        std::isnan(constant + normal) ? HUGE_VAL : std::max(constant, normal), MPI_MAX);
+    if (done == check_vectors ||
+        (goal > 0 && done > 1 && (error <= goal || error > close_miss * goal)))
+      return error;
+  }
 }
 
 }  // namespace farfield

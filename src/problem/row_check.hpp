@@ -1,15 +1,11 @@
 #pragma once
 
+#include "engine/product.hpp"
 #include "problem/exact_rows.hpp"
 #include "problem/problem.hpp"
 #include "problem/sample.hpp"
 
 namespace farfield {
-
-/// The check sees a sample of the rows and of the weights. So its figure is raised by a margin, and
-/// a plan aims further below the tolerance still.
-constexpr double check_margin = 1.5;
-constexpr double check_safety = 3;
 
 /// ‖Kw‖ for normal weights, as a root mean square, and for constant weights. For a gradient, they
 /// are those of a mean component.
@@ -18,25 +14,31 @@ struct ProductNorms {
   double constant = 0;
 };
 
-/// The exact sums of a sample of rows, for `check_vectors` vectors of weights.
+/// The exact sums of a sample of rows, for `check_vectors` vectors of weights on a sample of the
+/// sources. The weights are scaled so that errors have the mean square that all sources give.
 class RowCheck {
  public:
-  RowCheck(const Problem& problem, Sample sample, std::uint64_t seed);
+  RowCheck(const Problem& problem, Sample sample, SourceSample sources, std::uint64_t seed);
 
   const Sample& sample() const { return sample_; }
+  const PointSet& sources() const { return sources_.points; }
   const ProductNorms& norms() const { return norms_; }
 
-  /// Those of a vector, for `count` of this rank's sources from `first` on.
-  void fill_weights(int vector, int first, int count, double* weights, int component = 0) const;
-  /// The larger of the relative errors for normal and for constant weights, the same on all ranks.
-  /// `sums` are those of the sample, vector after vector, and in each component after component.
-  double error_of(const std::vector<double>& sums) const;
+  /// The larger of a product's relative errors for normal and for constant weights, the same on all
+  /// ranks. The product takes the sampled sources, and gives `targets` rows here. `places` has the
+  /// row of each of the sample's, or -1. It gets `width` vectors at once. With a `goal`, one vector
+  /// of signs is enough, unless that narrowly misses the goal.
+  double measure(Product& product, int targets, const std::vector<int>& places, int width,
+                 double goal = 0) const;
 
  private:
+  /// Those of a vector, for `count` of this rank's sources from `first` on.
+  void fill_weights(int vector, int component, int first, int count, double* weights) const;
   std::vector<double> exact_sums(const detail::Evaluator& kernel) const;
 
   const Problem& problem_;
   Sample sample_;
+  SourceSample sources_;
   std::uint64_t seed_;
   /// The exact sums for each vector, and then the sums of the squared entries.
   std::vector<double> exact_;

@@ -4,22 +4,34 @@
 #include <numeric>
 
 #include "base/random.hpp"
+#include "geometry/interactions.hpp"
 
 namespace farfield {
 namespace {
 
-constexpr int sample_size = 512;
+/// On each level of the tree, this many sources are drawn beyond its share. That finds outliers.
+constexpr double sources_a_level = 1024;
 constexpr std::uint64_t stream = 1000;
 /// Chances are whole multiples of 1 / certain, so that the draw does not depend on the ranks.
 constexpr std::int64_t certain = std::int64_t{1} << 44;
+
+/// The points of a role in the leaves of each level, on all ranks.
+std::vector<std::int64_t> count_by_level(const Communicator& comm, const Tree& tree,
+                                         const std::vector<int>& leaves, Role role) {
+  std::vector<std::int64_t> counts(comm.reduced(tree.levels(), MPI_MAX));
+  for (const int leaf : leaves)
+    counts[tree.boxes[leaf].level] += tree.boxes[leaf].members[role].size();
+  comm.reduce(counts, MPI_SUM);
+  return counts;
+}
 
 /// The chance of each target of each leaf. A few rows can hold most of the error or of the norm, so
 /// this is a mixture: all targets alike; all levels alike, which finds the outliers; and by the
 /// sources around the leaf, which finds where a short kernel acts at all.
 std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
-                                     const std::vector<int>& neighbours,
-                                     const std::vector<int>& leaves) {
-  std::vector<std::int64_t> in_level(comm.reduced(tree.levels(), MPI_MAX));
+                                     const std::vector<int>& leaves, int wanted) {
+  const std::vector<int> neighbours = find_neighbours(tree);
+  const std::vector<std::int64_t> in_level = count_by_level(comm, tree, leaves, target);
   const auto crowd = [&](int leaf) {
     const std::size_t directions = power_of(3, tree.dimension);
     std::int64_t sources = 0;
@@ -30,12 +42,7 @@ std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
     return sources;
   };
   std::int64_t pairs = 0;
-  for (const int leaf : leaves) {
-    const Box& box = tree.boxes[leaf];
-    in_level[box.level] += box.targets;
-    pairs += box.targets * crowd(leaf);
-  }
-  comm.reduce(in_level, MPI_SUM);
+  for (const int leaf : leaves) pairs += tree.boxes[leaf].targets * crowd(leaf);
   pairs = comm.reduced(pairs, MPI_SUM);
   const auto levels = std::count_if(in_level.begin(), in_level.end(), [](auto n) { return n > 0; });
   const auto ratio = [](std::int64_t a, std::int64_t b) {
@@ -47,7 +54,7 @@ std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
     const Box& box = tree.boxes[leaf];
     const double share = 0.55 * ratio(1, all) + 0.3 * ratio(1, levels * in_level[box.level]) +
                          0.15 * (pairs > 0 ? ratio(crowd(leaf), pairs) : ratio(1, all));
-    const double chance = all <= sample_size ? 1 : std::min(1.0, sample_size * share);
+    const double chance = all <= wanted ? 1 : std::min(1.0, wanted * share);
     chances.push_back(std::llround(chance * certain));
   }
   return chances;
@@ -90,15 +97,6 @@ RowDraw draw_rows(const Communicator& comm, const std::vector<std::uint32_t>& si
   return draw;
 }
 
-Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
-                    const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed) {
-  const RowDraw draw = draw_rows(comm, sizes, wanted, seed);
-  std::vector<std::int64_t> rows(draw.own.begin(), draw.own.end());
-  for (std::int64_t& row : rows) row += targets.offsets[comm.rank()];
-  return {gather_points(comm, targets, draw.own), comm.all_gather(draw.multiplicities),
-          comm.all_gather(rows)};
-}
-
 Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
                    const std::vector<double>& aspect, int wanted, std::uint64_t seed) {
   const int dimension = targets.dimension();
@@ -133,16 +131,18 @@ Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
       sizes[item * run + i] =
           static_cast<std::uint32_t>(std::min(1e9, 1 + 16 * squares[i] * squares[i]));
   });
-  return draw_by_size(comm, targets, sizes, wanted, seed);
+  const RowDraw draw = draw_rows(comm, sizes, wanted, seed);
+  std::vector<std::int64_t> rows(draw.own.begin(), draw.own.end());
+  for (std::int64_t& row : rows) row += first;
+  return {gather_points(comm, targets, draw.own), comm.all_gather(draw.multiplicities),
+          comm.all_gather(rows)};
 }
 
 // Systematic sampling along the space-filling curve, with Horvitz and Thompson's weights.
-Sample draw_sample(const Communicator& comm, const Domain& domain,
-                   const std::vector<int>& neighbours, std::uint64_t seed) {
+Sample draw_sample(const Communicator& comm, const Tree& tree, int wanted, std::uint64_t seed) {
   const Step step("farfield::sample");
-  const Tree& tree = domain.tree;
   const std::vector<int> leaves = tree.own_leaves();
-  const std::vector<std::int64_t> chances = chances_in(comm, tree, neighbours, leaves);
+  const std::vector<std::int64_t> chances = chances_in(comm, tree, leaves, wanted);
   std::int64_t total = 0;
   for (std::size_t k = 0; k < leaves.size(); ++k)
     total += chances[k] * tree.boxes[leaves[k]].targets;
@@ -170,6 +170,44 @@ Sample draw_sample(const Communicator& comm, const Domain& domain,
                 {}};
   for (const Drawn& row : drawn) sample.multiplicities.push_back(row.multiplicity);
   return sample;
+}
+
+// Evenly spaced along the curve within each leaf, from a random start.
+SourceSample draw_sources(const Communicator& comm, const Tree& tree, const PointSet& rows,
+                          double share, std::uint64_t seed) {
+  const std::vector<int> leaves = tree.own_leaves();
+  const std::vector<std::int64_t> in_level = count_by_level(comm, tree, leaves, source);
+  const Curve& curve = tree.curves[source];
+  const std::int64_t first = comm.offsets(curve.points.count)[comm.rank()];
+  // A singular kernel has most of its norm in the closest pairs.
+  std::vector<bool> has_row(tree.boxes.size());
+  for (int i = 0; i < rows.count; ++i) {
+    if (const int leaf = tree.leaf_at(position_of(rows, i)); leaf >= 0) has_row[leaf] = true;
+  }
+  std::vector<int> drawn;
+  std::vector<double> multiplicities;
+  for (const int leaf : leaves) {
+    const Range members = tree.boxes[leaf].members[source];
+    if (members.size() == 0) continue;
+    const double chance =
+        has_row[leaf]
+            ? 1
+            : share + sources_a_level / static_cast<double>(in_level[tree.boxes[leaf].level]);
+    const int count = static_cast<int>(std::ceil(std::min(chance, 1.0) * members.size()));
+    const double spacing = 1.0 * members.size() / count;
+    const double start = 1 - random_uniform(seed, stream + 1, first + members.begin);
+    for (int k = 0; k < count; ++k)
+      drawn.push_back(
+          curve
+              .entries(std::min(members.end - 1,
+                                members.begin + static_cast<int>((k + start) * spacing)))
+              .point);
+    multiplicities.resize(drawn.size(), spacing);
+  }
+  const auto coordinate = [&](int d, int k) { return curve.points.host(d, drawn[k]); };
+  return {
+      {make_point_set(tree.dimension, count_of(drawn), coordinate), comm.offsets(count_of(drawn))},
+      multiplicities};
 }
 
 }  // namespace farfield

@@ -4,6 +4,9 @@
 
 namespace farfield {
 
+/// The rows of a full check.
+constexpr int sample_size = 512;
+
 /// Some of the targets, the same on all ranks.
 struct Sample {
   PointSet points;
@@ -11,6 +14,13 @@ struct Sample {
   std::vector<double> multiplicities;
   /// Their numbers among all targets, if they were drawn without a tree.
   std::vector<std::int64_t> rows = {};
+};
+
+/// Some of the sources, each on one rank.
+struct SourceSample {
+  SpreadPoints points;
+  /// How many sources each stands for. Empty if these are all of them.
+  std::vector<double> multiplicities;
 };
 
 /// The rows to draw, for that many sources.
@@ -27,15 +37,15 @@ struct RowDraw {
 RowDraw draw_rows(const Communicator& comm, const std::vector<std::uint32_t>& sizes, int wanted,
                   std::uint64_t seed);
 
-/// The targets of such a draw.
-Sample draw_by_size(const Communicator& comm, const SpreadPoints& targets,
-                    const std::vector<std::uint32_t>& sizes, int wanted, std::uint64_t seed);
-
 /// Without a tree, it draws about `wanted`, and favours the targets far from their mean.
 Sample draw_sample(const Communicator& comm, const SpreadPoints& targets,
                    const std::vector<double>& aspect, int wanted, std::uint64_t seed);
 
-Sample draw_sample(const Communicator& comm, const Domain& domain,
-                   const std::vector<int>& neighbours, std::uint64_t seed);
+/// With one, it favours outliers and targets that have sources nearby.
+Sample draw_sample(const Communicator& comm, const Tree& tree, int wanted, std::uint64_t seed);
+
+/// At least `share` of the sources of every leaf, and all of those in the leaves of the `rows`.
+SourceSample draw_sources(const Communicator& comm, const Tree& tree, const PointSet& rows,
+                          double share, std::uint64_t seed);
 
 }  // namespace farfield

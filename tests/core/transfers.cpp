@@ -42,10 +42,10 @@ double transfer_error(const TransferCase& each, int dimension) {
       cloud.coordinates.data(), cloud.size(), dimension);
   const Problem problem(comm, points, points, kernel_of(each.formula), 1e-6);
   DomainBuilder builder(comm, problem.targets, problem.sources, true);
-  const Domain domain =
-      builder.build(candidate_roots(builder.bounds(), problem.aspect).front(),
+  const auto domain =
+      builder.build(candidate_roots(problem.bounds(), problem.aspect).front(),
                     {1, std::min(each.rule.smooth_level, dimension == 3 ? 2 : 3), false});
-  const Tree& tree = domain.tree;
+  const Tree& tree = domain->tree;
   const Interactions lists =
       find_interactions(tree, find_neighbours(tree), {each.nodes}, each.rule);
   const SortedPoints sorted = sort_points(tree, source);

@@ -6,21 +6,9 @@ namespace farfield::f3m {
 
 BoxTree::BoxTree(const Problem& problem, int most_points)
     : leaf_size(most_points), boxes(1), level_boxes{{0, 1}}, half_widths(1), problem_(problem) {
-  const std::size_t dimension = problem.dimension();
-  std::vector<double> reaches(2 * dimension, -HUGE_VAL);  // downward and upward
-  host_for("farfield::f3m::bounds", problem.dimension(), [&](int d) {
-    for (int role = source; role <= (problem.one_set ? source : target); ++role) {
-      const PointSet& set = points(static_cast<Role>(role));
-      if (set.count == 0) continue;
-      const auto [low, high] = std::minmax_element(&set.host(d, 0), &set.host(d, 0) + set.count);
-      reaches[d] = std::max(reaches[d], -*low);
-      reaches[dimension + d] = std::max(reaches[dimension + d], *high);
-    }
-  });
-  problem.comm.reduce(reaches, MPI_MAX);
-  for (std::size_t d = 0; d < dimension; ++d) {
-    boxes[0].centre[d] = (reaches[dimension + d] - reaches[d]) / 2;
-    half_widths[0][d] = (reaches[dimension + d] + reaches[d]) / 2;
+  for (int d = 0; d < problem.dimension(); ++d) {
+    boxes[0].centre[d] = (problem.high[d] + problem.low[d]) / 2;
+    half_widths[0][d] = (problem.high[d] - problem.low[d]) / 2;
   }
   boxes[0].counts[source] = problem.sources.total();
   boxes[0].counts[target] = problem.targets.total();

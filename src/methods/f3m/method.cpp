@@ -4,8 +4,8 @@
 // interpolate at the last level: the paper's smoothness rule, with a grid as fine as that level
 // needs. Of any other kernel, pairs interpolate once they are a box's width apart. A box with fewer
 // points than its grid has nodes is summed directly.
-#include "methods/f3m/method.hpp"
-
+#include "base/fail.hpp"
+#include "methods/cluster_method.hpp"
 #include "methods/f3m/probes.hpp"
 #include "methods/f3m/side.hpp"
 
@@ -15,9 +15,10 @@ namespace {
 constexpr int most_nodes = 300'000;
 constexpr std::size_t most_pairs = 1'500'000;
 constexpr int most_levels = 500;
-/// In the units of plan/cost.hpp: one polynomial at one point in one pass, and starting on a pair.
-constexpr double term_cost = 2;
-constexpr double pair_overhead = 4000;
+/// In the units of calibration.hpp, for each point: a tree that is deeper than its root must save
+/// this much, and one that costs less than that is deep enough.
+constexpr double sorting_cost = 500;
+constexpr double negligible_cost = 1500;
 /// The threshold of a grid's terms over the mean error of an entry, as measured in three
 /// dimensions.
 constexpr double smooth_share = 0.03;
@@ -50,18 +51,18 @@ struct Choice {
   int nodes = most_nodes + 1;
 };
 
-class F3m : public ClusterMethod {
+class F3m {
  public:
   explicit F3m(const ClusterGoal& goal)
       : goal_(goal),
-        problem_(goal.problem),
+        problem_(goal.request.problem),
         mirrored_(problem_.mirror() != 0),
         smooth_(problem_.kernel.traits.smooth),
         pair_count_(static_cast<double>(problem_.sources.total()) *
                     static_cast<double>(problem_.targets.total())),
-        tree_(problem_, goal.settings.leaf_size.value_or(128)) {}
+        tree_(problem_, goal.request.settings.leaf_size.value_or(128)) {}
 
-  Attempt build(double error) override {
+  ClusterProduct build(double error) {
     entry_error_ = error / std::sqrt(pair_count_);
     // What is dropped has one sign, and so adds up for constant weights.
     const double reach = error > 0 ? probe_reach(problem_, tree_, entry_error_ / 8) : HUGE_VAL;
@@ -70,7 +71,7 @@ class F3m : public ClusterMethod {
       levels_ = {{{}, {{0, 0}}, {}}};
     }
     const auto [last, cost] = cheapest_depth();
-    return cost < goal_.useless_cost ? assemble(last, cost) : Attempt();
+    return cost < goal_.useless_cost ? assemble(last, cost) : ClusterProduct();
   }
 
  private:
@@ -118,13 +119,13 @@ class F3m : public ClusterMethod {
     Choice choice{known->decay, entry_error_ * std::sqrt(pair_count_ / covered) *
                                     (smooth_ ? smooth_share : separate_share) *
                                     axis_share(known->decay) / known->scale};
-    if (choice.threshold < least_threshold && !goal_.settings.order) return {};
+    if (choice.threshold < least_threshold && !goal_.request.settings.order) return {};
     choice.threshold = std::min(choice.threshold, 0.3);
-    if (goal_.settings.order) {  // as a total degree
+    if (goal_.request.settings.order) {  // as a total degree
       for (auto& terms : choice.decay) {
         for (int k = 0; k < max_order; ++k) terms[k] = terms[1] > 0 || k == 0 ? std::exp2(-k) : 0;
       }
-      choice.threshold = std::exp2(1 - *goal_.settings.order);
+      choice.threshold = std::exp2(1 - *goal_.request.settings.order);
     }
     const auto converges = [&](const auto& terms) {
       return terms[max_order - 2] < choice.threshold;
@@ -147,13 +148,14 @@ class F3m : public ClusterMethod {
       const auto count = static_cast<double>(box(index).counts[role]);
       if (!interpolates(index, role, level, nodes)) return count;
       if (!passed[mirrored_ ? 0 : role][index])
-        cost += (mirrored_ ? 2 : 1) * term_cost * (nodes + 30) * count;
+        cost += (mirrored_ ? 2 : 1) * goal_.request.prices.sparse_term * (nodes + 30) * count;
       passed[mirrored_ ? 0 : role][index] = true;
       return static_cast<double>(nodes);
     };
     for (const auto [a, b] : pairs) {
       const double values = (size_of(a, target) + 4) * (size_of(b, source) + 4);
-      cost += (mirrored_ && a == b ? 0.5 : 1) * goal_.value_cost * values + pair_overhead;
+      cost += (mirrored_ && a == b ? 0.5 : 1) * goal_.value_cost * values +
+              goal_.request.prices.sparse_pair;
     }
     return cost;
   }
@@ -169,18 +171,18 @@ class F3m : public ClusterMethod {
       const double cost = above + cost_of(levels_[level].near, level,
                                           smooth_ ? choices_[level].nodes : most_nodes + 1);
       // Any level below the root sorts the points, and gathers them in each pass.
-      if (cost + (level > 0 ? 500 * points : 0) < 0.97 * best.second) best = {level, cost};
+      if (cost + (level > 0 ? sorting_cost * points : 0) < 0.97 * best.second) best = {level, cost};
       const bool is_crowded = tree_.level_boxes[level].size() > 64;
       const bool has_turned = smooth_ && choices_[level].nodes < 1000 && cost > 4 * best.second;
-      if (best.second < 1500 * points || above > best.second || has_turned || entry_error_ == 0 ||
-          (is_crowded && level > best.first + 3 * problem_.dimension())) {
+      if (best.second < negligible_cost * points || above > best.second || has_turned ||
+          entry_error_ == 0 || (is_crowded && level > best.first + 3 * problem_.dimension())) {
         break;
       }
     }
     return best;
   }
 
-  Attempt assemble(int last, double cost) const {
+  ClusterProduct assemble(int last, double cost) const {
     SideBuilder sources(problem_, tree_, source, last);
     SideBuilder others(problem_, tree_, target, last);
     SideBuilder& targets = problem_.one_set ? sources : others;
@@ -236,10 +238,37 @@ class F3m : public ClusterMethod {
   std::vector<Choice> choices_;
 };
 
-}  // namespace
-
-std::unique_ptr<ClusterMethod> make_method(const ClusterGoal& goal) {
-  return std::make_unique<F3m>(goal);
+ClusterBuilder start_f3m(const ClusterGoal& goal) {
+  return [builder = std::make_shared<F3m>(goal)](double error) { return builder->build(error); };
 }
 
+void check(const Request& request) {
+  if (request.settings.method != Method::f3m) return;
+  if (!request.problem.shape().is_scalar()) request.refuse("needs a scalar kernel");
+  if (request.problem.dimension() > max_dimension)
+    request.refuse(
+        text("works in 1 to ", max_dimension, " dimensions, not ", request.problem.dimension()));
+}
+
+Approaches offer(const Request& request, double bar) {
+  const Problem& problem = request.problem;
+  const double points = problem.mean_point_count();
+  const bool has_grids = problem.dimension() <= max_tree_dimension;
+  // Sparse grids magnify the errors of their nodes' values, so those have full accuracy.
+  const ClusterGoal goal(request, Method::f3m, detail::Accuracy::full,
+                         has_grids ? least_grid_cost * points : bar);
+  const bool competes =
+      has_grids
+          ? is_left_open(request.settings) && problem.kernel.traits.smooth && points >= many_points
+          : request.settings.method == Method::automatic && problem.dimension() <= max_dimension &&
+                may_leave_points(problem.kernel.traits) &&
+                goal.least_setup_cost() <= goal.setup_budget;
+  if (request.settings.method != Method::f3m && !(competes && problem.shape().is_scalar()))
+    return {};
+  return cluster_approach(goal, start_f3m, true);
+}
+
+}  // namespace
 }  // namespace farfield::f3m
+
+const farfield::MethodFamily farfield::f3m_family{f3m::check, f3m::offer};

@@ -8,7 +8,7 @@ constexpr double most_share = 0.8;
 /// A decomposition fits its own rows better than the others.
 constexpr double fitted_share = 0.25;
 constexpr double confirmed_share = 4;
-/// Of a flop, in the units of plan/cost.hpp.
+/// Of a flop, in the units of calibration.hpp.
 constexpr double flop_cost = 1.5;
 
 }  // namespace

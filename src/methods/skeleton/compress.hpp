@@ -15,7 +15,7 @@ struct Compressor {
   const Proxies& own;
   const Proxies& others;
   std::uint64_t seed;
-  /// Of one kernel value, in the units of plan/cost.hpp.
+  /// Of one kernel value, in the units of calibration.hpp.
   double value_cost;
 
   struct Result {

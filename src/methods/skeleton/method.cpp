@@ -2,9 +2,8 @@
 //
 // A node that does not compress keeps its children's skeletons, or its points, and is summed with
 // those. That is the paper's level restriction, node by node, in place of a cap on the rank.
-#include "methods/skeleton/method.hpp"
-
 #include "base/fail.hpp"
+#include "methods/cluster_method.hpp"
 #include "methods/skeleton/compress.hpp"
 #include "methods/skeleton/neighbours.hpp"
 #include "methods/skeleton/side.hpp"
@@ -16,15 +15,11 @@ constexpr double most_skeleton_points = 2e8;
 
 /// A node with more candidates is not decomposed.
 constexpr int most_candidates = 3000;
-/// In the units of plan/cost.hpp: reading a coefficient in one pass, and starting on a pair of
-/// cells.
-constexpr double coefficient_cost = 30;
-constexpr double pair_overhead = 1500;
 
 int leaf_size_for(const ClusterGoal& goal) {
-  const int dimension = goal.problem.dimension();
+  const int dimension = goal.request.problem.dimension();
   const int size = dimension <= 3 ? 160 : (dimension < 32 ? 200 : 300);
-  return goal.settings.leaf_size.value_or(goal.problem.one_set ? size : 2 * size);
+  return goal.request.settings.leaf_size.value_or(goal.request.problem.one_set ? size : 2 * size);
 }
 
 double point_count(const Problem& problem) {
@@ -46,11 +41,11 @@ const Problem& with_room(const Problem& problem) {
   return problem;
 }
 
-class Skeleton : public ClusterMethod {
+class Skeleton {
  public:
   explicit Skeleton(const ClusterGoal& goal)
       : goal_(goal),
-        problem_(with_room(goal.problem)),
+        problem_(with_room(goal.request.problem)),
         mirrored_(problem_.mirror() != 0),
         cloud_(problem_),
         tree_(cloud_.size(), leaf_size_for(goal)),
@@ -58,11 +53,11 @@ class Skeleton : public ClusterMethod {
                  {problem_.kernel.evaluator, cloud_.dimension}} {
     cloud_.reorder(order_by_halving(cloud_, tree_));
     shapes_ = measure_shapes(cloud_, tree_);
-    lists_ = find_lists(problem_, cloud_, tree_, shapes_, goal.settings.seed,
+    lists_ = find_lists(problem_, cloud_, tree_, shapes_, goal.request.settings.seed,
                         4 * goal.useless_cost / goal.value_cost);
   }
 
-  Attempt build(double error) override {
+  ClusterProduct build(double error) {
     if (!lists_) return {};
     std::vector<SideBuilder> sides{{cloud_, tree_, source}};
     if (!mirrored_) sides.emplace_back(cloud_, tree_, target);
@@ -110,12 +105,12 @@ class Skeleton : public ClusterMethod {
   }
 
   double cost_of(const CellPairs& pairs, const std::vector<SideBuilder>& sides) const {
-    double cost =
-        coefficient_cost * (sides.front().coefficient_count + sides.back().coefficient_count);
+    double cost = goal_.request.prices.skeleton_coefficient *
+                  (sides.front().coefficient_count + sides.back().coefficient_count);
     for (const std::vector<Pair>* list : {&pairs.near, &pairs.far}) {
       cost += goal_.value_cost *
                   count_values(*list, sides.back().cells(), sides.front().cells(), mirrored_) +
-              pair_overhead * static_cast<double>(list->size());
+              goal_.request.prices.skeleton_pair * static_cast<double>(list->size());
     }
     return cost;
   }
@@ -192,8 +187,7 @@ class Skeleton : public ClusterMethod {
                           far_cost_from(level, compressor.own, compressor.others);
     // A method that was asked for compresses all that it can.
     const bool pays =
-        goal_.setup_budget == HUGE_VAL ||
-        others * sums[0] < saving * goal_.settings.products.value_or(assumed_products);
+        goal_.setup_budget == HUGE_VAL || others * sums[0] < saving * goal_.request.products();
     if (saving > 0 && pays && spent_ + others * sums[0] <= goal_.setup_budget &&
         !comm.any(bytes > memory_for_each_rank() / 2))
       run(nodes);
@@ -210,7 +204,7 @@ class Skeleton : public ClusterMethod {
                                   kernels_[role],
                                   sides[role].proxies(),
                                   sides[sides.size() - 1 - role].proxies(),
-                                  goal_.settings.seed,
+                                  goal_.request.settings.seed,
                                   goal_.value_cost + 60};
       found.push_back(compress_side(compressor, sides[role], error / std::sqrt(6 * tree_.depth)));
     }
@@ -231,20 +225,49 @@ class Skeleton : public ClusterMethod {
   double spent_ = 0;
 };
 
-}  // namespace
+ClusterBuilder start_skeleton(const ClusterGoal& goal) {
+  return
+      [builder = std::make_shared<Skeleton>(goal)](double error) { return builder->build(error); };
+}
 
+/// What set-up takes even where the ranks are small; infinite if the points do not fit on a rank.
 double least_setup_cost(const ClusterGoal& goal) {
-  const Problem& problem = goal.problem;
+  const Problem& problem = goal.request.problem;
   if (problem.comm.any(bytes_on_each_rank(problem) > memory_for_each_rank() / 2) ||
       point_count(problem) > most_skeleton_points)
     return HUGE_VAL;
   const bool searches = problem.dimension() > 3 && !problem.kernel.traits.smooth;
-  return point_count(problem) * ((searches ? neighbour_cost(problem.dimension()) : 0) +
-                                 6.0 * leaf_size_for(goal) * (goal.value_cost + 300));
+  return goal.least_setup_cost() +
+         point_count(problem) *
+             ((searches ? neighbour_cost(problem.dimension()) : 0) +
+              6.0 * leaf_size_for(goal) * (goal.value_cost + setup_price::skeleton_value));
 }
 
-std::unique_ptr<ClusterMethod> make_method(const ClusterGoal& goal) {
-  return std::make_unique<Skeleton>(goal);
+void check(const Request& request) {
+  if (request.settings.method != Method::skeleton) return;
+  if (!request.problem.shape().is_scalar()) request.refuse("needs a scalar kernel");
+  if (request.settings.order)
+    request.refuse("has ranks that follow from the tolerance, and no order");
 }
 
+// Skeletons take many products to pay for. So they compete with a fast method only if those come.
+Approaches offer(const Request& request, double bar) {
+  const Settings& settings = request.settings;
+  const ClusterGoal goal(
+      request, Method::skeleton,
+      settings.tolerance >= 1e-6 ? detail::Accuracy::reduced : detail::Accuracy::full, bar);
+  const bool competes =
+      request.problem.dimension() <= max_tree_dimension
+          ? is_left_open(settings) && (settings.products || bar >= request.direct_cost())
+          : settings.method == Method::automatic &&
+                (request.stated_products() || bar >= request.direct_cost() / 10);
+  if (settings.method != Method::skeleton && !(competes && request.problem.shape().is_scalar() &&
+                                               least_setup_cost(goal) <= goal.setup_budget))
+    return {};
+  return cluster_approach(goal, start_skeleton, false);
+}
+
+}  // namespace
 }  // namespace farfield::skeleton
+
+const farfield::MethodFamily farfield::skeleton_family{skeleton::check, skeleton::offer};

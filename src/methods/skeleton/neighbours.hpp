@@ -10,7 +10,7 @@ constexpr int neighbour_count = 16;
 /// They are the nearest in its leaf of the cloud's own order and of some random projection trees.
 std::vector<int> approximate_neighbours(const Cloud& cloud, std::uint64_t seed);
 
-/// For each point, in the units of plan/cost.hpp.
+/// For each point, in the units of calibration.hpp.
 double neighbour_cost(int dimension);
 
 }  // namespace farfield::skeleton

@@ -5,8 +5,17 @@
 
 namespace farfield {
 
+/// Memory for spectra, which transfers that run one after another take in turn. Fresh memory costs
+/// as much as a pass over it does.
+using SpectrumMemory = std::shared_ptr<std::tuple<Vector<float>, Vector<double>>>;
+
+inline SpectrumMemory make_spectrum_memory() {
+  return std::make_shared<SpectrumMemory::element_type>();
+}
+
 /// Equispaced nodes, and a translation-invariant kernel. Orders up to `single_orders` use floats.
-std::shared_ptr<TransferScheme> fourier_scheme(int single_orders);
+std::shared_ptr<TransferScheme> fourier_scheme(int single_orders,
+                                               SpectrumMemory memory = make_spectrum_memory());
 /// Any nodes of one order, and a translation-invariant kernel. Operators are cut at `accuracy`.
 std::shared_ptr<TransferScheme> compressed_scheme(double accuracy, std::vector<double> aspect);
 /// Any nodes, a separable kernel, and only boxes that touch.

@@ -1,7 +1,6 @@
 #include "methods/transfers/tensor.hpp"
 
 #include "kernels/tensor_evaluator.hpp"
-#include "methods/transfers/schemes.hpp"
 
 namespace farfield {
 namespace {
@@ -70,15 +69,15 @@ class TensorTransfer : public Transfer {
 
 class TensorScheme : public TransferScheme {
  public:
-  TensorScheme(std::vector<TensorTerm> terms, std::optional<double> homogeneity, int single_orders)
+  TensorScheme(std::vector<TensorTerm> terms, std::optional<double> homogeneity, int single_orders,
+               const SpectrumMemory& memory)
       : terms_(std::move(terms)), homogeneity_(homogeneity) {
     for (std::size_t k = 0; k < terms_.size(); ++k)
-      schemes_.push_back(fourier_scheme(single_orders));
+      schemes_.push_back(fourier_scheme(single_orders, memory));
   }
 
   std::unique_ptr<Transfer> bind(const TransferInput& input) override {
     const Layout& whole = input.layout;
-    SharedSpace shared;
     std::vector<TensorTransfer::Part> parts;
     for (std::size_t k = 0; k < terms_.size(); ++k) {
       detail::BoundKernel kernel{terms_[k].kernel};
@@ -88,8 +87,8 @@ class TensorScheme : public TransferScheme {
       kernel.odd_axes = terms_[k].odd_axes;
       const Layout layout{whole.comm,    whole.tree, whole.lists, whole.targets,
                           whole.sources, kernel,     0,           whole.accuracy};
-      auto scalar = schemes_[k]->bind(
-          {layout, input.list, input.grids, input.multipoles, input.locals, &shared});
+      auto scalar =
+          schemes_[k]->bind({layout, input.list, input.grids, input.multipoles, input.locals});
       if (scalar->flops(1) > 0) parts.push_back({std::move(scalar), terms_[k].routes});
     }
     return std::make_unique<TensorTransfer>(input, std::move(parts));
@@ -128,9 +127,9 @@ std::vector<TensorTerm> terms_of(const detail::BoundKernel& kernel) {
 }
 
 std::shared_ptr<TransferScheme> tensor_scheme(std::vector<TensorTerm> terms,
-                                              std::optional<double> homogeneity,
-                                              int single_orders) {
-  return std::make_shared<TensorScheme>(std::move(terms), homogeneity, single_orders);
+                                              std::optional<double> homogeneity, int single_orders,
+                                              const SpectrumMemory& memory) {
+  return std::make_shared<TensorScheme>(std::move(terms), homogeneity, single_orders, memory);
 }
 
 }  // namespace farfield

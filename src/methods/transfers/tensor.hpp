@@ -1,7 +1,7 @@
 // The transfers of a tensor kernel, as those of a few scalar kernels (Blanchard's thesis, A.4.2).
 #pragma once
 
-#include "engine/transfer.hpp"
+#include "methods/transfers/schemes.hpp"
 
 namespace farfield {
 
@@ -32,7 +32,8 @@ inline std::vector<double> components(int size, std::initializer_list<int> place
 std::vector<TensorTerm> terms_of(const detail::BoundKernel& kernel);
 
 /// Equispaced nodes, and translation-invariant terms of a common degree of homogeneity, or of none.
-std::shared_ptr<TransferScheme> tensor_scheme(std::vector<TensorTerm> terms,
-                                              std::optional<double> homogeneity, int single_orders);
+std::shared_ptr<TransferScheme> tensor_scheme(
+    std::vector<TensorTerm> terms, std::optional<double> homogeneity, int single_orders,
+    const SpectrumMemory& memory = make_spectrum_memory());
 
 }  // namespace farfield

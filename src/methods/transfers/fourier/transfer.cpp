@@ -95,23 +95,13 @@ struct Lists {
   }
 };
 
-/// The transfers of one order, for one column.
-class OrderTransfer {
- public:
-  virtual ~OrderTransfer() = default;
-  /// `scale` brings the multipole expansions to about 1, if the spectra are floats.
-  virtual void apply(const Space& space, const double* multipoles, double scale,
-                     double* locals) const = 0;
-
-  double flops = 0;
-};
-
-/// The targets' spectra take the place of the sources', a wave of bundles at a time. That halves
-/// the memory, and they are written to what the cache has just held.
+/// The transfers of one order, for one column. The targets' spectra take the place of the sources',
+/// a wave of bundles at a time. That halves the memory, and they are written to what the cache has
+/// just held.
 template <class Real>
-class SpectralTransfer : public OrderTransfer {
+class SpectralTransfer {
  public:
-  SpectralTransfer(const Lists<Real>& lists, const Shape& shape, SharedSpace* shared)
+  SpectralTransfer(const Lists<Real>& lists, const Shape& shape)
       : shape_(shape),
         passes_(shape.passes<Real>()),
         transform_(shape),
@@ -129,31 +119,32 @@ class SpectralTransfer : public OrderTransfer {
     wave_ =
         std::min(bundles, std::max(bundles / 16, static_cast<int>(least_pairs / (pairs + 1))) + 1);
     // An odd count keeps a box's bundles out of each other's cache sets.
-    const std::size_t slots = padded(std::max(count_of(sources_), count_of(targets_))) + 1;
-    const std::size_t size = slots * 2 * bundle_length<Real> * (bundles + wave_);
-    SharedSpace own;
-    Vector<Real>& memory =
-        std::get<std::map<std::size_t, Vector<Real>>>(shared != nullptr ? *shared : own)[size];
-    if (memory.size() == 0) memory = zeros<Real>("farfield::transfer::spectra", size);
-    memory_ = memory;
-    spectra_ = {memory_.data(), slots * 2 * bundle_length<Real>};
+    stride_ = (padded(std::max(count_of(sources_), count_of(targets_))) + 1) * std::size_t{2} *
+              bundle_length<Real>;
+    size = stride_ * (bundles + wave_);
     flops = 8 * pairs * shape.frequencies() +
             Transform::flops(shape) * (count_of(sources_) + count_of(targets_));
   }
 
-  void apply(const Space& space, const double* multipoles, double scale,
-             double* locals) const override {
-    if (std::is_same_v<Real, double> || scale == 0) scale = 1;
+  /// `scale` brings the multipole expansions to about 1, if the spectra are floats.
+  void apply(const Space& space, const double* multipoles, double scale, double* locals,
+             Real* memory) const {
+    const Spectra<Real> spectra{memory, stride_};
+    if (scale == 0) scale = 1;
     for (const Pass& pass : passes_) {
-      transform_.forward(space, pass, sources_, multipoles, scale, spectra_.from(wave_));
+      transform_.forward(space, pass, sources_, multipoles, scale, spectra.from(wave_));
       for (int done = 0; done < pass.bundles.size(); done += wave_) {
         const int first = pass.bundles.begin + done;
         hadamard(space, shape_, {first, std::min(first + wave_, pass.bundles.end)}, groups_, links_,
-                 spectra_.from(done + wave_), spectra_.from(done));
+                 spectra.from(done + wave_), spectra.from(done));
       }
-      transform_.backward(space, pass, targets_, spectra_, 1 / scale, locals);
+      transform_.backward(space, pass, targets_, spectra, 1 / scale, locals);
     }
   }
+
+  double flops;
+  /// Of the memory that it needs.
+  std::size_t size;
 
  private:
   Shape shape_;
@@ -164,75 +155,97 @@ class SpectralTransfer : public OrderTransfer {
   Vector<Slot> sources_;
   Vector<Slot> targets_;
   int wave_;
-  Vector<Real> memory_;
-  Spectra<Real> spectra_;
+  std::size_t stride_;
 };
 
-/// By order.
-struct AllOperators {
-  std::map<int, Operators<float>> singles;
-  std::map<int, Operators<double>> doubles;
+/// The transfers of all orders in one precision.
+template <class Real>
+struct Parts {
+  std::vector<SpectralTransfer<Real>> orders;
+  Vector<Real> memory;
+
+  void add(const TransferInput& input, const Grid& grid, std::map<int, Operators<Real>>& known) {
+    Operators<Real>& operators =
+        known.try_emplace(grid.order, input.layout.tree, grid, input.list.rule, input.layout.kernel)
+            .first->second;
+    const Lists<Real> lists(input, operators);
+    if (!lists.groups.empty()) orders.emplace_back(lists, operators.shape());
+  }
+
+  /// The check needs a little less than the product that follows it, so new memory gets `slack`.
+  void take_memory(Vector<Real>& shared, double slack) {
+    std::size_t size = 0;
+    for (const auto& order : orders) size = std::max(size, order.size);
+    if (shared.size() < size || shared.size() > 2 * size) {
+      shared = {};
+      shared = zeros<Real>("farfield::transfer::spectra",
+                           static_cast<std::size_t>(slack * static_cast<double>(size)));
+    }
+    memory = shared;
+  }
 };
 
 struct FourierTransfer : Transfer {
-  std::shared_ptr<const AllOperators> operators;
-  std::vector<std::unique_ptr<OrderTransfer>> parts;
+  Parts<float> singles;
+  Parts<double> doubles;
 
   void apply(Run& run, const Expansions& multipoles, const Expansions& locals) const override {
     for (int c = 0; c < run.columns; ++c) {
       const double* values = multipoles.values.data(c);
       const double scale =
-          operators->singles.empty() ? 1 : unit_scale(run.space, values, multipoles.values.rows());
-      for (const auto& part : parts) part->apply(run.space, values, scale, locals.values.data(c));
+          singles.orders.empty() ? 1 : unit_scale(run.space, values, multipoles.values.rows());
+      for (const auto& order : doubles.orders)
+        order.apply(run.space, values, 1, locals.values.data(c), doubles.memory.data());
+      for (const auto& order : singles.orders)
+        order.apply(run.space, values, scale, locals.values.data(c), singles.memory.data());
     }
   }
 
   double flops(int columns) const override {
     double total = 0;
-    for (const auto& part : parts) total += part->flops * columns;
-    return total;
+    for (const auto& order : doubles.orders) total += order.flops;
+    for (const auto& order : singles.orders) total += order.flops;
+    return total * columns;
   }
+
+  std::shared_ptr<const TransferScheme> operators;
 };
 
-class FourierScheme : public TransferScheme {
+class FourierScheme : public TransferScheme, public std::enable_shared_from_this<FourierScheme> {
  public:
-  explicit FourierScheme(int single_orders) : single_orders_(single_orders) {}
+  FourierScheme(int single_orders, SpectrumMemory memory)
+      : single_orders_(single_orders), memory_(std::move(memory)) {}
 
   std::unique_ptr<Transfer> bind(const TransferInput& input) override {
     auto transfer = std::make_unique<FourierTransfer>();
-    transfer->operators = operators_;
+    transfer->operators = shared_from_this();
     std::set<int> orders;
     for (const TransferList::Family& family : input.list.families) {
       const Grid& grid = input.grids.at(family.level);
       if (!orders.insert(grid.order).second) continue;
-      grid.order <= single_orders_ ? add_part(input, grid, operators_->singles, *transfer)
-                                   : add_part(input, grid, operators_->doubles, *transfer);
+      grid.order <= single_orders_ ? transfer->singles.add(input, grid, singles_)
+                                   : transfer->doubles.add(input, grid, doubles_);
     }
+    const bool is_sample =
+        input.layout.targets.point_count() < input.layout.tree.curves[target].points.count;
+    transfer->singles.take_memory(std::get<Vector<float>>(*memory_), is_sample ? 1.1 : 1);
+    transfer->doubles.take_memory(std::get<Vector<double>>(*memory_), is_sample ? 1.1 : 1);
     return transfer;
   }
 
  private:
-  template <class Real>
-  static void add_part(const TransferInput& input, const Grid& grid,
-                       std::map<int, Operators<Real>>& known, FourierTransfer& transfer) {
-    Operators<Real>& operators =
-        known.try_emplace(grid.order, input.layout.tree, grid, input.list.rule, input.layout.kernel)
-            .first->second;
-    const Lists<Real> lists(input, operators);
-    if (!lists.groups.empty())
-      transfer.parts.push_back(
-          std::make_unique<SpectralTransfer<Real>>(lists, operators.shape(), input.shared));
-  }
-
   int single_orders_;
-  std::shared_ptr<AllOperators> operators_ = std::make_shared<AllOperators>();
+  SpectrumMemory memory_;
+  /// By order.
+  std::map<int, Operators<float>> singles_;
+  std::map<int, Operators<double>> doubles_;
 };
 
 }  // namespace
 }  // namespace fourier
 
-std::shared_ptr<TransferScheme> fourier_scheme(int single_orders) {
-  return std::make_shared<fourier::FourierScheme>(single_orders);
+std::shared_ptr<TransferScheme> fourier_scheme(int single_orders, SpectrumMemory memory) {
+  return std::make_shared<fourier::FourierScheme>(single_orders, std::move(memory));
 }
 
 }  // namespace farfield

@@ -1,4 +1,4 @@
-#include "plan/probes.hpp"
+#include "methods/grids/probes.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -8,7 +8,7 @@
 #include "geometry/tree.hpp"
 #include "near/entries.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 namespace {
 
 /// Points on a line through the middle of the root, or through the origin if that makes no
@@ -140,4 +140,4 @@ int smooth_order(const Problem& problem, const Root& root, int level,
   return high;
 }
 
-}  // namespace farfield
+}  // namespace farfield::grids

@@ -4,11 +4,12 @@
 
 #include <map>
 
-#include "plan/census.hpp"
-#include "plan/error_check.hpp"
-#include "plan/recipe.hpp"
+#include "methods/grids/census.hpp"
+#include "methods/grids/recipe.hpp"
+#include "methods/method.hpp"
+#include "problem/row_check.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 
 struct Grading {
   /// From the root down. They never rise.
@@ -22,7 +23,7 @@ struct Grading {
 /// Predicts the error of each level, from its pairs of points and a probe of the kernel.
 class Grader {
  public:
-  Grader(const Problem& problem, const ProductNorms& norms) : problem_(problem), norms_(norms) {}
+  Grader(const Request& request, const ProductNorms& norms) : request_(request), norms_(norms) {}
 
   /// The cheapest orders found with a predicted error of at most `error`. Nothing, if that takes
   /// orders well above the recipe's.
@@ -34,10 +35,10 @@ class Grader {
   double squared_error(const Root& root, const std::vector<LevelCounts>& counts, int first_level,
                        int level, int order);
 
-  const Problem& problem_;
+  const Request& request_;
   ProductNorms norms_;
   /// The results of `shell_errors`, by half width and order.
   std::map<std::pair<Position, int>, std::vector<double>> probes_;
 };
 
-}  // namespace farfield
+}  // namespace farfield::grids

@@ -1,6 +1,6 @@
-#include "plan/census.hpp"
+#include "methods/grids/census.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 namespace {
 
 double real(std::int64_t count) { return static_cast<double>(count); }
@@ -88,4 +88,4 @@ std::vector<LevelCounts> count_levels(const Communicator& comm, const Tree& tree
   return result;
 }
 
-}  // namespace farfield
+}  // namespace farfield::grids

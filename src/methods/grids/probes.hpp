@@ -5,7 +5,7 @@
 #include "geometry/roots.hpp"
 #include "problem/problem.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 
 /// The deepest level whose boxes are so wide that what the kernel has beyond one width is at most
 /// `share` of the whole. At least 1, since the levels up to there have no boxes that far apart.
@@ -20,4 +20,4 @@ double smooth_error(const Problem& problem, const Root& root, int level,
 int smooth_order(const Problem& problem, const Root& root, int level,
                  std::vector<double> (*nodes_of)(int), double goal, int highest);
 
-}  // namespace farfield
+}  // namespace farfield::grids

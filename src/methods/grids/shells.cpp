@@ -1,9 +1,9 @@
-#include "plan/shells.hpp"
+#include "methods/grids/shells.hpp"
 
 #include "engine/interpolation/nodes.hpp"
 #include "near/entries.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 namespace {
 
 constexpr int places_on_line = 16;
@@ -98,4 +98,4 @@ std::vector<double> shell_errors(const Problem& problem, const Position& half_wi
   return result;
 }
 
-}  // namespace farfield
+}  // namespace farfield::grids

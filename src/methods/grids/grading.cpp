@@ -1,10 +1,10 @@
-#include "plan/grading.hpp"
+#include "methods/grids/grading.hpp"
 
 #include "engine/interpolation/nodes.hpp"
-#include "plan/cost.hpp"
-#include "plan/shells.hpp"
+#include "methods/grids/cost.hpp"
+#include "methods/grids/shells.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 namespace {
 
 constexpr int lowest_order = 2;
@@ -23,13 +23,13 @@ std::vector<int> raised(std::vector<int> orders, int level) {
 // A level interpolates its own transfers, and once more all that comes down from above.
 double Grader::squared_error(const Root& root, const std::vector<LevelCounts>& counts,
                              int first_level, int level, int order) {
-  const std::optional<double> degree = problem_.kernel.traits.homogeneity;
+  const std::optional<double> degree = request_.problem.kernel.traits.homogeneity;
   Position half_width = root.half_width;
   for (double& width : half_width) width = std::ldexp(width, degree ? 0 : -level);
   const int shells = degree ? max_shells : std::min(max_shells, level - 1);
   std::vector<double>& errors = probes_[{half_width, order}];
   if (count_of(errors) < shells)
-    errors = shell_errors(problem_, half_width, equispaced_nodes(order), shells);
+    errors = shell_errors(request_.problem, half_width, equispaced_nodes(order), shells);
   const double factor = degree ? std::exp2(-*degree * level) : 1;
 
   const LevelCounts& own = counts[level];
@@ -72,7 +72,7 @@ std::optional<Grading> Grader::grade(const Recipe& recipe, const Root& root,
     std::pair<double, double> shares_and_cost;
     for (int level = first; level < levels; ++level) {
       shares_and_cost.first += share(level, trial[level]);
-      shares_and_cost.second += level_cost(problem_, recipe, counts[level], trial[level]);
+      shares_and_cost.second += level_cost(request_, recipe, counts[level], trial[level]);
     }
     return shares_and_cost;
   };
@@ -98,4 +98,4 @@ std::optional<Grading> Grader::grade(const Recipe& recipe, const Root& root,
   }
 }
 
-}  // namespace farfield
+}  // namespace farfield::grids

@@ -3,7 +3,7 @@
 #include "geometry/roots.hpp"
 #include "problem/problem.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 
 /// The most shells that are told apart.
 constexpr int max_shells = 6;
@@ -14,4 +14,4 @@ constexpr int max_shells = 6;
 std::vector<double> shell_errors(const Problem& problem, const Position& half_width,
                                  const std::vector<double>& nodes, int shells);
 
-}  // namespace farfield
+}  // namespace farfield::grids

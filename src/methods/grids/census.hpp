@@ -3,7 +3,7 @@
 #include "base/communicator.hpp"
 #include "geometry/interactions.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 
 /// What one level of a tree holds, on all ranks together.
 struct LevelCounts {
@@ -22,4 +22,4 @@ struct LevelCounts {
 std::vector<LevelCounts> count_levels(const Communicator& comm, const Tree& tree,
                                       const std::vector<int>& neighbours);
 
-}  // namespace farfield
+}  // namespace farfield::grids

@@ -7,7 +7,9 @@
 #include "farfield/settings.hpp"
 #include "geometry/roots.hpp"
 
-namespace farfield {
+namespace farfield::grids {
+
+constexpr int max_smooth_level = 40;
 
 /// See methods/transfers/schemes.hpp.
 enum class TransferKind { fourier, compressed, factored, plain };
@@ -40,4 +42,4 @@ struct Recipe {
   detail::Accuracy accuracy = detail::Accuracy::full;
 };
 
-}  // namespace farfield
+}  // namespace farfield::grids

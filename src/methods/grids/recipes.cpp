@@ -1,12 +1,11 @@
-#include "plan/recipes.hpp"
+#include "methods/grids/recipes.hpp"
 
 #include <algorithm>
 
 #include "engine/interpolation/nodes.hpp"
-#include "plan/probes.hpp"
-#include "plan/settings.hpp"
+#include "methods/grids/probes.hpp"
 
-namespace farfield {
+namespace farfield::grids {
 namespace {
 
 /// The lowest orders that serve 1/r on points that fill a cube.
@@ -24,11 +23,11 @@ int chebyshev_order(double goal) {
 
 class Guesses {
  public:
-  Guesses(const Problem& problem, const Settings& settings, const Bounds& bounds, double goal)
-      : problem_(problem),
-        settings_(settings),
-        goal_(goal),
-        roots_(candidate_roots(bounds, problem.aspect)) {}
+  Guesses(const Request& request, const std::vector<Root>& roots)
+      : problem_(request.problem),
+        settings_(request.settings),
+        goal_(request.goal()),
+        roots_(roots) {}
 
   void add_uniform() { add({Method::uniform, TransferKind::fourier, equispaced_order(goal_)}); }
 
@@ -137,14 +136,15 @@ class Guesses {
   const Problem& problem_;
   const Settings& settings_;
   double goal_;
-  std::vector<Root> roots_;
+  const std::vector<Root>& roots_;
 };
 
 }  // namespace
 
-std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settings,
-                                  const Bounds& bounds, double goal) {
+std::vector<Recipe> first_recipes(const Request& request, const std::vector<Root>& roots) {
   const Step step("farfield::guess");
+  const Problem& problem = request.problem;
+  const Settings& settings = request.settings;
   const KernelTraits& traits = problem.kernel.traits;
   const Method method =
       settings.method == Method::automatic && settings.smooth_level && traits.smooth
@@ -153,7 +153,7 @@ std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settin
   const auto allows = [&](Method wanted) {
     return method == Method::automatic || method == wanted;
   };
-  Guesses guesses(problem, settings, bounds, goal);
+  Guesses guesses(request, roots);
   if (traits.translation_invariant) {
     if (allows(Method::uniform)) guesses.add_uniform();
     if (!settings.smooth_level)
@@ -171,4 +171,4 @@ std::vector<Recipe> first_recipes(const Problem& problem, const Settings& settin
   return guesses.recipes;
 }
 
-}  // namespace farfield
+}  // namespace farfield::grids

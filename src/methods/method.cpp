@@ -1,0 +1,33 @@
+#include "methods/method.hpp"
+
+#include "base/fail.hpp"
+#include "farfield/detail/pair_sums.hpp"
+
+namespace farfield {
+
+double Request::value_cost(detail::Accuracy accuracy, bool mutual) const {
+  const bool single =
+      accuracy == detail::Accuracy::single && problem.kernel.evaluator->in_single() != nullptr;
+  // The right-hand sides of a block share a value.
+  const int width = problem.shape().is_scalar() ? std::min(usage.block_width, max_block_width) : 1;
+  return ((operations_of(problem.kernel, accuracy) + prices.value) / width +
+          (mutual ? 2 : 1) * prices.value_use) /
+         (single ? 2 : 1);
+}
+
+double Request::pair_cost(detail::Accuracy accuracy) const {
+  const bool mutual = problem.mirror() != 0 && detail::mutual_sums;
+  return value_cost(accuracy, mutual) / (mutual ? 2 : 1);
+}
+
+double Request::direct_cost() const {
+  return pair_cost(detail::Accuracy::full) * static_cast<double>(problem.targets.total()) *
+         static_cast<double>(problem.sources.total());
+}
+
+void Request::refuse(const std::string& reason) const {
+  fail(Error::Kind::unsupported, "the method ", method_name(settings.method), " ", reason,
+       "; use auto");
+}
+
+}  // namespace farfield
