@@ -156,6 +156,20 @@ TEST_CASE("the fast sums of dislocations match the direct ones", "[dislocations]
   }
 }
 
+TEST_CASE("segments that move keep their plan while it suits them", "[dislocations]") {
+  const Solid solid{2, 0.3, 1e-4};
+  const Cloud loops = small_loops(200, 6, 0.02);
+  Lines lines(loops, solid, with(Method::uniform, 1e-4));
+  const auto keeps_plan = [&](const Cloud& segments) {
+    lines.move_to(segments);
+    CHECK(relative_error(lines.forces(), Lines(segments, solid).forces()) <= 1e-4);
+    return lines.report.plan_was_kept;
+  };
+  CHECK_FALSE(keeps_plan(loops));
+  CHECK(keeps_plan(loops.moved({0.999})));
+  CHECK_FALSE(keeps_plan(small_loops(200, 6, 0.3)));
+}
+
 TEST_CASE("the check finds a few targets that hold most of the stress", "[dislocations]") {
   const Cloud segments = small_loops(200, 4, 0.02);
   const Cloud far = sphere(10000).moved({30});

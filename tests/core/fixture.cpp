@@ -40,16 +40,17 @@ farfield::Kernel kernel_of(const Formula& f) {
 }
 
 Matrix::Matrix(const Cloud& targets, const Cloud& sources, const farfield::Kernel& kernel,
-               Settings settings)
+               Settings settings, const Hints& hints)
     : targets_(targets),
       sources_(sources),
       shape_(kernel.block_shape()),
-      operator_(world(), view_of(targets, rows_), view_of(sources, columns_), kernel,
-                counting(std::move(settings), flops_)) {}
+      operator_(farfield::detail::OperatorAccess::plan(
+          world(), view_of(targets, rows_), view_of(sources, columns_), kernel,
+          counting(std::move(settings), flops_), hints.usage, hints.earlier)) {}
 
 Matrix::Matrix(const Cloud& targets, const Cloud& sources, const Formula& formula,
-               const Settings& settings)
-    : Matrix(targets, sources, kernel_of(formula), settings) {
+               const Settings& settings, const Hints& hints)
+    : Matrix(targets, sources, kernel_of(formula), settings, hints) {
   entry_ = entry_of(formula, sources.dimension);
 }
 

@@ -1,7 +1,7 @@
 // farfield::Operator on the tests' plain vectors.
 #pragma once
 
-#include "farfield/operator.hpp"
+#include "operator_access.hpp"
 #include "support/catch.hpp"
 #include "support/ranks.hpp"
 #include "support/reference.hpp"
@@ -20,14 +20,20 @@ farfield::Kernel kernel_of(const Formula& formula);
 
 using Flops = std::map<std::string, double>;
 
+/// What the bindings tell the planner.
+struct Hints {
+  farfield::Usage usage;
+  farfield::Earlier earlier;
+};
+
 /// Takes and gives whole clouds and vectors on every rank, and hands the library each rank's part.
 class Matrix {
  public:
   /// The same cloud twice gives the matrix on one point set.
   Matrix(const Cloud& targets, const Cloud& sources, const farfield::Kernel& kernel,
-         Settings settings = {});
+         Settings settings = {}, const Hints& hints = {});
   Matrix(const Cloud& targets, const Cloud& sources, const Formula& formula,
-         const Settings& settings = {});
+         const Settings& settings = {}, const Hints& hints = {});
 
   /// `weights` may hold several columns, one after another.
   Values operator*(const Values& weights) const { return multiply(weights, false); }
@@ -41,6 +47,9 @@ class Matrix {
   /// Of one product, on all ranks. Tests of cost count these, and never time.
   double flops(int columns = 1, const std::string& phase = "") const;
 
+  farfield::Earlier reusable() const {
+    return farfield::detail::OperatorAccess::reusable_parts(operator_);
+  }
   const farfield::Operator* operator->() const { return &operator_; }
 
  private:

@@ -22,6 +22,13 @@ class Lines {
     comm_.collectively([&] { network_.emplace(comm_, own_rows(segments)); });
   }
 
+  /// As DNETSetSegments does, for as many segments.
+  void move_to(const Cloud& segments) {
+    const auto plans = network_->plans;
+    comm_.collectively([&] { network_.emplace(comm_, own_rows(segments)); });
+    network_->plans = plans;
+  }
+
   Values forces(const dd::Stress& applied = {}) {
     return whole(count_, [&] { return network_->forces(material_, applied, settings_, scheme_); });
   }

@@ -55,3 +55,43 @@ TEST_CASE("the experts' settings are kept", "[parts]") {
   CHECK(report.leaf_size == 37);
   CHECK_FALSE(report.single_precision);
 }
+
+TEST_CASE("blocks of columns share kernel values, and so get larger leaves", "[parts]") {
+  const Cloud points = cube(8000, 2);
+  const auto leaf_size = [&](int width) {
+    return Matrix(points, points, {"matern"}, with(Method::uniform), {{100, width}, {}})
+        ->report()
+        .leaf_size;
+  };
+  CHECK(leaf_size(16) > 1.5 * leaf_size(1));
+}
+
+// With this many sources, the check draws only some of them.
+TEST_CASE("the check on a sample of the sources finds the error that all of them give",
+          "[changes]") {
+  struct Case {
+    const char* name;
+    Formula formula;
+    Cloud sources;
+    int order;
+  };
+  const Cloud bulk = cube(100'000, 2);
+  const Case cases[] = {
+      {"a kink at the origin", {"exponential", {0.1}}, bulk, 4},
+      {"clusters", {"thin_plate"}, nested(100'000, 2, 3, 0.1), 4},
+      {"a kink in the far field", {"spherical", {0.3}}, bulk, 5},
+      {"five far sources hold the error", {"thin_plate"}, bulk + cube(5, 2, 4).moved({3e4}), 4},
+      {"few sources reach a target", {"exponential", {1e-3}}, bulk, 3}};
+  const Cloud targets = cube(400, 2, 9);
+  for (const Case& each : cases) {
+    INFO(each.name);
+    Settings settings = with(Method::uniform, 1e-8, 30);
+    settings.order = each.order;
+    settings.on_miss = farfield::OnMiss::report;
+    const Matrix K(targets, each.sources, each.formula, settings);
+    // The estimate has a margin of a half.
+    const double ratio = K->report().estimated_error / 1.5 / K.error(targets.size());
+    CHECK(ratio > 0.6);
+    CHECK(ratio < 1.7);
+  }
+}
