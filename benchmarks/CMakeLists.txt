@@ -12,6 +12,7 @@ function(add_benchmark name)
 endfunction()
 
 add_benchmark(benchmark case.cpp error.cpp limits.cpp main.cpp timing.cpp)
+add_benchmark(calibrate calibrate.cpp)
 add_benchmark(dislocation_benchmark dislocations.cpp)
 add_benchmark(planner_benchmark planner.cpp)
 add_benchmark(regression_benchmark regression.cpp)
