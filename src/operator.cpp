@@ -78,8 +78,8 @@ class Direction {
   Direction(Problem problem, const Settings& settings, const Usage& usage = {},
             Earlier earlier = {})
       : problem_(std::move(problem)),
-        planned_(
-            make_plan({problem_, settings, usage, {}, std::move(earlier.geometry)}, earlier.plan)),
+        planned_(make_plan({problem_, settings, usage, {}, std::move(earlier.geometry)},
+                           std::move(earlier.plan))),
         block_width_(problem_.comm.reduced(planned_.product->block_width(), MPI_MIN)) {}
 
   const Earlier& reusable() const { return planned_.reusable; }

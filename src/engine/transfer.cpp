@@ -20,14 +20,18 @@ TransferList::TransferList(const Tree& tree, const Interactions& lists,
       if (wanted[child]) targets.push_back(child);
     }
     if (count_of(targets) == family.targets.begin) continue;
+    // Only a sibling can touch all of a full family.
+    const bool is_full = count_of(targets) - family.targets.begin == 1 << tree.dimension &&
+                         rule.transfers(family.level, false);
     for_each_cousin(tree, lists.neighbours, parent, [&](int cousin, const Offset& offset) {
       const auto acts_on = [&](int box) {
         return rule.transfers(family.level, touches(from_octant(offset, tree.boxes[box].octant)));
       };
-      if (tree.boxes[cousin].sources > 0 &&
-          std::any_of(targets.begin() + family.targets.begin, targets.end(), acts_on)) {
+      const Box& box = tree.boxes[cousin];
+      if (box.sources > 0 &&
+          ((is_full && box.parent != parent) ||
+           std::any_of(targets.begin() + family.targets.begin, targets.end(), acts_on)))
         cousins.push_back({cousin, offset});
-      }
     });
     family.targets.end = count_of(targets);
     family.cousins.end = count_of(cousins);

@@ -69,7 +69,7 @@ inline Offset direction_of(int k, int dimension) {
 }
 
 inline bool touches(const Offset& offset) {
-  return std::all_of(offset.begin(), offset.end(), [](int step) { return std::abs(step) <= 1; });
+  return std::max({std::abs(offset[0]), std::abs(offset[1]), std::abs(offset[2])}) <= 1;
 }
 
 /// Calls visit(cousin, offset) for the children of `parent`'s neighbours, with the offset from

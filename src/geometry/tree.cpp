@@ -23,11 +23,13 @@ int Tree::levels() const {
 
 std::vector<int> Tree::own_leaves() const {
   std::vector<int> leaves;
-  for (int b = 0; b < count_of(boxes); ++b) {
-    if (boxes[b].is_leaf() && owns(b)) leaves.push_back(b);
+  for (std::vector<int> waiting{0}; !waiting.empty();) {
+    const int box = waiting.back();
+    waiting.pop_back();
+    if (boxes[box].is_leaf() && owns(box)) leaves.push_back(box);
+    for (int child = boxes[box].children.end - 1; child >= boxes[box].children.begin; --child)
+      waiting.push_back(child);
   }
-  std::sort(leaves.begin(), leaves.end(),
-            [&](int a, int b) { return span_of(boxes[a]).begin < span_of(boxes[b]).begin; });
   return leaves;
 }
 

@@ -63,8 +63,8 @@ constexpr double sampled_run = 0.15;
 /// a plan aims further below the tolerance still, at its goal.
 constexpr double check_margin = 1.5;
 constexpr double check_safety = 3;
-/// On grids in three dimensions, a product of this cost has thousands of boxes.
-constexpr double costly_product = 5e9;
+/// On grids in three dimensions, a product of this cost has many boxes.
+constexpr double costly_product = 2e9;
 
 /// The products that set-up is weighed against, unless the caller says.
 constexpr int assumed_products = 100;
@@ -94,6 +94,8 @@ constexpr double chebyshev_gain = 6.2;
 constexpr double dislocation_gain = 4;
 /// The most that an order for each level and the best root save of a first guess, as a factor.
 constexpr double grading_gain = 3;
+/// How much less a product costs on a surface or a curve than on points that fill their box.
+constexpr double uneven_gain = 3;
 /// Where, below the goal, the orders of the levels aim, and where the methods on clusters do.
 constexpr double grading_aim = 0.8;
 constexpr double cluster_aim = 0.6;

@@ -34,7 +34,7 @@ Planned finish(const Request& request, AttemptPointer attempt) {
   return planned;
 }
 
-Planned choose(const Request& request, const std::shared_ptr<const Plan>& earlier) {
+Planned choose(const Request& request, std::shared_ptr<const Plan> earlier) {
   const Problem& problem = request.problem;
   const Settings& settings = request.settings;
   // Above three dimensions, an order or a leaf size does not ask for a fast method.
@@ -49,10 +49,12 @@ Planned choose(const Request& request, const std::shared_ptr<const Plan>& earlie
           earlier ? confirm(rules, earlier->resume(request), earlier->cost) : nullptr) {
     Planned planned = finish(request, std::move(kept));
     planned.report.plan_was_kept = true;
+    // Many small changes are measured from where they began.
     planned.reusable.plan =
-        earlier;  // so that many small changes are measured from where they began
+        std::make_shared<Plan>(Plan{earlier->cost, planned.reusable.plan->resume});
     return planned;
   }
+  earlier.reset();
   std::vector<Offer> offers;
   for (const MethodFamily* family : families)
     offers.emplace_back([&, family](double bar) { return family->offer(request, bar); });
@@ -88,9 +90,9 @@ void describe_ranks(const Communicator& comm, const Product& product, Report& re
 
 }  // namespace
 
-Planned make_plan(const Request& request, const std::shared_ptr<const Plan>& earlier) {
+Planned make_plan(const Request& request, std::shared_ptr<const Plan> earlier) {
   for (const MethodFamily* family : families) family->check(request);
-  Planned planned = choose(request, earlier);
+  Planned planned = choose(request, std::move(earlier));
   describe_ranks(request.problem.comm, *planned.product, planned.report);
   store_values(request, planned);
   return planned;

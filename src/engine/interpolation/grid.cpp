@@ -35,7 +35,7 @@ Shift::Shift(int grid_dimension, const std::vector<double>& parent,
 double shift_flops(int dimension, int from, int to) {
   double flops = 0;
   for (int d = 0; d < dimension; ++d)
-    flops += 2 * std::pow(to, d + 1) * std::pow(from, dimension - d);
+    flops += 2.0 * power_of(to, d + 1) * power_of(from, dimension - d);
   return flops;
 }
 

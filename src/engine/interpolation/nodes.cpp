@@ -48,6 +48,18 @@ double lagrange(const std::vector<double>& nodes, int j, double x) {
   return static_cast<double>(product_but(nodes, j, x) / product_but(nodes, j, nodes[j]));
 }
 
+std::vector<double> lagrange_table(const std::vector<double>& nodes,
+                                   const std::vector<double>& places) {
+  std::vector<double> table;
+  table.reserve(nodes.size() * places.size());
+  for (int j = 0; j < static_cast<int>(nodes.size()); ++j) {
+    const long double normaliser = 1 / product_but(nodes, j, nodes[j]);
+    for (const double x : places)
+      table.push_back(static_cast<double>(normaliser * product_but(nodes, j, x)));
+  }
+  return table;
+}
+
 double lagrange_normaliser(const std::vector<double>& nodes, int j) {
   return static_cast<double>(1 / product_but(nodes, j, nodes[j]));
 }

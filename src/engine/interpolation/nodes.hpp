@@ -19,6 +19,9 @@ std::vector<double> chebyshev_nodes(int order);
 /// The Lagrange polynomial of node j at x. In extended precision, since high orders magnify the
 /// rounding of the tables made from it.
 double lagrange(const std::vector<double>& nodes, int j, double x);
+/// All of them at some places: [node][place].
+std::vector<double> lagrange_table(const std::vector<double>& nodes,
+                                   const std::vector<double>& places);
 /// 1 / Π (node j - node m), over m ≠ j.
 double lagrange_normaliser(const std::vector<double>& nodes, int j);
 

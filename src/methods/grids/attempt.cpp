@@ -37,6 +37,7 @@ struct KeptPlan {
   Limits limits;
   Admissibility rule;
   std::vector<double> aspect;
+  SpectrumMemory memory;
 
   AttemptPointer operator()(const Request& request) const {
     const Problem& problem = request.problem;
@@ -45,9 +46,10 @@ struct KeptPlan {
       if (std::abs(problem.aspect[d] / aspect[d] / stretch - 1) > 1e-12) return nullptr;
     }
     const Root next = root_like(root, problem.bounds(), problem.aspect);
-    const double change = next.half_width[0] / root.half_width[0] / stretch;
+    const double change = next.half_width[0] / problem.aspect[0] / plan.first_width;
     if (std::abs(std::log(change)) > std::log(tolerated_change)) return nullptr;
     const auto workspace = std::make_shared<Workspace>(request, rows_when_kept);
+    workspace->memory = memory;
     Candidate candidate = workspace->builder.rebuild(plan, next, limits);
     // The operators are those between boxes of certain sizes, in length scales.
     if (problem.aspect != aspect || next.half_width != root.half_width ||
@@ -87,12 +89,15 @@ class GridAttempt : public MatrixAttempt {
     request.geometry.reset();
     workspace_->builder.balance(own_);
     const Report report = describe();
-    workspace_.reset();
+    const SpectrumMemory memory = std::exchange(workspace_, nullptr)->memory;
     const Domain& domain = *own_.domain;
+    if (own_.first_width == 0)
+      own_.first_width = domain.tree.root.half_width[0] / problem.aspect[0];
     const Layout layout{problem.comm,          domain.tree,           own_.lists,
                         domain.sorted(target), domain.sorted(source), problem.kernel,
                         problem.mirror(),      own_.recipe.accuracy};
-    const KeptPlan kept{own_, domain.tree.root, domain.limits, own_.lists.rule, problem.aspect};
+    const KeptPlan kept{own_,  domain.tree.root, domain.limits, own_.lists.rule, problem.aspect,
+                        memory};
     return {std::make_unique<Product>(layout, domain.routes, Stages(layout, &*own_.scheme)),
             report,
             {std::make_shared<Plan>(Plan{cost, kept}), own_.domain}};

@@ -12,6 +12,8 @@ struct GridPlan {
   NodesByLevel nodes;
   /// Made when it is first checked.
   std::optional<Scheme> scheme;
+  /// Of the root that it was chosen for, in length scales.
+  double first_width = 0;
 };
 
 /// A plan worked out on the points. Its costs are the same on all ranks.

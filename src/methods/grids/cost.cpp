@@ -194,7 +194,7 @@ double total_cost(const Communicator& comm, const std::vector<double>& costs) {
 }
 
 bool errors_average(const Request& request, const Recipe& recipe, double product_cost) {
-  return request.problem.dimension() == 3 && recipe.method != Method::smooth &&
+  return request.problem.dimension() == 3 && recipe.last_level >= 2 &&
          product_cost > costly_product;
 }
 
@@ -209,11 +209,12 @@ double setup_cost(const Request& request, const Recipe& recipe, int levels, doub
              (errors_average(request, recipe, product_cost) ? 2 : check_vectors) * product_cost;
 }
 
-// With all else equal, the cost goes with the square root of a box's far field.
-double cost_beside(const Request& request, const Recipe& recipe, const Recipe& other,
-                   double other_cost) {
-  return other_cost * std::sqrt(far_cost(request, recipe) / far_cost(request, other)) +
-         operator_cost(request, recipe, 2) / request.products();
+// At the best leaf size, the near field costs as much as the far field does.
+double cost_without_tree(const Request& request, const Recipe& recipe, double gain) {
+  const double near = power_of(3, request.problem.dimension()) * request.pair_cost(recipe.accuracy);
+  const double cost =
+      2 * std::sqrt(near * far_cost(request, recipe)) * request.problem.mean_point_count() / gain;
+  return cost + setup_cost(request, recipe, 2, cost) / request.products();
 }
 
 int balanced_leaf_size(const Request& request, const Recipe& recipe) {

@@ -29,9 +29,9 @@ bool errors_average(const Request& request, const Recipe& recipe, double product
 /// Of making the transfer operators of `levels` levels, of the check, and of the work space.
 double setup_cost(const Request& request, const Recipe& recipe, int levels, double product_cost);
 
-/// A price without a tree, from that of another recipe. Both include a share of the set-up.
-double cost_beside(const Request& request, const Recipe& recipe, const Recipe& other,
-                   double other_cost);
+/// A rough price with its share of the set-up, where a product costs `gain` times less than on
+/// points that fill their box.
+double cost_without_tree(const Request& request, const Recipe& recipe, double gain);
 
 /// The population at which splitting the boxes of a full level saves as much as it costs.
 int balanced_leaf_size(const Request& request, const Recipe& recipe);

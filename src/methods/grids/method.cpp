@@ -179,17 +179,20 @@ bool is_named(Method method) {
 /// The cheapest first. Only that one keeps its tree.
 Approaches priced_guesses(const std::shared_ptr<Workspace>& workspace) {
   const Request& request = workspace->request;
-  const std::vector<Recipe> recipes = first_recipes(request, workspace->builder.roots());
+  std::vector<Recipe> recipes = first_recipes(request, workspace->builder.roots());
+  std::stable_partition(recipes.begin(), recipes.end(),
+                        [](const Recipe& recipe) { return recipe.method == Method::smooth; });
   Approaches guesses;
   OrderApproach* cheapest = nullptr;
   for (const Recipe& recipe : recipes) {
     auto guess = std::make_unique<OrderApproach>(workspace, recipe);
-    // In three dimensions chebyshev is seldom near, and not worth a tree of its own.
-    if (recipe.transfer == TransferKind::compressed && request.problem.dimension() == 3 &&
-        recipes[0].method == Method::uniform) {
-      guess->usual_cost = guess->least_cost =
-          cost_beside(request, recipe, recipes[0], guesses[0]->usual_cost);
-    } else {
+    // A guess that is far behind is not worth a tree yet. In three dimensions, chebyshev mostly is.
+    const bool is_last =
+        recipe.transfer == TransferKind::compressed && request.problem.dimension() == 3;
+    guess->usual_cost = guess->least_cost =
+        cost_without_tree(request, recipe, is_last ? 1 : uneven_gain * grading_gain);
+    if (cheapest == nullptr || recipe.method == Method::smooth || recipe.near_only ||
+        guess->least_cost < cheapest->least_cost) {
       guess->priced = first_candidate(*workspace, recipe);
       guess->usual_cost = workspace->builder.price_of(*guess->priced);
       const double saving = is_gradable(request.settings, recipe) ? 1 - 1 / grading_gain : 0;

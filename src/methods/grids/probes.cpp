@@ -4,6 +4,7 @@
 #include <functional>
 #include <numeric>
 
+#include "base/packs.hpp"
 #include "engine/interpolation/nodes.hpp"
 #include "geometry/tree.hpp"
 #include "near/entries.hpp"
@@ -30,27 +31,24 @@ void compare_on_line(const Problem& problem, const Root& root, int axis, int lev
   constexpr int count = 48;
   const int order = count_of(nodes);
   std::vector<double> places(count);
-  std::vector<double> basis;
-  for (int i = 0; i < count; ++i) {
-    places[i] = (2.0 * i + 1) / count - 1;
-    for (int j = 0; j < order; ++j) basis.push_back(lagrange(nodes, j, places[i]));
-  }
+  for (int i = 0; i < count; ++i) places[i] = (2.0 * i + 1) / count - 1;
+  const std::vector<double> basis = lagrange_table(nodes, places);
   const auto block = [&](const std::vector<double>& at) {
     return exact_block(*problem.kernel.evaluator, points_on_line(problem, root, axis, level, at, 0),
                        points_on_line(problem, root, axis, level, at, shift));
   };
   const HostBlock exact = block(places);
   const HostBlock at_nodes = block(nodes);
-  std::vector<double> row(order);
+  std::vector<double> halfway(std::size_t(order) * count);
+  for (int k = 0; k < order * order; ++k)
+    add_multiple(at_nodes(k / order, k % order), &basis[k % order * count],
+                 &halfway[k / order * count], count);
   for (int i = 0; i < count; ++i) {
-    std::fill(row.begin(), row.end(), 0.0);
-    for (int a = 0; a < order; ++a) {
-      for (int b = 0; b < order; ++b) row[b] += basis[i * order + a] * at_nodes(a, b);
-    }
+    std::vector<double> differences(&exact(i, 0), &exact(i, 0) + count);
+    for (int a = 0; a < order; ++a)
+      add_multiple(-basis[a * count + i], &halfway[a * count], differences.data(), count);
     for (int j = 0; j < count; ++j) {
-      long double difference = exact(i, j);
-      for (int b = 0; b < order; ++b) difference -= row[b] * basis[j * order + b];
-      error += difference * difference;
+      error += static_cast<long double>(differences[j]) * differences[j];
       norm += static_cast<long double>(exact(i, j)) * exact(i, j);
     }
   }

@@ -1,5 +1,6 @@
 #include "methods/grids/shells.hpp"
 
+#include "base/packs.hpp"
 #include "engine/interpolation/nodes.hpp"
 #include "near/entries.hpp"
 
@@ -50,11 +51,8 @@ std::vector<double> shell_errors(const Problem& problem, const Position& half_wi
   const int order = count_of(nodes);
   const auto angle = [](int i) { return M_PI * (i + 0.5) / places_on_line; };
   std::vector<double> line = nodes;
-  std::vector<double> basis;
-  for (int i = 0; i < places_on_line; ++i) {
-    line.push_back(std::cos(angle(i)));
-    for (int j = 0; j < order; ++j) basis.push_back(lagrange(nodes, j, line.back()));
-  }
+  for (int i = 0; i < places_on_line; ++i) line.push_back(std::cos(angle(i)));
+  const std::vector<double> basis = lagrange_table(nodes, {line.begin() + order, line.end()});
   const int length = count_of(line);
   const int lines = dimension * lines_per_axis;
   const std::vector<ShellPoint> sources = shell_points(dimension, shells);
@@ -79,11 +77,9 @@ std::vector<double> shell_errors(const Problem& problem, const Position& half_wi
     const double weight = M_PI_2 * std::sin(angle(i)) / places_on_line / lines_per_axis;
     std::vector<double> errors(&values(first + order + i, 0),
                                &values(first + order + i, 0) + squares.size());
-    for (int j = 0; j < order; ++j) {
-      const double* at_node = &values(first + j, 0);
-      for (std::size_t s = 0; s < errors.size(); ++s)
-        errors[s] -= basis[i * order + j] * at_node[s];
-    }
+    for (int j = 0; j < order; ++j)
+      add_multiple(-basis[j * places_on_line + i], &values(first + j, 0), errors.data(),
+                   count_of(errors));
     for (std::size_t s = 0; s < errors.size(); ++s)
       squares[s] += weight * std::pow(errors[s] * (1 / largest), 2);
   }
