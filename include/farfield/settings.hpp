@@ -110,7 +110,7 @@ struct Report {
   int largest_rank = 0;
   /// As the check estimates it; 0 for an exact sum. It is the usual ‖Kw‖₂ for normal weights.
   double frobenius_norm = 0;
-  /// Whether the method and its parameters were kept from earlier points, and only checked.
+  /// Whether the method and its parameters were kept from earlier points or length scales, and only checked.
   bool plan_was_kept = false;
 };
 

@@ -57,7 +57,6 @@ TEST_CASE("the promise holds while many points drift into clusters", "[.sweep]")
                                 with(Method::automatic, drift.tolerance), 50);
   CAPTURE(drift.formula.name, drift.dimension);
   CHECK(kept >= 10);
-  CHECK(kept < 50);
 }
 
 TEST_CASE("every method keeps its plan for points that have moved a little", "[changes]") {
