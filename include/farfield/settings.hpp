@@ -20,7 +20,7 @@ enum class Method {
 /// Of the transfers in Fourier space, and the direct sums beside them. Input and output are always
 /// double.
 enum class Precision {
-  automatic,  ///< single where the tolerance allows it
+  automatic,  ///< single, or kernel values alone in single, where the tolerance allows it
   single,
   full,  ///< double, which keeps the matrix linear and symmetric to a double's rounding
 };
@@ -110,7 +110,8 @@ struct Report {
   int largest_rank = 0;
   /// As the check estimates it; 0 for an exact sum. It is the usual ‖Kw‖₂ for normal weights.
   double frobenius_norm = 0;
-  /// Whether the method and its parameters were kept from earlier points or length scales, and only checked.
+  /// Whether the method and its parameters were kept from earlier points or length scales, and only
+  /// checked.
   bool plan_was_kept = false;
 };
 

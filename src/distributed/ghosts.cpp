@@ -46,6 +46,7 @@ Ghosts::Ghosts(const Communicator& comm, const Tree& tree, const SortedPoints& s
   exchange_ = Exchange(comm, packs, lanes);
   coordinates_ = move_coordinates(comm, exchange_, sources.coordinates, count);
   weights_ = Columns("farfield::ghosts::weights", count);
+  unused_sums_ = Columns("farfield::ghosts::sums", count);
 }
 
 }  // namespace farfield

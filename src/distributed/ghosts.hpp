@@ -15,7 +15,9 @@ class Ghosts {
 
   /// For each box, its slots here.
   const std::vector<Range>& cells() const { return cells_; }
-  detail::Operand operand() const { return {points_of(coordinates_), weights_.data(), nullptr}; }
+  detail::Operand operand() const {
+    return {points_of(coordinates_), weights_.data(), unused_sums_.data()};
+  }
 
   /// From the sorted weights of the sources to `weights()`.
   const Exchange& exchange() const { return exchange_; }
@@ -23,6 +25,7 @@ class Ghosts {
 
   void reserve(int columns) {
     weights_.reserve(columns);
+    unused_sums_.reserve(columns);
     exchange_.reserve(columns);
   }
 
@@ -31,6 +34,8 @@ class Ghosts {
   Exchange exchange_;
   Coordinates coordinates_;
   Columns weights_;
+  /// Where mutual sums leave what the ghosts' owners compute too.
+  Columns unused_sums_;
 };
 
 }  // namespace farfield

@@ -120,14 +120,14 @@ std::unique_ptr<Product> cluster_product(const Communicator& comm,
                                          const detail::BoundKernel& kernel, double mirror,
                                          detail::Accuracy accuracy, const ClusterSide& targets,
                                          const ClusterSide& sources, const CellPairs& pairs) {
-  const auto sums = [&](const char* phase, const std::vector<Pair>& cells) {
-    return DirectSums(phase, operations_of(kernel, accuracy),
-                      schedule_share(comm, cells, targets, sources, mirror,
-                                     kernel.evaluator->profile() != nullptr));
+  const auto sums = [&](bool is_near, const std::vector<Pair>& cells) {
+    return DirectSums(is_near, operations_of(kernel, accuracy),
+                      {schedule_share(comm, cells, targets, sources, mirror,
+                                      kernel.evaluator->profile() != nullptr)});
   };
   Stages stages;
-  stages.coupling = sums("transfer", pairs.far);
-  stages.near = sums("near_field", pairs.near);
+  stages.coupling = sums(false, pairs.far);
+  stages.near = sums(true, pairs.near);
   for (const ClusterSide* side : {&targets, &sources}) {
     if (comm.size() > 1)
       side->basis->neighbour_traffic = {

@@ -9,8 +9,9 @@ namespace farfield {
 class DirectSums {
  public:
   DirectSums() = default;
-  /// `with_ghosts` has the pairs whose sources are another rank's. A value takes `operations`.
-  DirectSums(const char* phase, double operations, PairList own, PairList with_ghosts = {});
+  /// A value takes `operations`. The lists have this rank's own pairs, those whose columns are
+  /// ghosts, and those whose rows are.
+  DirectSums(bool is_near, double operations, std::array<PairList, 3> lists);
   /// The near field of a tree.
   DirectSums(const Layout& layout, const Ghosts& ghosts);
 
@@ -34,11 +35,18 @@ class DirectSums {
     double start;
     double share;
   };
-  enum { local, remote };
+  enum { local, from_ghosts, of_ghosts };
+
+  /// The rows and the columns of a list.
+  static std::pair<const detail::Operand&, const detail::Operand&> sides_of(const Run& run,
+                                                                            int list) {
+    return {list == of_ghosts ? run.ghosts : run.targets,
+            list == from_ghosts ? run.ghosts : run.sources};
+  }
 
   const char* phase_ = nullptr;
   double operations_ = 0;
-  PairList lists_[2];
+  std::array<PairList, 3> lists_;
   std::vector<Part> parts_;
 };
 

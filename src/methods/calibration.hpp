@@ -66,6 +66,10 @@ constexpr double check_safety = 3;
 /// On grids in three dimensions, a product of this cost has many boxes.
 constexpr double costly_product = 2e9;
 
+/// The least goals for kernel values in floats, and for elementary functions to about 1e-8.
+constexpr double least_goal_for_floats = 3e-7;
+constexpr double least_goal_for_short_series = 3e-8;
+
 /// The products that set-up is weighed against, unless the caller says.
 constexpr int assumed_products = 100;
 /// To keep the tolerance, a product may cost this many times the first guess, or some seconds. For

@@ -70,7 +70,11 @@ class ClusterApproach : public Approach {
   }
 
   // The error falls a little more slowly than the aim does, so both steps lean to the safe side.
-  AttemptPointer tighten(double error, bool /*stalled*/) override { return move_aim(error, 1.3); }
+  AttemptPointer tighten(double error, bool stalled) override {
+    if (stalled && goal_.accuracy == detail::Accuracy::mixed)
+      goal_.accuracy = detail::Accuracy::reduced;
+    return move_aim(error, 1.3);
+  }
 
   AttemptPointer loosen(double error) override {
     if (!quick_ || attempts_ > 1 || error > goal_.request.goal() / 4) return nullptr;
@@ -128,7 +132,9 @@ ClusterGoal::ClusterGoal(const Request& asked, Method own, detail::Accuracy sums
     : request(asked),
       method(own),
       accuracy(sums),
-      value_cost(asked.value_cost(sums, asked.problem.mirror() != 0)),
+      value_cost(
+          asked.value_cost(sums == detail::Accuracy::mixed ? detail::Accuracy::reduced : sums,
+                           asked.problem.mirror() != 0)),
       rival(asked.settings.method == own ? HUGE_VAL : rival_cost),
       useless_cost(rival / least_cluster_gain),
       setup_budget(rival *

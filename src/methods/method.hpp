@@ -36,6 +36,9 @@ struct Request {
   }
   int products() const { return stated_products().value_or(assumed_products); }
 
+  /// The cheapest direct sums that may reach the goal and keep the matrix linear and symmetric.
+  detail::Accuracy linear_accuracy() const;
+
   /// For one kernel value and one right-hand side, in one direction or both.
   double value_cost(detail::Accuracy accuracy, bool mutual) const;
   /// For one direction of one pair of points.

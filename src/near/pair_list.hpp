@@ -20,6 +20,8 @@ struct PairList {
   /// The batches of one round write different sums.
   std::vector<Range> rounds;
   double mirror = 0;
+  /// Whether it joins points. Nodes and skeletons magnify the errors of their values.
+  bool is_near = false;
   /// Kernel values computed.
   double values = 0;
   /// Values kept from set-up, and where those of each task start, or -1. Empty if none are kept.

@@ -8,6 +8,10 @@ namespace {
 using detail::Points;
 using detail::single_lanes;
 
+/// The evaluator rounds distances in another order. With this margin it tells of every pair that
+/// `mend` takes for close, so that a value does not depend on the pairs beside it.
+constexpr float close_margin = 1.001F;
+
 Points from_slot(Points points, int slot) {
   points.coordinates += slot;
   return points;
@@ -108,9 +112,9 @@ void SingleValues::load(const Sweep& sweep) {
 
 TileValues<float> SingleValues::of(const Tile& tile) {
   for (int r = 0; r < tile.height; r += tile_rows) {
-    std::uint32_t close =
-        kernel_->fill({rows_[0] + tile.row + r, rows_.stride(), columns_[0] + tile.first,
-                       columns_.stride(), source_->rows.dimension, tile.width, close_, values_[r]});
+    std::uint32_t close = kernel_->fill(
+        {rows_[0] + tile.row + r, rows_.stride(), columns_[0] + tile.first, columns_.stride(),
+         source_->rows.dimension, tile.width, close_margin * close_, values_[r]});
     for (; close != 0; close &= close - 1) {
       for (int k = r; k < r + tile_rows; ++k)
         mend(tile, k, __builtin_ctz(close) * single_lanes, values_[k]);
@@ -131,8 +135,7 @@ void SingleValues::mend(const Tile& tile, int row, int first, float* values) {
       const Real step = load_pack(columns_[d] + tile.first + j) - rows_[d][tile.row + row];
       squared += step * step;
     }
-    // With a margin for another order of rounding than the evaluator's.
-    for (auto close = lane_bits(squared <= Real(1.001F * close_)); close != 0; close &= close - 1) {
+    for (auto close = lane_bits(squared <= Real(close_)); close != 0; close &= close - 1) {
       const int column = j + __builtin_ctzll(close);
       if (column > diagonal) values[column] = exact_value(tile.row + row, tile.first + column);
     }

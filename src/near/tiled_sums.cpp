@@ -4,6 +4,7 @@
 #include <xmmintrin.h>
 #endif
 
+#include <numeric>
 #include <optional>
 
 #include "near/block_sums.hpp"
@@ -25,8 +26,17 @@ struct Sides {
   Buffer<Scalar> row_sums;
 };
 
-template <int Height, bool Mutual, class Scalar>
-FARFIELD_DETAIL_FLATTEN void multiply_tile(const Tile& tile, TileValues<Scalar> values,
+template <class Scalar, class Value>
+FARFIELD_DETAIL_FLATTEN PackOf<Scalar> load_as(const Value* values) {
+  if constexpr (std::is_same_v<Scalar, Value>) {
+    return load_pack(values);
+  } else {
+    return load_widened(values);
+  }
+}
+
+template <int Height, bool Mutual, class Scalar, class Value>
+FARFIELD_DETAIL_FLATTEN void multiply_tile(const Tile& tile, TileValues<Value> values,
                                            const Sides<Scalar>& sides, int count) {
   using Real = PackOf<Scalar>;
   const int width = tile.width;
@@ -46,7 +56,7 @@ FARFIELD_DETAIL_FLATTEN void multiply_tile(const Tile& tile, TileValues<Scalar> 
       Real others[] = {Mutual ? load_pack(back + j) : Real(Scalar{0}), Real(Scalar{0})};
       FARFIELD_DETAIL_UNROLL
       for (int r = 0; r < Height; ++r) {
-        const Real value = in_register(load_pack(values.data + r * values.stride + j));
+        const Real value = in_register(load_as<Scalar>(values.data + r * values.stride + j));
         sums[r] += value * weight;
         if (Mutual)
           others[r % 2] = r == 1 ? value * mirrored[r] : others[r % 2] + value * mirrored[r];
@@ -57,12 +67,16 @@ FARFIELD_DETAIL_FLATTEN void multiply_tile(const Tile& tile, TileValues<Scalar> 
   }
 }
 
-bool all_finite(const Buffer<float>& values, int rows, int length) {
-  PackOf<float> zeros(0.0F);
+template <class Scalar>
+bool all_finite(const Buffer<Scalar>& values, int rows, int length) {
+  PackOf<Scalar> zeros(Scalar{0});
   for (int c = 0; c < rows; ++c) {
-    for (int k = 0; k < length; k += width_of<float>) zeros += 0.0F * load_pack(values[c] + k);
+    for (int k = 0; k < length; k += width_of<Scalar>)
+      zeros += Scalar{0} * load_pack(values[c] + k);
   }
-  return lane_bits(!(zeros == PackOf<float>(0.0F))) == 0;
+  Scalar by_lane[width_of<Scalar>];
+  store(by_lane, zeros);
+  return std::accumulate(by_lane, by_lane + width_of<Scalar>, Scalar{0}) == 0;
 }
 
 /// Floats reach the subnormal numbers early, and each one stalls an x86 processor.
@@ -112,7 +126,7 @@ class TaskSums {
 
   void add_stored(const double* values) const {
     for_each_sweep<double>(columns_of(list_, task_), 0, [&](const Sweep& sweep) {
-      add(sweep, desk_.double_sides, [&](const Tile& tile) {
+      add<double>(sweep, desk_.double_sides, [&](const Tile& tile) {
         return TileValues<double>{std::exchange(values, values + tile.height * tile.width),
                                   tile.width};
       });
@@ -123,38 +137,41 @@ class TaskSums {
     desk_.doubles.start(source_, task_);
     for_each_sweep<double>(columns, position, [&](const Sweep& sweep) {
       desk_.doubles.load(sweep);
-      add(sweep, desk_.double_sides, [&](const Tile& tile) { return desk_.doubles.of(tile); });
+      add<double>(sweep, desk_.double_sides,
+                  [&](const Tile& tile) { return desk_.doubles.of(tile); });
     });
   }
 
-  void add_in_floats() const {
+  /// The values are floats, and the weights and sums are those of `sides`.
+  template <class Scalar>
+  void add_in_floats(Sides<Scalar>& sides) const {
     if (!desk_.singles.start(source_, task_)) return add_in_doubles(columns_of(list_, task_), 0);
     for_each_sweep<float>(columns_of(list_, task_), 0, [&](const Sweep& sweep) {
       desk_.singles.load(sweep);
-      if (!add(sweep, desk_.single_sides, [&](const Tile& tile) { return desk_.singles.of(tile); }))
+      if (!add<float>(sweep, sides, [&](const Tile& tile) { return desk_.singles.of(tile); }))
         add_in_doubles(sweep.pieces, sweep.position);
     });
   }
 
  private:
-  /// False, with nothing added, if the sums leave the range of floats.
-  template <class Scalar, class ValuesOf>
+  /// False, with nothing added, if the values or the sums leave the range of floats.
+  template <class Value, class Scalar, class ValuesOf>
   bool add(const Sweep& sweep, Sides<Scalar>& sides, const ValuesOf& values_of) const {
     constexpr bool single = std::is_same_v<Scalar, float>;
     const bool mutual = list_.mirror != 0;
     const int count = how_.columns;
-    load_sides(sweep, sides);
+    load_sides<Value>(sweep, sides);
     const auto multiply = [&](bool whole) {
       if (mutual)
-        return whole ? multiply_tile<block_rows, true, Scalar>
-                     : multiply_tile<tile_rows, true, Scalar>;
-      return whole ? multiply_tile<block_rows, false, Scalar>
-                   : multiply_tile<tile_rows, false, Scalar>;
+        return whole ? multiply_tile<block_rows, true, Scalar, Value>
+                     : multiply_tile<tile_rows, true, Scalar, Value>;
+      return whole ? multiply_tile<block_rows, false, Scalar, Value>
+                   : multiply_tile<tile_rows, false, Scalar, Value>;
     };
-    for_each_tile<Scalar>(task_, sweep, [&](const Tile& tile) {
+    for_each_tile<Value>(task_, sweep, [&](const Tile& tile) {
       multiply(tile.height == block_rows)(tile, values_of(tile), sides, count);
     });
-    if constexpr (single) {
+    if constexpr (std::is_same_v<Value, float>) {
       if (!all_finite(sides.row_sums, count, task_.rows.size())) return false;
       if (mutual && !all_finite(sides.sums, count, sweep.length)) return false;
     }
@@ -167,17 +184,18 @@ class TaskSums {
     return true;
   }
 
-  template <class Scalar>
+  template <class Value, class Scalar>
   void load_sides(const Sweep& sweep, Sides<Scalar>& sides) const {
     constexpr int line = line_of<Scalar>;
-    const int row_stride = (task_.rows.size() / line + 2) * line;
+    const int row_stride = (task_.rows.size() / line_of<Value> + 2) * line_of<Value>;
     for (Buffer<Scalar>* buffer : {&sides.weights, &sides.sums})
-      buffer->shape(how_.columns, sweep_stride<Scalar>);
+      buffer->shape(how_.columns, sweep_stride<Value>);
     for (Buffer<Scalar>* buffer : {&sides.row_weights, &sides.row_sums})
       buffer->shape(how_.columns, row_stride);
+    // Tiles reach up to a line of values past the end.
     const auto copy = [](Pieces pieces, const double* from, double factor, Scalar* to) {
-      fill_line(copy_pieces(pieces, from, to, [factor](const Pack& w) { return factor * w; }),
-                Scalar{0});
+      Scalar* end = copy_pieces(pieces, from, to, [factor](const Pack& w) { return factor * w; });
+      for (int k = 0; k < line_of<Value>; k += line) fill_line(end + k, Scalar{0});
     };
     for (int c = 0; c < how_.columns; ++c) {
       const double scale = std::is_same_v<Scalar, float> ? how_.scales[c] : 1;
@@ -186,7 +204,8 @@ class TaskSums {
       if (list_.mirror == 0) continue;
       copy({&task_.rows, 1}, rows_.weights + c * rows_.points.stride, scale * list_.mirror,
            sides.row_weights[c]);
-      for (int k = 0; k < sweep.length + lanes; k += line) fill_line(sides.sums[c] + k, Scalar{0});
+      for (int k = 0; k < sweep.length + line_of<Value>; k += line)
+        fill_line(sides.sums[c] + k, Scalar{0});
     }
   }
 
@@ -207,18 +226,22 @@ void add_direct_sums(const Space& space, const Summation& how, const PairList& l
     return add_block_sums(space, *tensor, list, round, rows, columns);
   const bool plain = list.mirror == 0 && how.columns == 1 && list.stored_at.empty();
   if (plain && how.kernel.add_sums(space, list.job(round, rows, columns))) return;
-  const bool single = how.accuracy == Accuracy::single && how.kernel.in_single() != nullptr &&
+  const bool has_floats = how.kernel.in_single() != nullptr;
+  const bool single = has_floats && how.accuracy == Accuracy::single &&
                       std::count(how.scales.begin(), how.scales.begin() + how.columns, 0.0) == 0;
+  const bool mixed = has_floats && how.accuracy == Accuracy::mixed && list.is_near;
   guarded_for("farfield::near::tiled_sums", round.size(), [&](int item) {
     std::optional<WithoutSubnormals> mode;
-    if (single) mode.emplace();
+    if (single || mixed) mode.emplace();
     const Range batch = list.batches[round.begin + item];
     for (int index = batch.begin; index < batch.end; ++index) {
       const TaskSums sums(how, list, rows, columns, index);
       if (!list.stored_at.empty() && list.stored_at[index] >= 0) {
         sums.add_stored(list.stored.data() + list.stored_at[index]);
       } else if (single) {
-        sums.add_in_floats();
+        sums.add_in_floats(own_desk().single_sides);
+      } else if (mixed) {
+        sums.add_in_floats(own_desk().double_sides);
       } else {
         sums.add_in_doubles(columns_of(list, list.tasks.data()[index]), 0);
       }

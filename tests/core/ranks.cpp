@@ -103,6 +103,33 @@ TEST_CASE("the matrix is symmetric to rounding on any number of ranks", "[ranks]
   CHECK((K * x == kx));
 }
 
+TEST_CASE("values in floats leave the matrix linear, symmetric and the same on any ranks",
+          "[ranks]") {
+  const auto [method, dimension] =
+      GENERATE(std::pair(Method::uniform, 2), std::pair(Method::uniform, 3),
+               std::pair(Method::chebyshev, 2), std::pair(Method::skeleton, 2));
+  CAPTURE(farfield::method_name(method), dimension);
+  const Cloud points = nested(2000, dimension, 2, 0.2) + cube(1000, dimension);
+  const Formula formula{"exponential", {0.3}};
+  const Settings settings = with(method, 1e-6, 60);
+  const Matrix K(points, points, formula, settings);
+  const Values x = normal_values(3000, 1);
+  const Values y = normal_values(3000, 2);
+  const Values kx = K * x;
+  const Values ky = K * y;
+  const auto dot = [](const Values& a, const Values& b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+  };
+  CHECK(std::abs(dot(x, ky) - dot(y, kx)) < 1e-13 * std::sqrt(dot(y, y) * dot(kx, kx)));
+  const auto mix = [](Values a, const Values& b) {
+    for (std::size_t k = 0; k < a.size(); ++k) a[k] = 1e3 * a[k] - 0.3 * b[k];
+    return a;
+  };
+  CHECK(relative_error(K * mix(x, y), mix(kx, ky)) < 1e-12);
+  check_as_on_one_rank(points, points, formula, settings);
+  check_as_on_one_rank(cube(700, dimension, 5), points, formula, settings);
+}
+
 TEST_CASE("work is balanced on clustered points, and no rank holds the whole tree", "[ranks]") {
   const OnRanks lopsided(world(), Spread::all_on_last);
   const Cloud points =

@@ -103,6 +103,23 @@ TEST_CASE("single precision keeps close pairs, and gives way beyond its range", 
   CHECK(std::isfinite((Matrix(apart, apart, {"gaussian"}, loose) * Values(1500, 1e300))[0]));
 }
 
+TEST_CASE("the default tolerance takes kernel values in floats, at any scale", "[schemes]") {
+  // Past the range of floats, the values are computed again in doubles.
+  const double size = GENERATE(1.0, 1e-25, 1e25);
+  const Cloud points = (cube(1500) + cube(200).moved({1e-6}, {0.5})).moved({size});
+  const Formula formula{"inverse_power"};
+  const Settings one_leaf = with(Method::uniform, 1e-6, 5000);
+  const Matrix K(points, points, formula, one_leaf);
+  const double error = K.error(points.size());
+  CHECK(error < 2e-7);
+  CHECK_FALSE(K->report().single_precision);
+  const Values weights = normal_values(std::size_t{3} * points.size(), 1);
+  const Values block = K * weights;
+  const Values last = K * Values(weights.end() - points.size(), weights.end());
+  CHECK(relative_error({block.end() - points.size(), block.end()}, last) < 1e-14);
+  CHECK(Matrix(points, points, formula, in_double(one_leaf)).error(points.size()) < 1e-8);
+}
+
 TEST_CASE("the order of uniform falls toward the leaves, unless it is given", "[schemes]") {
   const int dimension = GENERATE(2, 3);
   const Cloud points = cube(30000, dimension);

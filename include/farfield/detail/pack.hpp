@@ -44,8 +44,9 @@ constexpr int lanes = 8;
 
 /// How closely direct sums compute a kernel's values: in floats, to about 1e-7; in doubles, to
 /// about 1e-8, which leaves the sums linear and symmetric to a double's rounding; or to the last
-/// digits.
-enum class Accuracy { single, reduced, full };
+/// digits. `mixed` is as `reduced`, but that the near field's values are floats. Its weights and
+/// sums are still doubles.
+enum class Accuracy { single, reduced, full, mixed };
 
 template <class To, class From>
 KOKKOS_FORCEINLINE_FUNCTION To same_bits(const From& from) {

@@ -7,6 +7,11 @@
 namespace farfield::grids {
 namespace {
 
+/// Of the direct sums with nodes.
+detail::Accuracy node_accuracy(const Recipe& recipe) {
+  return recipe.accuracy == detail::Accuracy::mixed ? detail::Accuracy::reduced : recipe.accuracy;
+}
+
 double block_pairs(const Prices& prices, double rows, double columns) {
   return rows * columns == 0 ? 0 : (rows + prices.sweep_rows) * columns + prices.block_pairs;
 }
@@ -40,7 +45,7 @@ double transfer_cost(const Request& request, const Recipe& recipe, int order) {
     case TransferKind::plain:
       break;
   }
-  return request.pair_cost(recipe.accuracy) * block_pairs(request.prices, nodes, nodes);
+  return request.pair_cost(node_accuracy(recipe)) * block_pairs(request.prices, nodes, nodes);
 }
 
 /// The mean of the weights' and the sums'.
@@ -119,8 +124,9 @@ std::vector<double> box_costs(const Request& request, const Recipe& recipe,
   std::vector<double> costs(tree.boxes.size());
   const double each_way = request.pair_cost(recipe.accuracy);
   const double one_way = request.value_cost(recipe.accuracy, false);
-  const auto add_block = [&](int to, int from, double rows, double columns) {
-    costs[to] += block_pairs(request.prices, rows, columns) *
+  const double with_nodes = request.pair_cost(node_accuracy(recipe)) / each_way;
+  const auto add_block = [&](int to, int from, double rows, double columns, double factor = 1) {
+    costs[to] += factor * block_pairs(request.prices, rows, columns) *
                  (seams == Seams::counted && !tree.owns(from) ? one_way : each_way);
   };
   // Of each level: one expansion, one transfer, one point.
@@ -136,8 +142,8 @@ std::vector<double> box_costs(const Request& request, const Recipe& recipe,
   }
   for (const auto [leaf, box] : lists.node_pairs) {
     const double count = nodes_of(dimension, order_at(tree.boxes[box].level));
-    add_block(leaf, box, targets(leaf), sources(box) > 0 ? count : 0);
-    add_block(box, leaf, targets(box) > 0 ? count : 0, sources(leaf));
+    add_block(leaf, box, targets(leaf), sources(box) > 0 ? count : 0, with_nodes);
+    add_block(box, leaf, targets(box) > 0 ? count : 0, sources(leaf), with_nodes);
   }
   costs[0] += request.prices.launch;
   if (rule.smooth_level == 0) costs[0] += prices[0][1];

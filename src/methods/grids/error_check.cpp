@@ -50,8 +50,10 @@ double ErrorCheck::measure(const Tree& tree, const Interactions& lists, const Sc
     own.push_back(position_of(rows, i));
     leaves.insert(leaf);
   }
+  const bool in_floats =
+      accuracy == detail::Accuracy::single || accuracy == detail::Accuracy::mixed;
   // Floats round by the extent of a leaf's targets. With its corners, they do so as in a product.
-  for (const int leaf : accuracy == detail::Accuracy::single ? leaves : std::set<int>()) {
+  for (const int leaf : in_floats ? leaves : std::set<int>()) {
     Bounds bounds;
     tree.curves[target].include(tree.boxes[leaf].members[target], bounds);
     own.insert(own.end(), {bounds.low, bounds.high});

@@ -27,6 +27,7 @@ class Guesses {
       : problem_(request.problem),
         settings_(request.settings),
         goal_(request.goal()),
+        linear_accuracy_(request.linear_accuracy()),
         roots_(roots) {}
 
   void add_uniform() { add({Method::uniform, TransferKind::fourier, equispaced_order(goal_)}); }
@@ -121,8 +122,8 @@ class Guesses {
     if (recipe.transfer == TransferKind::fourier && (forced || serves)) {
       recipe.accuracy = detail::Accuracy::single;
       recipe.single_orders = forced ? max_order : single_orders_for(goal_);
-    } else if (goal_ >= 3e-8) {
-      recipe.accuracy = detail::Accuracy::reduced;
+    } else {
+      recipe.accuracy = linear_accuracy_;
     }
   }
 
@@ -136,6 +137,7 @@ class Guesses {
   const Problem& problem_;
   const Settings& settings_;
   double goal_;
+  detail::Accuracy linear_accuracy_;
   const std::vector<Root>& roots_;
 };
 

@@ -255,7 +255,7 @@ Approaches offer(const Request& request, double bar) {
   const Settings& settings = request.settings;
   const ClusterGoal goal(
       request, Method::skeleton,
-      settings.tolerance >= 1e-6 ? detail::Accuracy::reduced : detail::Accuracy::full, bar);
+      settings.tolerance >= 1e-6 ? request.linear_accuracy() : detail::Accuracy::full, bar);
   const bool competes =
       request.problem.dimension() <= max_tree_dimension
           ? is_left_open(settings) && (settings.products || bar >= request.direct_cost())
