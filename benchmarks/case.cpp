@@ -1,6 +1,7 @@
 #include "case.hpp"
 
 #include "base/random.hpp"
+#include "base/stopwatch.hpp"
 #include "error.hpp"
 #include "farfield/functor.hpp"
 #include "farfield/petsc.hpp"
@@ -67,6 +68,18 @@ void Case::multiply() {
     call(MatAssemblyEnd(*block, MAT_FINAL_ASSEMBLY));
   }
   call(MatMatMult(matrix, x, MAT_REUSE_MATRIX, PETSC_DEFAULT, y.out()));
+}
+
+double Case::time_step(int step) {
+  constexpr double stride = 1e-5;
+  std::vector<double> moved(points_.size());
+  farfield::fill_normal(13 + step, comm_.rank(), 0, moved.data(), static_cast<int>(moved.size()));
+  for (std::size_t k = 0; k < moved.size(); ++k) points_[k] += stride * moved[k];
+  const farfield::Stopwatch watch;
+  call(
+      MatFMMSetPoints(matrix, count_, count_, workload_.dimension, points_.data(), points_.data()));
+  multiply();
+  return comm_.reduced(watch.seconds(), MPI_MAX);
 }
 
 double Case::error() const { return measure_error(comm_, workload_, points_, weights_, sums_); }

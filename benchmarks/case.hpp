@@ -10,6 +10,8 @@ class Case {
   Case(const farfield::Communicator& comm, const Workload& workload);
 
   void multiply();
+  /// Moves every point a little, and returns the seconds for the new points and one product.
+  double time_step(int step);
   /// Of the last product, on 1,000 rows, or on as few as 50 of the largest workloads.
   double error() const;
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 
 #include "base/communicator.hpp"
+#include "base/fail.hpp"
 #include "base/random.hpp"
 #include "base/stopwatch.hpp"
 #include "errors.hpp"
@@ -16,8 +18,8 @@ using Triple = std::array<double, 3>;
 
 constexpr const char* help =
     "Times the forces on hexagonal loops in a cube of 20,000 Å, with a core of 3 Å, at 1e-4.\n"
-    "Each time is that of a whole call, with its trees and its check. -dnet_ options pass "
-    "through.\n"
+    "It gives the whole first call, and the best of the later ones, which keep its plan.\n"
+    "-dnet_ options pass through.\n"
     "  -n COUNT     the segments (default 90000)\n"
     "  -radius R    of the loops (default 100)\n"
     "  -no_direct   leaves out the direct sum, and so the measured error\n";
@@ -54,24 +56,28 @@ std::vector<double> make_loops(farfield::Slice loops, double radius) {
   return rows;
 }
 
-/// Returns the best of the times.
+/// Returns the time of the first call.
 double time_call(const Communicator& comm, DNET net, const char* name, int repeats,
                  const std::function<PetscErrorCode()>& sum) {
-  double seconds = HUGE_VAL;
+  std::vector<double> seconds;
   for (int repeat = 0; repeat < repeats; ++repeat) {
     const farfield::Stopwatch watch;
     call(sum());
-    seconds = std::min(seconds, comm.reduced(watch.seconds(), MPI_MAX));
+    seconds.push_back(comm.reduced(watch.seconds(), MPI_MAX));
   }
+  const std::string later =
+      repeats > 1 ? farfield::text(std::fixed, std::setprecision(2), ", later ",
+                                   *std::min_element(seconds.begin() + 1, seconds.end()), " s")
+                  : "";
   const char* method = nullptr;
   PetscInt order = 0;
   double error = 0;
   call(DNETGetPlan(net, &method, &order, nullptr));
   call(DNETGetEstimatedError(net, &error, nullptr));
   call(PetscPrintf(PETSC_COMM_WORLD,
-                   "%-7s %7.2f s   %s, order %" PetscInt_FMT ", estimated error %.1e\n", name,
-                   seconds, method, order, error));
-  return seconds;
+                   "%-7s %7.2f s%s   %s, order %" PetscInt_FMT ", estimated error %.1e\n", name,
+                   seconds[0], later.c_str(), method, order, error));
+  return seconds[0];
 }
 
 void run(const Communicator& comm) {

@@ -4,6 +4,7 @@
 
 #include "base/fail.hpp"
 #include "base/spelling.hpp"
+#include "base/stopwatch.hpp"
 #include "case.hpp"
 #include "farfield/operator.hpp"
 #include "io/numbers.hpp"
@@ -21,6 +22,7 @@ constexpr const char* help =
     "  -list               shows the workloads, and runs none\n"
     "  -n COUNT            another number of points, on all ranks together\n"
     "  -repeats COUNT      the products to take the best of; 3 by default\n"
+    "  -steps              the first result, and the best of three steps with moved points\n"
     "  -json               a line of JSON for each workload, in place of the tables\n"
     "  -counts             work, memory and messages in place of times, for more ranks than "
     "cores\n";
@@ -49,6 +51,26 @@ void print_counts(const Communicator& comm, const Workload& workload) {
               report.neighbour_traffic.messages,
               1e-6 * static_cast<double>(report.layout_traffic.bytes),
               report.layout_traffic.messages, error, report.order);
+}
+
+constexpr const char* steps_header =
+    "workload                     | first result, s | product, s | step, s  products    error\n";
+
+void print_steps(const Communicator& comm, Workload workload) {
+  workload.options += " -mat_fmm_products 1";
+  Case run(comm, workload);
+  const auto time_product = [&] {
+    const farfield::Stopwatch watch;
+    run.multiply();
+    return comm.reduced(watch.seconds(), MPI_MAX);
+  };
+  const double first = time_product();
+  const double product = std::min(first, time_product());
+  const double step = std::min({run.time_step(0), run.time_step(1), run.time_step(2)});
+  const double error = run.error();
+  if (comm.rank() == 0)
+    std::printf("%-28s | %15.2f | %10.3f | %7.2f %9.2f  %7.1e\n", workload.name.c_str(),
+                run.report.setup_seconds + first, product, step, step / product, error);
 }
 
 std::vector<Workload> chosen_workloads(bool wants_all) {
@@ -118,9 +140,11 @@ int main(int argc, char** argv) {
     if (is_set("-list")) return print_list(chosen);
     farfield::initialize(PETSC_COMM_WORLD);  // the machine's limits get the same threads
     const Communicator comm(PETSC_COMM_WORLD);
-    if (!is_set("-counts")) return report_times(comm, chosen);
-    if (comm.rank() == 0) std::fputs(counts_header, stdout);
-    for (const Workload& workload : chosen) print_counts(comm, workload);
+    const bool steps = is_set("-steps");
+    if (!steps && !is_set("-counts")) return report_times(comm, chosen);
+    if (comm.rank() == 0) std::fputs(steps ? steps_header : counts_header, stdout);
+    for (const Workload& workload : chosen)
+      steps ? print_steps(comm, workload) : print_counts(comm, workload);
   }));
   PetscCall(PetscFinalize());
   return 0;
