@@ -81,7 +81,8 @@ void print_times(const Timing& timing) {
               timing.workload.name.c_str(), timing.workload.points, timing.seconds,
               report.setup_seconds, timing.error, report.estimated_error, timing.megabytes,
               farfield::method_name(report.method), report.order, report.top_order,
-              report.leaf_size, report.single_precision ? ", single" : "");
+              report.leaf_size,
+              report.single_precision ? ", single" : (report.float_values ? ", float values" : ""));
   if (report.largest_rank > 0)
     std::printf("     ranks up to %d, in %d levels\n", report.largest_rank, report.levels);
   if (timing.workload.rival == Rival::none) return;
@@ -115,8 +116,9 @@ void print_phases(const std::vector<Timing>& timings) {
     print(timing.phases["gather"].seconds + timing.phases["scatter"].seconds,
           values * bytes_to_sort / limits.bytes);
     for (const std::string name : {"upward", "transfer", "downward", "near_field"}) {
-      const bool single =
-          timing.report.single_precision && (name == "transfer" || name == "near_field");
+      const bool single = name == "near_field"
+                              ? timing.report.single_precision || timing.report.float_values
+                              : name == "transfer" && timing.report.single_precision;
       print(timing.phases[name].seconds,
             timing.phases[name].flops / limits.flops / (single ? 2 : 1));
     }

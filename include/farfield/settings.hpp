@@ -113,6 +113,9 @@ struct Report {
   /// Whether the method and its parameters were kept from earlier points or length scales, and only
   /// checked.
   bool plan_was_kept = false;
+  /// Whether the near field's kernel values alone are floats, which keeps the matrix linear and
+  /// symmetric to a double's rounding.
+  bool float_values = false;
 };
 
 /// Its name in `-mat_fmm_method`.

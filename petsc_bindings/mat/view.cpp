@@ -59,6 +59,7 @@ std::string describe_method(const Report& report) {
     if (report.dropped_level > 1)
       line += text(", far boxes dropped down to level ", report.dropped_level);
     line += report.single_precision ? ", single precision" : ", double precision";
+    if (report.float_values) line += ", near values in single";
   }
   if (report.stored_bytes > 0)
     line += text(", ", report.stored_bytes, " bytes of near field stored on a rank");

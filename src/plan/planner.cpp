@@ -29,6 +29,7 @@ Planned finish(const Request& request, AttemptPointer attempt) {
   const Step step("farfield::product");
   if (!attempt) return exact_product(request.problem);
   Planned planned = static_cast<MatrixAttempt&>(*attempt).finish();
+  planned.report.float_values = planned.product->accuracy() == detail::Accuracy::mixed;
   planned.report.estimated_error = check_margin * attempt->error;
   planned.report.tolerance_met = planned.report.estimated_error <= request.settings.tolerance;
   return planned;

@@ -112,6 +112,7 @@ TEST_CASE("the default tolerance takes kernel values in floats, at any scale", "
   const Matrix K(points, points, formula, one_leaf);
   const double error = K.error(points.size());
   CHECK(error < 2e-7);
+  CHECK(K->report().float_values);
   CHECK_FALSE(K->report().single_precision);
   const Values weights = normal_values(std::size_t{3} * points.size(), 1);
   const Values block = K * weights;
