@@ -35,7 +35,8 @@ constexpr std::pair<const char*, double Prices::*> fields[] = {
     {"sparse_term", &Prices::sparse_term},
     {"sparse_pair", &Prices::sparse_pair},
     {"skeleton_coefficient", &Prices::skeleton_coefficient},
-    {"skeleton_pair", &Prices::skeleton_pair}};
+    {"skeleton_pair", &Prices::skeleton_pair},
+    {"lattice_node", &Prices::lattice_node}};
 constexpr int field_count = std::size(fields);
 static_assert(sizeof(Prices) == field_count * sizeof(double), "a price is missing from the list");
 
@@ -107,6 +108,8 @@ std::vector<TimedPlan> time_plans(std::int64_t points) {
     add("gaussian", 1, Cloud::cube, 4, tolerance, Method::f3m, points / 4, {std::nullopt});
     add("laplace", 1, Cloud::cube, 2, tolerance, Method::skeleton, points / 10, {std::nullopt});
   }
+  for (const int dimension : {2, 3})
+    add("exponential", 0.3, Cloud::grid, dimension, 1e-6, Method::lattice, points, {std::nullopt});
   return plans;
 }
 

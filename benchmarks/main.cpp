@@ -18,7 +18,8 @@ using farfield::petsc::call;
 
 constexpr const char* help =
     "Times products of MATFMM, and measures their error against exact sums.\n"
-    "  -workloads A,B      which to run, by name or code; by default all but the three largest\n"
+    "  -workloads A,B      which to run, by name or code; by default all but the grids and the "
+    "largest\n"
     "  -list               shows the workloads, and runs none\n"
     "  -n COUNT            another number of points, on all ranks together\n"
     "  -repeats COUNT      the products to take the best of; 3 by default\n"

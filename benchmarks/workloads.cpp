@@ -65,6 +65,8 @@ const std::vector<Workload>& workloads() {
       {"laplace-normal-cloud", "N1", "laplace", 1, 1e-6, Cloud::normal, 3, 1'000'000, 1, true},
       {"exponential-terrain", "T1", "exponential", 0.1, 1e-6, Cloud::terrain, 3, 1'000'000, 1,
        true},
+      {"exponential-grid-2d", "G1", "exponential", 0.1, 1e-6, Cloud::grid, 2, 1'000'000, 1, false},
+      {"laplace-grid", "G2", "laplace", 1, 1e-6, Cloud::grid, 3, 1'000'000, 1, false},
       {"functor-cube", "U1", "functor", 1, 1e-5, Cloud::cube, 3, 640'000, 1, true},
       {"gaussian-100-million", "W5", "gaussian", 0.25, 1e-3, Cloud::cube, 3, 100'000'000, 1, false},
       {"gaussian-5d", "W6a", "gaussian", 0.5, 1e-3, Cloud::cube, 5, 1'000'000, 1, true},
@@ -81,6 +83,8 @@ Vector make_points(const Workload& workload, farfield::Slice slice) {
   const int dimension = workload.dimension;
   const auto uniform = [](std::int64_t index) { return farfield::random_uniform(seed, 0, index); };
   const auto axes = orthonormal_axes(workload.cloud == Cloud::rotated_cube ? 6 : 0, dimension);
+  const auto side =
+      static_cast<std::int64_t>(std::ceil(std::pow(workload.points, 1.0 / dimension) - 1e-6));
   Vector points = normal_draws(1, slice.begin * dimension, slice.size() * dimension);
   for (std::int64_t i = slice.begin; i < slice.end; ++i) {
     double* point = &points[(i - slice.begin) * dimension];
@@ -88,6 +92,10 @@ Vector make_points(const Workload& workload, farfield::Slice slice) {
     switch (workload.cloud) {
       case Cloud::cube:
         for (int d = 0; d < dimension; ++d) point[d] = uniform(i * dimension + d);
+        break;
+      case Cloud::grid:
+        for (std::int64_t d = 0, rest = i; d < dimension; ++d, rest /= side)
+          point[d] = static_cast<double>(rest % side) / static_cast<double>(side);
         break;
       case Cloud::normal:
         break;

@@ -5,7 +5,7 @@
 
 #include "base/communicator.hpp"
 
-enum class Cloud { cube, sphere, rotated_cube, clusters, normal, terrain };
+enum class Cloud { cube, sphere, rotated_cube, clusters, normal, terrain, grid };
 
 /// What a product is timed beside.
 enum class Rival { none, direct, dgemm };

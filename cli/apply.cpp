@@ -143,7 +143,7 @@ nlohmann::ordered_json report_of(Mat matrix, const Products& products, std::int6
                {"sources", sources / shape.columns},
                {"columns", columns},
                {"ranks", report.ranks}});
-  if (report.method != Method::direct) {
+  if (report.method != Method::direct && report.method != Method::lattice) {
     json["order"] = report.order;
     if (report.largest_rank > 0) json["rank"] = report.largest_rank;
     json["leaf_size"] = report.leaf_size;

@@ -44,8 +44,8 @@ give their coordinates, or the columns that you name, such as protein.pqr:charge
   -shift S           is added to the diagonal of K, except in fit and predict
   -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6;
                      else what a solve or an -accuracy needs)
-  -method NAME       auto (default), direct, uniform, chebyshev, smooth, f3m
-                     or skeleton
+  -method NAME       auto (default), direct, uniform, chebyshev, smooth, f3m,
+                     skeleton or lattice
   -seed N            fixes every random draw (default 0)
   -report FILE       writes the method, the error and the times as JSON
   --help, --version
@@ -75,7 +75,7 @@ For predict:
 
 For eig, svd, sample and mds:
   -solver NAME       auto (default), slepc, randomized or nystrom; for sample,
-                     auto, low_rank or krylov
+                     auto, low_rank, krylov or circulant
   -accuracy E        for eig and svd, the relative error in the Frobenius norm,
                      in place of -rank; for sample, that of each variance too
                      (default 0.01)

@@ -12,6 +12,7 @@ add_library(farfield_core SHARED
   kernels/registry.cpp
   kernels/binding.cpp
   base/communicator.cpp
+  base/fftw.cpp
   base/machine.cpp
   base/random.cpp
   base/runtime.cpp
@@ -121,6 +122,10 @@ add_library(farfield_core SHARED
   methods/grids/probes.cpp
   methods/grids/recipes.cpp
   methods/grids/shells.cpp
+  methods/lattice/embedding.cpp
+  methods/lattice/lattice.cpp
+  methods/lattice/method.cpp
+  methods/lattice/slabs.cpp
   methods/method.cpp
   methods/skeleton/compress.cpp
   methods/skeleton/decomposition.cpp

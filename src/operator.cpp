@@ -194,6 +194,17 @@ Earlier detail::OperatorAccess::reusable_parts(const Operator& matrix) {
   return matrix.state().forward.reusable();
 }
 
+std::optional<lattice::Embedding> detail::OperatorAccess::embed(const Operator& matrix,
+                                                                double accuracy,
+                                                                bool may_be_sparse) {
+  const Direction& own = matrix.state().forward;
+  std::optional<lattice::Embedding> result;
+  own.problem().comm.collectively([&] {
+    result = lattice::embed(own.problem(), accuracy, own.report().frobenius_norm, may_be_sparse);
+  });
+  return result;
+}
+
 Operator::State& Operator::state() const {
   if (!state_ || !*state_) reject("the operator was moved from, or Kokkos has been finalized");
   admit_thread();

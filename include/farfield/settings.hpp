@@ -15,6 +15,7 @@ enum class Method {
   smooth,     ///< for kernels that are smooth at the origin: no near field
   f3m,        ///< sparse grids, in up to 7 dimensions
   skeleton,   ///< interpolative decompositions, in any dimension
+  lattice,    ///< one convolution by FFT, for points on a regular grid
 };
 
 /// Of the transfers in Fourier space, and the direct sums beside them. Input and output are always
@@ -90,6 +91,7 @@ struct Report {
   int order = 0;
   int leaf_size = 0;
   int levels = 0;
+  /// For `lattice`, the nodes of its grid.
   std::int64_t boxes = 0;
 
   /// What the busiest rank sends in a product with one column.

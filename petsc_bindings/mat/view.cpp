@@ -49,6 +49,8 @@ std::string describe_algebra(const Context& context) {
 
 std::string describe_method(const Report& report) {
   std::string line = text("method ", method_name(report.method));
+  if (report.method == Method::lattice)
+    return line + text(", on a grid of ", report.boxes, " nodes");
   if (report.method != Method::direct) {
     if (report.order > 0) line += text(", order ", report.order);
     if (report.top_order > report.order) line += text(" to ", report.top_order);
@@ -79,7 +81,7 @@ std::vector<std::string> describe_plan(const Context& context) {
       text(tolerance, report.tolerance_met ? "" : " MISSED", std::setprecision(2),
            ", estimated error ", report.estimated_error),
       text("set-up took ", std::setprecision(3), report.setup_seconds, " s",
-           report.plan_was_kept ? ", with the plan for the earlier points" : ""),
+           report.plan_was_kept ? ", with the plan from before the change" : ""),
       text("ranks ", report.ranks, ", each on ", Space::name(), " with concurrency ",
            Space().concurrency())};
   if (report.ranks == 1) return lines;

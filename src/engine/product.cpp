@@ -109,6 +109,10 @@ void Product::apply(const Space& space, const detail::Input& weights, const deta
   for (int c = 0; c < run.columns && in_floats; ++c)
     run.summation.scales[c] = unit_scale(space, weights_.data(c), weights_.rows());
   sums_.clear(space, run.sum_columns);
+  if (const auto& convolution = stages_.convolution) {
+    const Phase phase(monitor, "transfer", run.columns * convolution->flops);
+    convolution->apply(space, weights_.in(run.columns), sums_.out(run.sum_columns));
+  }
   run_stages(run);
   targets_.map->from_slots(space, sums_.out(run.sum_columns), result, monitor);
   if (run.failure) std::rethrow_exception(run.failure);
@@ -156,13 +160,14 @@ void Product::run_stages(Run& run) const {
 
 double Product::flops() const {
   return sources_.map->flops + targets_.map->flops + stages_.near.flops(1) +
-         stages_.coupling.flops(1) + (stages_.far ? stages_.far->flops() : 0) +
-         (stages_.ring ? stages_.ring->flops(1) : 0);
+         stages_.coupling.flops(1) + (stages_.convolution ? stages_.convolution->flops : 0) +
+         (stages_.far ? stages_.far->flops() : 0) + (stages_.ring ? stages_.ring->flops(1) : 0);
 }
 
 Traffic Product::neighbour_traffic() const {
   Traffic all = sources_.map->neighbour_traffic + targets_.map->neighbour_traffic +
                 stages_.ghosts.exchange().traffic();
+  if (stages_.convolution) all = all + stages_.convolution->traffic;
   if (stages_.ring) all = all + stages_.ring->traffic();
   if (const auto& far = stages_.far)
     all =

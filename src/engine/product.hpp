@@ -15,12 +15,26 @@ struct Side {
   std::shared_ptr<Map> map;
 };
 
+/// Sets the sums of all slots from the weights of all. Collective.
+class Coupling {
+ public:
+  virtual ~Coupling() = default;
+  virtual void apply(const Space& space, const detail::Input& weights,
+                     const detail::Output& sums) = 0;
+
+  /// Of one column, on this rank.
+  double flops = 0;
+  Traffic traffic;
+};
+
 /// What lies between the slots of the sources and those of the targets. Any may be empty.
 struct Stages {
   Stages() = default;
   /// On a tree, with a far field if there is a scheme.
   Stages(Layout layout, const Scheme* scheme);
 
+  /// Between the nodes of one grid.
+  std::unique_ptr<Coupling> convolution;
   Ghosts ghosts;
   /// The upward pass, the coupling and the downward pass, on a tree's grids.
   std::optional<FarField> far;

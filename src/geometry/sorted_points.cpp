@@ -131,6 +131,30 @@ SortedPoints sort_by_position(const Tree& tree, const PointSet& points) {
   });
 }
 
+SortedPoints in_given_slots(const std::vector<int>& slot_of_point, int slot_count) {
+  std::vector<int> point_of_slot(slot_count, -1);
+  std::vector<int> copies;
+  for (int point = 0; point < count_of(slot_of_point); ++point) {
+    int& first = point_of_slot[slot_of_point[point]];
+    first < 0 ? void(first = point) : copies.push_back(point);
+  }
+  std::stable_sort(copies.begin(), copies.end(),
+                   [&](int a, int b) { return slot_of_point[a] < slot_of_point[b]; });
+  std::vector<SortedPoints::Pile> piles;
+  for (int k = 0; k < count_of(copies); ++k) {
+    if (piles.empty() || piles.back().slot != slot_of_point[copies[k]])
+      piles.push_back({slot_of_point[copies[k]], {k, k}});
+    ++piles.back().copies.end;
+  }
+  return {uninitialized_points("farfield::sorted::coordinates", 0, slot_count),
+          {},
+          {},
+          to_device("farfield::sorted::slot_of_point", slot_of_point),
+          to_device("farfield::sorted::point_of_slot", point_of_slot),
+          to_device("farfield::sorted::piles", piles),
+          to_device("farfield::sorted::copies", copies)};
+}
+
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,
             double* sorted) {
   const auto point_of_slot = points.point_of_slot;

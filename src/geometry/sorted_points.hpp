@@ -42,6 +42,9 @@ SortedPoints sort_points(const Tree& tree, Role role, Copies copies = Copies::me
 /// The same for other points, each of which lies in a leaf of this rank's.
 SortedPoints sort_by_position(const Tree& tree, const PointSet& points);
 
+/// Without coordinates or boxes. Points may share a slot, and slots may be empty.
+SortedPoints in_given_slots(const std::vector<int>& slot_of_point, int slot_count);
+
 /// Sorts one value a point into the slots.
 void gather(const Space& space, const SortedPoints& points, const detail::Input& values,
             double* sorted);

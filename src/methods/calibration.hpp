@@ -32,6 +32,8 @@ struct Prices {
   /// In `skeleton`: reading a coefficient in one pass, and starting on a pair of cells.
   double skeleton_coefficient = 30;
   double skeleton_pair = 1500;
+  /// In `lattice`: a node of the torus in one stage of the transforms.
+  double lattice_node = 15;
 };
 
 /// Of the parts of set-up. They only decide what is worth trying, so they are rough.
@@ -57,6 +59,8 @@ constexpr double compression_entry = 100;
 constexpr double compression_rank = 2e6;
 /// Running a plan on the sampled rows with one vector, in products.
 constexpr double sampled_run = 0.15;
+/// The spectrum and the check of a convolution, in products.
+constexpr double lattice_products = 8;
 }  // namespace setup_price
 
 /// The check sees a sample of the rows and of the weights. So its figure is raised by a margin, and
@@ -110,6 +114,9 @@ constexpr int few_points = 128;
 /// for each point than the cheapest full grids do.
 constexpr double many_points = 4e6;
 constexpr double least_grid_cost = 5000;
+/// The nodes that a regular grid may have for each point: for `auto`, and if it is asked for.
+constexpr double usual_nodes_a_point = 4;
+constexpr double most_nodes_a_point = 1000;
 /// A method on clusters must be this much cheaper than its rival to be worth its memory. Unless
 /// the caller says how many products follow, its set-up may cost this many of the rival's.
 constexpr double least_cluster_gain = 1.3;

@@ -26,18 +26,11 @@ class ClusterAttempt : public MatrixAttempt {
     cost = plan_.cost;
   }
 
-  // By whole products.
   double check() override {
     const int count = problem_.targets.count;
-    std::vector<int> places;
-    for (std::int64_t row : rows_->sample().rows) {
-      row -= problem_.targets.offsets[problem_.comm.rank()];
-      places.push_back(row >= 0 && row < count ? static_cast<int>(row) : -1);
-    }
     const bool is_large =
         problem_.comm.any(std::max(count, problem_.sources.count) > most_points_for_blocks);
-    return rows_->measure(*built_.product, count, places,
-                          runs_on_host && !is_large ? check_vectors : 1);
+    return rows_->measure_whole(*built_.product, runs_on_host && !is_large ? check_vectors : 1);
   }
 
   Planned finish() override {

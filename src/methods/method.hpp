@@ -98,7 +98,7 @@ struct MethodFamily {
   Approaches (*offer)(const Request&, double bar);
 };
 
-extern const MethodFamily f3m_family, grids_family, skeleton_family;
+extern const MethodFamily f3m_family, grids_family, lattice_family, skeleton_family;
 
 /// A matrix that is ready to multiply.
 struct Planned {

@@ -113,6 +113,16 @@ std::vector<double> RowCheck::exact_sums(const detail::Evaluator& kernel) const 
   return sums;
 }
 
+double RowCheck::measure_whole(Product& product, int width, double goal) const {
+  const int count = problem_.targets.count;
+  std::vector<int> places;
+  for (std::int64_t row : sample_.rows) {
+    row -= problem_.targets.offsets[problem_.comm.rank()];
+    places.push_back(row >= 0 && row < count ? static_cast<int>(row) : -1);
+  }
+  return measure(product, count, places, width, goal);
+}
+
 // The result overwrites the weights.
 double RowCheck::measure(Product& product, int targets, const std::vector<int>& places, int width,
                          double goal) const {

@@ -31,6 +31,9 @@ class RowCheck {
   double measure(Product& product, int targets, const std::vector<int>& places, int width,
                  double goal = 0) const;
 
+  /// The same for a product with all targets, if the sample was drawn without a tree.
+  double measure_whole(Product& product, int width, double goal = 0) const;
+
  private:
   /// Those of a vector, for `count` of this rank's sources from `first` on.
   void fill_weights(int vector, int component, int first, int count, double* weights) const;

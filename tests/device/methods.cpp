@@ -157,3 +157,8 @@ TEST_CASE("dislocation forces and energy on a device", "[device]") {
   CHECK(fast.report.method == Method::uniform);
   CHECK(fast.energy() == Approx(exact.energy()).epsilon(1e-2));
 }
+
+TEST_CASE("a convolution on the host serves a device's vectors", "[device]") {
+  const Cloud points = regular_grid({25, 16}).moved({0.1});
+  CHECK(Matrix(points, points, {"matern"}, with(Method::lattice)).error() < 1e-12);
+}

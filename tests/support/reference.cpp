@@ -100,6 +100,30 @@ Cloud nested(int count, int dimension, int depth, double ratio, unsigned seed) {
 }
 
 // The cosines of a discrete transform are orthogonal.
+Cloud regular_grid(const std::vector<int>& counts) {
+  Cloud grid{static_cast<int>(counts.size()), {}};
+  int size = 1;
+  for (const int count : counts) size *= count;
+  for (int i = 0; i < size; ++i) {
+    int rest = i;
+    for (const int count : counts) {
+      grid.coordinates.push_back(rest % count);
+      rest /= count;
+    }
+  }
+  return grid;
+}
+
+Cloud shuffled(const Cloud& cloud, unsigned seed) {
+  std::mt19937 random(seed);
+  Cloud result = cloud;
+  for (int i = 1; i < result.size(); ++i) {
+    if (const auto other = static_cast<int>(random() % (i + 1)); other != i)
+      std::swap_ranges(result[i], result[i] + result.dimension, result[other]);
+  }
+  return result;
+}
+
 Cloud rotated(const Cloud& cloud, int dimension) {
   Cloud result{dimension, Values(std::size_t(cloud.size()) * dimension)};
   for (int k = 0; k < cloud.dimension; ++k) {

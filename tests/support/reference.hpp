@@ -31,6 +31,10 @@ Cloud sphere(int count, int dimension = 3, unsigned seed = 1);
 /// Clusters within clusters, each `ratio` times as wide as the last.
 Cloud nested(int count, int dimension, int depth, double ratio, unsigned seed = 1);
 
+/// The points with whole coordinates from 0 to below the counts.
+Cloud regular_grid(const std::vector<int>& counts);
+Cloud shuffled(const Cloud& cloud, unsigned seed);
+
 /// Into more dimensions, with its distances kept.
 Cloud rotated(const Cloud& cloud, int dimension);
 

@@ -177,7 +177,7 @@ bool is_named(Method method) {
 }
 
 /// The cheapest first. Only that one keeps its tree.
-Approaches priced_guesses(const std::shared_ptr<Workspace>& workspace) {
+Approaches priced_guesses(const std::shared_ptr<Workspace>& workspace, double bar) {
   const Request& request = workspace->request;
   std::vector<Recipe> recipes = first_recipes(request, workspace->builder.roots());
   std::stable_partition(recipes.begin(), recipes.end(),
@@ -191,8 +191,8 @@ Approaches priced_guesses(const std::shared_ptr<Workspace>& workspace) {
         recipe.transfer == TransferKind::compressed && request.problem.dimension() == 3;
     guess->usual_cost = guess->least_cost =
         cost_without_tree(request, recipe, is_last ? 1 : uneven_gain * grading_gain);
-    if (cheapest == nullptr || recipe.method == Method::smooth || recipe.near_only ||
-        guess->least_cost < cheapest->least_cost) {
+    if (recipe.method == Method::smooth || recipe.near_only ||
+        guess->least_cost < (cheapest != nullptr ? std::min(bar, cheapest->least_cost) : bar)) {
       guess->priced = first_candidate(*workspace, recipe);
       guess->usual_cost = workspace->builder.price_of(*guess->priced);
       const double saving = is_gradable(request.settings, recipe) ? 1 - 1 / grading_gain : 0;
@@ -229,7 +229,7 @@ Approaches offer(const Request& request, double bar) {
       request.problem.dimension() > max_tree_dimension || least_cost >= bar)
     return {};
   const auto workspace = std::make_shared<Workspace>(request, sample_size);
-  Approaches approaches = priced_guesses(workspace);
+  Approaches approaches = priced_guesses(workspace, bar);
   if (!settings.order && !settings.leaf_size)
     approaches.push_back(std::make_unique<LeafApproach>(workspace));
   return approaches;

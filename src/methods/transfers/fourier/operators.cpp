@@ -1,24 +1,15 @@
 #include "methods/transfers/fourier/operators.hpp"
 
-#include <fftw3.h>
-
 #include <complex>
-#include <mutex>
 #include <set>
 
 #include "base/fail.hpp"
+#include "base/fftw.hpp"
 #include "base/machine.hpp"
 #include "methods/transfers/samples.hpp"
 
 namespace farfield::fourier {
 namespace {
-
-#ifdef FARFIELD_FFTW_THREADS
-/// FFTW has one planner for the whole process. With this it locks that itself, so the program may
-/// plan on other threads. It runs as the library loads, since the lock must not arrive during a
-/// plan.
-[[maybe_unused]] const bool planner_is_locked = (fftw_make_planner_thread_safe(), true);
-#endif
 
 /// A real-to-complex transform of period^dimension samples, which any thread may run.
 class RealTransform {
@@ -27,31 +18,19 @@ class RealTransform {
     const std::vector<int> periods(shape.dimension, shape.period);
     std::vector<double> in(power_of(shape.period, shape.dimension));
     std::vector<std::complex<double>> out(in.size());
-    const std::lock_guard lock(planner_mutex());
-    // A measured plan could differ from run to run, and the bits of a product with it.
-    plan_ = fftw_plan_dft_r2c(shape.dimension, periods.data(), in.data(),
-                              reinterpret_cast<fftw_complex*>(out.data()),
-                              FFTW_ESTIMATE | FFTW_UNALIGNED);
-  }
-  RealTransform(const RealTransform&) = delete;
-  RealTransform& operator=(const RealTransform&) = delete;
-  ~RealTransform() {
-    const std::lock_guard lock(planner_mutex());
-    fftw_destroy_plan(plan_);
+    plan_ = make_fftw_plan([&] {
+      return fftw_plan_dft_r2c(shape.dimension, periods.data(), in.data(),
+                               reinterpret_cast<fftw_complex*>(out.data()),
+                               FFTW_ESTIMATE | FFTW_UNALIGNED);
+    });
   }
 
   void operator()(double* in, std::complex<double>* out) const {
-    fftw_execute_dft_r2c(plan_, in, reinterpret_cast<fftw_complex*>(out));
+    fftw_execute_dft_r2c(plan_.get(), in, reinterpret_cast<fftw_complex*>(out));
   }
 
  private:
-  /// It keeps our own threads apart where FFTW has no lock.
-  static std::mutex& planner_mutex() {
-    static std::mutex mutex;
-    return mutex;
-  }
-
-  fftw_plan plan_;
+  FftwPlan plan_;
 };
 
 /// Turning the axes whose bits are set multiplies the kernel by the sign.
