@@ -127,16 +127,16 @@ Status sample() {
   progress.show("");
   plot_fields(comm, points, plotted);
   if (const auto path = optional_value("-report")) {
-    const bool is_krylov = summary.kind == fields::RootKind::krylov;
     nlohmann::ordered_json json = start_report(summary.operand->plan(), seconds);
     json.update({{"estimated_error", summary.error},
                  {"setup_seconds", setup_seconds},
                  {"product_error", summary.operand->plan().estimated_error},
                  {"solver", name_of(summary.kind)},
-                 {is_krylov ? "iterations" : "rank", is_krylov ? summary.iterations : summary.rank},
                  {"converged", summary.failure.empty()},
                  {"count", count},
                  {"ranks", comm.size()}});
+    if (summary.kind == fields::RootKind::krylov) json["iterations"] = summary.iterations;
+    if (summary.kind == fields::RootKind::low_rank) json["rank"] = summary.rank;
     write_report(*path, json, comm);
   }
   if (comm.rank() == 0) warn_of_unused_options();

@@ -9,6 +9,7 @@ add_library(farfield_petsc SHARED
   dislocations/settings.cpp
   dislocations/view.cpp
   fields/calls.cpp
+  fields/circulant_root.cpp
   fields/conditioned.cpp
   fields/krylov_root.cpp
   fields/low_rank_root.cpp

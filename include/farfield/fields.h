@@ -34,7 +34,7 @@ PETSC_EXTERN PetscErrorCode GRFViewFromOptions(GRF grf, PetscObject owner, const
 PETSC_EXTERN PetscErrorCode GRFSetAccuracy(GRF grf, PetscReal accuracy);
 PETSC_EXTERN PetscErrorCode GRFGetAccuracy(GRF grf, PetscReal* accuracy);
 
-/* -grf_solver: the square root, "low_rank" or "krylov", or at first "auto". */
+/* -grf_solver: the square root, "low_rank", "krylov" or "circulant", or at first "auto". */
 PETSC_EXTERN PetscErrorCode GRFSetSolver(GRF grf, const char solver[]);
 PETSC_EXTERN PetscErrorCode GRFGetSolver(GRF grf, const char* solver[]);
 
@@ -54,7 +54,8 @@ PETSC_EXTERN PetscErrorCode GRFSetUp(GRF grf);
    at a time, in bounded memory. */
 PETSC_EXTERN PetscErrorCode GRFSample(GRF grf, PetscInt64 first, PetscInt count, Mat* fields);
 
-/* The square root that was taken, with its rank or its iterations. The other is 0. */
+/* The square root that was taken, with its rank or its iterations. The other is 0, and both are for
+ * "circulant". */
 PETSC_EXTERN PetscErrorCode GRFGetPlan(GRF grf, const char* solver[], PetscInt* rank,
                                        PetscInt* iterations);
 /* The estimated error, in the sense of the accuracy, and whether that has been met so far. */

@@ -55,7 +55,8 @@ PetscErrorCode GRFSetFromOptions(GRF grf) {
     if (const auto accuracy =
             options.real("-grf_accuracy", "The relative error of a variance", "GRFSetAccuracy"))
       call(GRFSetAccuracy(grf, *accuracy));
-    if (const auto name = options.word("-grf_solver", "auto, low_rank or krylov", "GRFSetSolver"))
+    if (const auto name =
+            options.word("-grf_solver", "auto, low_rank, krylov or circulant", "GRFSetSolver"))
       call(GRFSetSolver(grf, name->c_str()));
     if (const auto count = options.integer("-grf_count", "The fields to come", "GRFSetCount"))
       call(GRFSetCount(grf, *count));

@@ -8,7 +8,7 @@
 namespace farfield::fields {
 
 const std::vector<std::string>& root_names() {
-  static const std::vector<std::string> names{"auto", "low_rank", "krylov"};
+  static const std::vector<std::string> names{"auto", "low_rank", "krylov", "circulant"};
   return names;
 }
 
@@ -35,7 +35,9 @@ Covariance::Covariance(const Communicator& comm, Mat given, double accuracy)
 std::unique_ptr<Sampler> choose_root(const Communicator& comm, Mat given, const Wanted& wanted) {
   const Covariance covariance(comm, given, wanted.accuracy);
   std::unique_ptr<Sampler> root;
-  if (wanted.kind != RootKind::krylov) root = low_rank_root(covariance, wanted);
+  if (wanted.kind == RootKind::automatic || wanted.kind == RootKind::circulant)
+    root = circulant_root(covariance, wanted);
+  if (!root && wanted.kind != RootKind::krylov) root = low_rank_root(covariance, wanted);
   if (!root) root = krylov_root(given, covariance, wanted);
   Summary& summary = root->summary;
   const Report& plan = summary.operand->plan();
@@ -45,6 +47,8 @@ std::unique_ptr<Sampler> choose_root(const Communicator& comm, Mat given, const 
         text("the covariance of the fields has an error of ", summary.error, ", and not ",
              wanted.accuracy, ": ",
              plan.estimated_error > wanted.accuracy ? "the product is too coarse for that"
+             : summary.kind == RootKind::circulant
+                 ? "the kernel is too long or too smooth for its grid; let the solver be auto"
              : summary.kind == RootKind::krylov
                  ? "the Krylov space has reached its limit"
                  : "no low rank is enough; let the solver be auto or krylov");

@@ -9,7 +9,7 @@ using lowrank::Operand;
 using petsc::Dense;
 using petsc::DenseView;
 
-enum class RootKind { automatic, low_rank, krylov };
+enum class RootKind { automatic, low_rank, krylov, circulant };
 
 const std::string& name_of(RootKind kind);
 const std::vector<std::string>& root_names();
@@ -72,6 +72,8 @@ struct Covariance {
 std::unique_ptr<Sampler> low_rank_root(const Covariance& covariance, const Wanted& wanted);
 /// `given` is the caller's matrix, from which it takes products of its own tolerance.
 std::unique_ptr<Sampler> krylov_root(Mat given, const Covariance& covariance, const Wanted& wanted);
+/// For points on a regular grid. With RootKind::automatic it is null unless it keeps the accuracy.
+std::unique_ptr<Sampler> circulant_root(const Covariance& covariance, const Wanted& wanted);
 /// The one of those that is wanted, or that suits.
 std::unique_ptr<Sampler> choose_root(const Communicator& comm, Mat given, const Wanted& wanted);
 

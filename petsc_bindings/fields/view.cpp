@@ -17,13 +17,15 @@ petsc::Description GRFState::describe() const {
     return {lines};
   }
   const fields::Summary& summary = sampler->summary;
-  lines.insert(lines.end(), {text("square root ", name_of(summary.kind),
-                                  summary.kind == fields::RootKind::krylov
-                                      ? text(", iterations ", summary.iterations)
-                                      : text(", rank ", summary.rank)),
-                             text("  ", summary.failure.empty() ? "converged" : "NOT converged",
-                                  ", estimated error ", summary.error),
-                             petsc::describe_products(summary.operand->plan())});
+  lines.insert(
+      lines.end(),
+      {text("square root ", name_of(summary.kind),
+            summary.kind == fields::RootKind::krylov     ? text(", iterations ", summary.iterations)
+            : summary.kind == fields::RootKind::low_rank ? text(", rank ", summary.rank)
+                                                         : ""),
+       text("  ", summary.failure.empty() ? "converged" : "NOT converged", ", estimated error ",
+            summary.error),
+       petsc::describe_products(summary.operand->plan())});
   return {lines};
 }
 

@@ -71,6 +71,11 @@ struct Algebra {
   /// Makes the diagonal a part of the sparse matrix.
   void fold_diagonal(Mat owner);
 
+  /// Whether it is the owner's kernel matrix alone.
+  bool is_bare() const {
+    return terms.size() == 1 && Mat(terms[0].matrix) == nullptr && terms[0].factor == 1 &&
+           !terms[0].left && !terms[0].right && Mat(sparse) == nullptr && !diagonal;
+  }
   bool has_foreign_term() const;
   /// Whether its form shows that it is symmetric.
   bool is_symmetric(Mat owner) const;

@@ -121,7 +121,8 @@ def sample(
     """Gaussian random fields of mean 0 with the matrix as their covariance, a column for each.
 
     `accuracy` is the relative error of each point's variance, and of the covariance in the
-    Frobenius norm. The solver is "auto", "low_rank" or "krylov". The seed is by default the
+    Frobenius norm. The solver is "auto", "low_rank", "krylov" or "circulant". The seed is by
+    default the
     matrix's, so a call that is repeated gives the same fields.
     """
     require(int, count=count)

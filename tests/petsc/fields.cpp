@@ -251,3 +251,56 @@ TEST_CASE("a large variance does not swamp the small ones", "[fields]") {
   for (int j = 0; j < 2000; ++j) squares += std::pow(drawn[2 * j] - drawn[2 * j + 1], 2) / 2000;
   CHECK(squares == Approx(2 - 2 * correlation(points[0], points[1])).epsilon(0.1));
 }
+
+TEST_CASE("a circulant root gives the covariance on a grid with gaps, on any ranks", "[fields]") {
+  const auto counts = GENERATE(std::vector{60}, std::vector{9, 7}, std::vector{5, 3, 4});
+  const Cloud points = shuffled(regular_grid(counts), 1).part(0, 45).moved({0.1});
+  // The second is so long that its torus has to grow.
+  const Formula formula = GENERATE(Formula{"exponential", {0.15}}, Formula{"matern", {0.3}});
+  CAPTURE(counts, formula.name);
+  const Values exact = table_of(entry_of(formula, points.dimension), points, points);
+  const auto draw = [&](int count) {
+    OwnedMat K;
+    create_fmm(points, points,
+               "-mat_fmm_kernel " + formula.name + " -mat_fmm_length_scale " +
+                   std::to_string(formula.length_scales[0]),
+               K.out());
+    Fields fields(K, "-grf_solver circulant");
+    Values drawn = fields.draw(count);
+    CHECK(fields.solver == "circulant");
+    CHECK(fields.met);
+    return drawn;
+  };
+  constexpr int count = 400;
+  const Values drawn = draw(count);
+  Values covariance(exact.size());
+  add_outer_products(drawn, covariance);
+  for (double& entry : covariance) entry /= count;
+  // That of a sample of this size is about the root of (1 + trace² / squares) / count.
+  const double squares = std::inner_product(exact.begin(), exact.end(), exact.begin(), 0.0);
+  CHECK(relative_error(covariance, exact) < 1.6 * std::sqrt((1 + 45.0 * 45 / squares) / count));
+  if (formula.name == "exponential")
+    CHECK(whitened_variance(drawn, exact, 45) == Approx(1).margin(0.04));
+  const OnRanks one(MPI_COMM_SELF);
+  CHECK(relative_error(draw(2), {drawn.begin(), drawn.begin() + 90}) < 1e-6);
+}
+
+TEST_CASE("auto takes a circulant root only where that is accurate", "[fields]") {
+  const Cloud grid = regular_grid({70, 60}).moved({0.01});
+  const auto solver_for = [](const Cloud& points, const std::string& kernel,
+                             const std::string& options = "") {
+    OwnedMat K;
+    create_fmm(points, points, kernel, K.out());
+    Fields fields(K, options);
+    fields.draw(1);
+    CHECK(fields.met);
+    return fields.solver;
+  };
+  CHECK(solver_for(grid, "-mat_fmm_kernel exponential -mat_fmm_length_scale 0.1") == "circulant");
+  CHECK(solver_for(grid, "-mat_fmm_length_scale 5", "-grf_accuracy 1e-5") == "low_rank");
+  CHECK(
+      solver_for(grid, "-mat_fmm_kernel exponential -mat_fmm_length_scale 0.1 -mat_fmm_shift 1") ==
+      "krylov");
+  CHECK_THROWS_WITH(solver_for(cube(500, 2), "", "-grf_solver circulant"),
+                    Contains("regular grid"));
+}
