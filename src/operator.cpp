@@ -191,7 +191,8 @@ Operator detail::OperatorAccess::plan(MPI_Comm comm, const Input& targets, const
 }
 
 Earlier detail::OperatorAccess::reusable_parts(const Operator& matrix) {
-  return matrix.state().forward.reusable();
+  const bool is_alive = matrix.state_ && *matrix.state_;
+  return is_alive ? matrix.state().forward.reusable() : Earlier();
 }
 
 std::optional<lattice::Embedding> detail::OperatorAccess::embed(const Operator& matrix,
@@ -202,6 +203,12 @@ std::optional<lattice::Embedding> detail::OperatorAccess::embed(const Operator& 
   own.problem().comm.collectively([&] {
     result = lattice::embed(own.problem(), accuracy, own.report().frobenius_norm, may_be_sparse);
   });
+  if (!result) return result;
+  result->draw = [draw = kept_while_kokkos_runs(std::move(result->draw))](auto... arguments) {
+    if (!*draw) reject("Kokkos has been finalized");
+    admit_thread();
+    (*draw)(arguments...);
+  };
   return result;
 }
 

@@ -36,8 +36,7 @@ bool tighten_copy(Mat matrix, double wanted_tolerance, Mat* tighter) {
   const bool sums_exactly = may_sum_exactly && wanted_tolerance < finest_tolerance;
   if (settings.order || (!sums_exactly && settings.tolerance <= finest_tolerance)) return false;
   Content content = context_of(matrix);
-  content.planned.reset();
-  content.earlier = {nullptr, context_of(matrix).reusable().geometry};
+  content.drop_plan();
   content.settings.on_miss = OnMiss::report;
   content.settings.tolerance =
       std::max(finest_tolerance, std::min(wanted_tolerance, settings.tolerance / 2));

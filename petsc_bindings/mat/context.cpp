@@ -31,12 +31,23 @@ Kernel Content::kernel() const {
   return user_kernel ? *user_kernel : builtin_kernel(kernel_name, parameters);
 }
 
-void Content::forget_kernel_matrix() {
-  identity = std::make_shared<char>();
-  algebra.reset();
-  earlier = {nullptr, reusable().geometry};
+Earlier Content::reusable() const {
+  if (planned) return detail::OperatorAccess::reusable_parts(*planned);
+  return earlier ? *earlier : Earlier();
+}
+
+void Content::drop_plan(bool may_suit) {
+  Earlier parts = reusable();
+  if (!may_suit) parts.plan.reset();
+  earlier = parts.plan || parts.geometry ? kept_while_kokkos_runs(std::move(parts)) : nullptr;
   planned.reset();
   derivatives.clear();
+}
+
+void Content::forget_kernel_matrix(bool plan_may_suit) {
+  identity = std::make_shared<char>();
+  algebra.reset();
+  drop_plan(plan_may_suit);
   gathered_sources.reset();
   host_entries.reset();
 }
@@ -114,8 +125,11 @@ Operator plan_kernel(Mat matrix, const Kernel& kernel, Earlier earlier) {
 
 const Operator& operator_of(Mat matrix) {
   Context& context = context_of(matrix);
-  if (!context.planned)
-    context.planned = plan_kernel(matrix, kernel_of(matrix), std::exchange(context.earlier, {}));
+  if (!context.planned) {
+    Earlier parts = context.reusable();
+    context.earlier.reset();  // so that set-up can free what no longer serves
+    context.planned = plan_kernel(matrix, kernel_of(matrix), std::move(parts));
+  }
   context.shape_is_fixed = true;
   return *context.planned;
 }
@@ -153,10 +167,7 @@ void matrix_changed(Mat matrix) {
 }
 
 void plan_changed(Mat matrix) {
-  Context& context = context_of(matrix);
-  context.earlier = {nullptr, context.reusable().geometry};
-  context.planned.reset();
-  context.derivatives.clear();
+  context_of(matrix).drop_plan();
   matrix_changed(matrix);
 }
 
@@ -169,10 +180,7 @@ void reset_algebra(Mat matrix) {
 }
 
 void entries_changed(Mat matrix, bool may_suit) {
-  Context& context = context_of(matrix);
-  const Earlier earlier = context.reusable();
-  context.forget_kernel_matrix();
-  if (may_suit) context.earlier = earlier;
+  context_of(matrix).forget_kernel_matrix(may_suit);
   reset_algebra(matrix);
 }
 

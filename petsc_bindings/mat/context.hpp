@@ -59,8 +59,8 @@ struct Content {
   std::optional<Operator> planned;
   /// What the solver at work expects of its products.
   Usage usage;
-  /// From before a change, for the next plan.
-  Earlier earlier;
+  /// From before a change, for the next plan. It may be null.
+  std::shared_ptr<const Earlier> earlier;
   /// One for each dimension, or none.
   std::vector<Operator> derivatives;
 
@@ -81,11 +81,11 @@ struct Content {
   /// Without its length scales.
   Kernel kernel() const;
   /// What the next plan may take over.
-  Earlier reusable() const {
-    return planned ? detail::OperatorAccess::reusable_parts(*planned) : earlier;
-  }
+  Earlier reusable() const;
+  /// Leaves the next plan the geometry, and this plan too if that `may_suit`.
+  void drop_plan(bool may_suit = false);
   /// Drops all that was derived from the points and the kernel, and the algebra too.
-  void forget_kernel_matrix();
+  void forget_kernel_matrix(bool plan_may_suit = false);
 };
 
 struct Context : Content {

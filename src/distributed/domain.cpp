@@ -50,7 +50,9 @@ DomainBuilder::DomainBuilder(Communicator comm, SpreadPoints targets, SpreadPoin
                              bool one_set, std::shared_ptr<const Domain> earlier)
     : comm_(std::move(comm)), points_{std::move(sources), std::move(targets)}, one_set_(one_set) {
   if (!earlier) return;
-  bool has_moved = earlier->tree.one_set != one_set;
+  // A diagonal block has a rank's own points, and another communicator.
+  bool has_moved = earlier->tree.one_set != one_set || earlier->ranks != comm_.size() ||
+                   earlier->tree.rank != comm_.rank();
   for (const Role role : {source, target}) {
     const bool stays = are_same(earlier->given[role].points, points_[role]);
     if (stays)
@@ -74,7 +76,7 @@ std::shared_ptr<const Domain> DomainBuilder::build(const Root& root, const Limit
   const Step step("farfield::tree");
   if (earlier_ && earlier_->tree.root == root && earlier_->limits == limits && cuts.empty())
     return earlier_;
-  Domain domain{limits, {}, {}, {curve_of(source, root), curve_of(target, root)}};
+  Domain domain{limits, {}, {}, {curve_of(source, root), curve_of(target, root)}, comm_.size()};
   Tree& tree = domain.tree;
   tree.dimension = points_[source].dimension();
   tree.leaf_size = limits.leaf_size;

@@ -31,6 +31,7 @@ struct Domain {
   std::array<Route, 2> routes;
   /// The caller's points, sorted on this root.
   std::array<Curve, 2> given = {};
+  int ranks = 1;
 
   /// The slots are laid out at the first call.
   const SortedPoints& sorted(Role role) const;

@@ -5,7 +5,6 @@
 #endif
 
 #include <numeric>
-#include <optional>
 
 #include "near/block_sums.hpp"
 #include "near/tile_values.hpp"
@@ -81,9 +80,11 @@ bool all_finite(const Buffer<Scalar>& values, int rows, int length) {
 
 /// Floats reach the subnormal numbers early, and each one stalls an x86 processor.
 class WithoutSubnormals {
-#ifdef __SSE__
  public:
-  WithoutSubnormals() { _mm_setcsr(saved_ | flush_results | flush_inputs); }
+#ifdef __SSE__
+  explicit WithoutSubnormals(bool is_needed) {
+    _mm_setcsr(saved_ | (is_needed ? flush_results | flush_inputs : 0));
+  }
   WithoutSubnormals(const WithoutSubnormals&) = delete;
   WithoutSubnormals& operator=(const WithoutSubnormals&) = delete;
   ~WithoutSubnormals() { _mm_setcsr(saved_); }
@@ -92,6 +93,8 @@ class WithoutSubnormals {
   static constexpr unsigned flush_results = 0x8000;
   static constexpr unsigned flush_inputs = 0x40;
   unsigned saved_ = _mm_getcsr();
+#else
+  explicit WithoutSubnormals(bool /*is_needed*/) {}
 #endif
 };
 
@@ -231,8 +234,7 @@ void add_direct_sums(const Space& space, const Summation& how, const PairList& l
                       std::count(how.scales.begin(), how.scales.begin() + how.columns, 0.0) == 0;
   const bool mixed = has_floats && how.accuracy == Accuracy::mixed && list.is_near;
   guarded_for("farfield::near::tiled_sums", round.size(), [&](int item) {
-    std::optional<WithoutSubnormals> mode;
-    if (single || mixed) mode.emplace();
+    const WithoutSubnormals mode(single || mixed);
     const Range batch = list.batches[round.begin + item];
     for (int index = batch.begin; index < batch.end; ++index) {
       const TaskSums sums(how, list, rows, columns, index);

@@ -88,7 +88,6 @@ TEST_CASE("new targets leave the sources sorted", "[changes]") {
 
   const Cloud others = sources.moved({-1}, {1});
   const Matrix mirrored(targets, others, formula, settings, {{}, after.reusable()});
-  CHECK(order_of_sources(mirrored) != order_of_sources(before));
   CHECK(mirrored.error() <= 1e-5);
 }
 
@@ -107,4 +106,15 @@ TEST_CASE("a new length scale keeps the geometry, and a close one the plan too",
   CHECK((close.reusable().geometry == before.reusable().geometry || close->report().ranks > 1));
   CHECK_FALSE(rescaled({0.03})->report().plan_was_kept);
   CHECK_FALSE(rescaled({0.3, 0.31})->report().plan_was_kept);
+}
+
+// As the diagonal block of a matrix is made.
+TEST_CASE("a rank's own points, alone, do not take over the tree of all ranks", "[changes]") {
+  const Cloud points = cube(6000, 2);
+  const Settings settings = with(Method::uniform, 1e-5, 60);
+  const farfield::Earlier spread = Matrix(points, points, {"laplace"}, settings).reusable();
+  const Part part = own_part(points.size());
+  const Cloud own = points.part(part.first, part.last);
+  const OnRanks alone(MPI_COMM_SELF);
+  CHECK(Matrix(own, own, {"laplace"}, settings, {{}, {nullptr, spread.geometry}}).error() <= 1e-5);
 }

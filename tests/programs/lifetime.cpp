@@ -37,6 +37,16 @@ Mat use_petsc() {
   return K;
 }
 
+/// It has no plan, but keeps its sorted points for the next.
+Mat changed_matrix() {
+  Mat K = nullptr;
+  call(MatCreateFMM(PETSC_COMM_SELF, 2, 2, 1, points, points, &K));
+  call(MatFMMSetMethod(K, "uniform"));
+  call(MatFMMGetEstimatedError(K, nullptr));
+  call(MatFMMSetLengthScale(K, 2));
+  return K;
+}
+
 void end_petsc(Mat K) {
   call(MatDestroy(&K));
   call(PetscFinalize());
@@ -62,7 +72,9 @@ void run(const std::string& order, int argc, char** argv) {
     require(order == "kokkos_ends_first", "a known order");
     Kokkos::initialize(argc, argv);
     Mat K = use_petsc();
+    Mat changed = changed_matrix();
     Kokkos::finalize();
+    call(MatDestroy(&changed));
     call(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
     require(MatFMMGetEstimatedError(K, nullptr) != 0, "an error once Kokkos has ended");
     end_petsc(K);
