@@ -19,7 +19,6 @@ void compute_once(const Communicator& comm, SmallFactors& factors,
 
 }  // namespace
 
-// Products take 16 columns at a time, so the default fills the last of those.
 Usage Request::usage(bool by_slepc) const {
   constexpr int usual_passes = 5;
   if (!rank) return many_blocks;
@@ -27,6 +26,7 @@ Usage Request::usage(bool by_slepc) const {
   return {usual_passes * width, by_slepc ? 1 : width};
 }
 
+// Products take 16 columns at a time, so the default fills the last of those.
 int Request::sketch_width(const Operand& matrix) const {
   const std::int64_t wanted = rank.value();
   const std::int64_t width = oversampling ? wanted + *oversampling : (wanted + 10 + 15) / 16 * 16;

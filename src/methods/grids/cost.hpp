@@ -16,12 +16,12 @@ std::vector<double> box_costs(const Request& request, const Recipe& recipe,
                               const NodesByLevel& nodes, const Tree& tree,
                               const Interactions& lists, Seams seams);
 
+/// Their sum over all ranks, with the same bits on any number of them.
+double total_cost(const Communicator& comm, const std::vector<double>& costs);
+
 /// The far field of one level with Fourier transfers.
 double level_cost(const Request& request, const Recipe& recipe, const LevelCounts& counts,
                   int order);
-
-/// Their sum over all ranks, with the same bits on any number of them.
-double total_cost(const Communicator& comm, const std::vector<double>& costs);
 
 /// Whether a plan of that cost has so many boxes that their errors average out within one vector.
 bool errors_average(const Request& request, const Recipe& recipe, double product_cost);
