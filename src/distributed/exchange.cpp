@@ -12,15 +12,37 @@ void wait_for(std::vector<MPI_Request>& requests) {
   if (!requests.empty()) MPI_Waitall(count_of(requests), requests.data(), MPI_STATUSES_IGNORE);
 }
 
-/// Entry k of a buffer, which is [block][column][width], in the array that the blocks belong to.
-template <class Value>
-KOKKOS_FORCEINLINE_FUNCTION Value& entry(const detail::Array<Value>& array, const int* blocks,
-                                         int width, std::int64_t k) {
-  if (width == 1 && array.columns == 1) return array.data[blocks[k] * array.row_stride];
-  const std::int64_t run = k / width;
-  const std::int64_t row = std::int64_t{blocks[run / array.columns]} * width + k % width;
-  return array.data[row * array.row_stride + run % array.columns * array.column_stride];
+/// Calls move(entry of the array, entry of the buffer) for some of the blocks. The buffer is
+/// [block][column][width].
+template <class Value, class Move>
+void for_each_entry(const char* label, const Space& space, const detail::Array<Value>& array,
+                    const int* blocks, Range part, int width, double* buffer, const Move& move) {
+  // On the host a thread takes a whole column of a block, and on a device one entry.
+  const int pieces = runs_on_host ? 1 : width;
+  const int length = width / pieces;
+  const std::int64_t per_block = array.columns * pieces;
+  Kokkos::parallel_for(
+      label, Entries(space, part.begin * per_block, part.end * per_block),
+      KOKKOS_LAMBDA(std::int64_t k) {
+        const std::int64_t block = per_block == 1 ? k : k / per_block;
+        const int within = static_cast<int>(k - block * per_block);
+        const int column = pieces == 1 ? within : within / pieces;
+        const std::int64_t row = std::int64_t{blocks[block]} * width + within - column * pieces;
+        Value* first = array.data + row * array.row_stride + column * array.column_stride;
+        for (int i = 0; i < length; ++i) move(first[i * array.row_stride], buffer[k * length + i]);
+      });
 }
+
+struct Pick {
+  KOKKOS_FUNCTION void operator()(double entry, double& sent) const { sent = entry; }
+};
+
+struct Put {
+  Store mode;
+  KOKKOS_FUNCTION void operator()(double& entry, double received) const {
+    entry = mode == Store::add ? entry + received : received;
+  }
+};
 
 }  // namespace
 
@@ -32,6 +54,7 @@ Exchange::Side::Side(const ByRank<int>& lists) {
     parts.push_back({count_of(all), count_of(all) + count_of(lists[rank])});
     all.insert(all.end(), lists[rank].begin(), lists[rank].end());
   }
+  for (int k = 0; k < count_of(all); ++k) is_in_order = is_in_order && all[k] == k;
   blocks = to_device("farfield::exchange::blocks", all);
   requests.assign(ranks.size(), MPI_REQUEST_NULL);
 }
@@ -53,26 +76,26 @@ void Exchange::reserve(int columns) {
   incoming_.reserve(columns * width_);
 }
 
-void Exchange::start(const Space& space, const detail::Input& from) const {
-  const int width = width_;
-  const int length = width * static_cast<int>(from.columns);
-  const auto each_message = [&](const Side& side, auto post) {
-    for (std::size_t k = 0; k < side.ranks.size(); ++k) {
-      post(side.host.data() + std::int64_t{side.parts[k].begin} * length,
-           side.parts[k].size() * length, MPI_DOUBLE, side.ranks[k], tag, comm_.raw(),
-           &side.requests[k]);
-    }
-  };
-  each_message(incoming_, MPI_Irecv);
-  if (outgoing_.ranks.empty()) return;
-  const int* blocks = outgoing_.blocks.data();
-  double* buffer = outgoing_.buffer.data();
-  Kokkos::parallel_for(
-      "farfield::exchange::pack",
-      Entries(space, 0, std::int64_t{count_of(outgoing_.blocks)} * length),
-      KOKKOS_LAMBDA(std::int64_t k) { buffer[k] = entry(from, blocks, width, k); });
+template <class Post>
+void Exchange::post(const Side& side, double* buffer, std::int64_t columns, Post call) const {
+  const int length = width_ * static_cast<int>(columns);
+  for (std::size_t k = 0; k < side.ranks.size(); ++k) {
+    call(buffer + std::int64_t{side.parts[k].begin} * length, side.parts[k].size() * length,
+         MPI_DOUBLE, side.ranks[k], tag, comm_.raw(), &side.requests[k]);
+  }
+}
+
+double* Exchange::pack(const Space& space, const detail::Input& from) const {
+  if (outgoing_.ranks.empty()) return nullptr;
+  for_each_entry("farfield::exchange::pack", space, from, outgoing_.blocks.data(),
+                 {0, count_of(outgoing_.blocks)}, width_, outgoing_.buffer.data(), Pick());
   Kokkos::deep_copy(outgoing_.host, outgoing_.buffer);
-  each_message(outgoing_, MPI_Isend);
+  return outgoing_.host.data();
+}
+
+void Exchange::start(const Space& space, const detail::Input& from) const {
+  post(incoming_, incoming_.host.data(), from.columns, MPI_Irecv);
+  post(outgoing_, pack(space, from), from.columns, MPI_Isend);
 }
 
 void Exchange::poll() const {
@@ -87,25 +110,22 @@ void Exchange::finish(const Space& space, const detail::Output& to, Store mode) 
   if (incoming_.ranks.empty()) return;
   wait_for(incoming_.requests);
   Kokkos::deep_copy(incoming_.buffer, incoming_.host);
-  const int width = width_;
-  const int* blocks = incoming_.blocks.data();
-  const double* buffer = incoming_.buffer.data();
   for (const Range part : incoming_.parts) {
-    Kokkos::parallel_for(
-        "farfield::exchange::unpack",
-        Entries(space, to.columns * part.begin * width, to.columns * part.end * width),
-        KOKKOS_LAMBDA(std::int64_t k) {
-          double& value = entry(to, blocks, width, k);
-          value = mode == Store::add ? value + buffer[k] : buffer[k];
-        });
+    for_each_entry("farfield::exchange::unpack", space, to, incoming_.blocks.data(), part, width_,
+                   incoming_.buffer.data(), Put{mode});
   }
 }
 
 void Exchange::settle() const { wait_for(outgoing_.requests); }
 
-void Exchange::run(const Space& space, const detail::Input& from, const detail::Output& to) const {
-  start(space, from);
-  finish(space, to);
+void Exchange::run(const Space& space, const detail::Input& from, const detail::Output& to,
+                   Store mode) const {
+  const bool receives_in_place = mode == Store::set && incoming_.is_laid_out_as(to);
+  post(incoming_, receives_in_place ? to.data : incoming_.host.data(), from.columns, MPI_Irecv);
+  post(outgoing_,
+       outgoing_.is_laid_out_as(from) ? const_cast<double*>(from.data) : pack(space, from),
+       from.columns, MPI_Isend);
+  receives_in_place ? wait_for(incoming_.requests) : finish(space, to, mode);
   settle();
 }
 

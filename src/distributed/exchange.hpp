@@ -47,8 +47,9 @@ class Exchange {
   /// Waits until our own messages have left, which must be so before the next `start`.
   void settle() const;
 
-  /// All three steps.
-  void run(const Space& space, const detail::Input& from, const detail::Output& to) const;
+  /// All three steps. An array that is laid out as its messages are serves as their buffer.
+  void run(const Space& space, const detail::Input& from, const detail::Output& to,
+           Store mode = Store::set) const;
 
   Traffic traffic() const;
 
@@ -57,16 +58,27 @@ class Exchange {
     Side() = default;
     explicit Side(const ByRank<int>& lists);
     void reserve(int width);
+    template <class Value>
+    bool is_laid_out_as(const detail::Array<Value>& array) const {
+      return runs_on_host && is_in_order && array.columns == 1 && array.row_stride == 1;
+    }
 
     std::vector<int> ranks;
     /// Each rank's part of `blocks`.
     std::vector<Range> parts;
     Vector<int> blocks;
+    /// Whether the blocks are 0, 1, 2 and so on.
+    bool is_in_order = true;
     Vector<double> buffer;
     /// MPI gets host memory alone, since not every MPI takes a device's.
     Vector<double>::host_mirror_type host;
     mutable std::vector<MPI_Request> requests;
   };
+
+  /// Copies the blocks into the buffer on the host, and returns that.
+  double* pack(const Space& space, const detail::Input& from) const;
+  template <class Post>
+  void post(const Side& side, double* buffer, std::int64_t columns, Post call) const;
 
   Communicator comm_;
   int width_ = 1;
