@@ -127,6 +127,14 @@ Bounds Problem::bounds() const {
   return result;
 }
 
+std::optional<double> Problem::stretch_from(const std::vector<double>& earlier) const {
+  const double stretch = aspect[0] / earlier[0];
+  for (int d = 0; d < dimension(); ++d) {
+    if (std::abs(aspect[d] / earlier[d] / stretch - 1) > 1e-12) return std::nullopt;
+  }
+  return stretch;
+}
+
 BlockShape Problem::shape() const { return shape_of(*kernel.evaluator); }
 
 double Problem::mirror() const {

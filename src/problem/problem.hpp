@@ -26,6 +26,8 @@ class Problem {
   }
   /// In up to three dimensions.
   Bounds bounds() const;
+  /// The factor from an earlier `aspect` to this one, if it is the same in all dimensions.
+  std::optional<double> stretch_from(const std::vector<double>& earlier) const;
   BlockShape shape() const;
   /// The s in Kᵀ = s K, or 0 if there is none.
   double mirror() const;

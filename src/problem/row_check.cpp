@@ -45,7 +45,36 @@ ProductNorms estimate_norms(const Sample& sample, const std::vector<double>& siz
           norms[0].value()};
 }
 
+/// The share of the sources that is drawn at first, and the number that are drawn in any case.
+constexpr double least_source_share = 1.0 / 32;
+constexpr double least_sources = 16384;
+/// The scatter that the draw may add to the constant vector's error, as a share of the goal.
+constexpr double tolerated_scatter = 1.0 / 3;
+
+/// With a share s of the sources, the constant vector's sums scatter as normal weights of the
+/// variance 1/s would make them.
+double needed_share(const ProductNorms& norms) {
+  const double share = std::pow(norms.normal / norms.constant / tolerated_scatter, 2);
+  return std::isfinite(share) ? share : 1;
+}
+
 }  // namespace
+
+double first_share_of_sources(const Problem& problem) {
+  return std::clamp(least_sources / static_cast<double>(problem.sources.total()),
+                    least_source_share, 1.0);
+}
+
+RowCheck check_on_sample(const Problem& problem, const Tree& tree, int rows, std::uint64_t seed) {
+  const Sample sample = draw_sample(problem.comm, tree, rows, seed);
+  // Past a half, drawing saves too little.
+  for (double share = first_share_of_sources(problem); share < 0.5; share *= 4) {
+    RowCheck check(problem, sample, draw_sources(problem.comm, tree, sample.points, share, seed),
+                   seed);
+    if (needed_share(check.norms()) <= share) return check;
+  }
+  return {problem, sample, SourceSample{problem.sources, {}}, seed};
+}
 
 RowCheck::RowCheck(const Problem& problem, Sample sample, SourceSample sources, std::uint64_t seed)
     : problem_(problem), sample_(std::move(sample)), sources_(std::move(sources)), seed_(seed) {

@@ -48,4 +48,14 @@ class RowCheck {
   ProductNorms norms_;
 };
 
+/// The share that `check_on_sample` draws, unless the sums of constant weights call for more.
+double first_share_of_sources(const Problem& problem);
+
+/// Draws about that many rows, and the sources, with the help of a tree whose leaves have about
+/// `sampling_leaf_size` points.
+RowCheck check_on_sample(const Problem& problem, const Tree& tree, int rows, std::uint64_t seed);
+constexpr int sampling_leaf_size = 100;
+/// The check of an earlier plan draws this many rows.
+constexpr int rows_when_kept = sample_size / 4;
+
 }  // namespace farfield

@@ -6,9 +6,6 @@
 namespace farfield::grids {
 namespace {
 
-/// The check of an earlier plan draws this share of the rows.
-constexpr int rows_when_kept = sample_size / 4;
-
 std::shared_ptr<TransferScheme> transfers_for(const Request& request, const Recipe& recipe,
                                               const SpectrumMemory& memory) {
   const Problem& problem = request.problem;
@@ -41,10 +38,7 @@ struct KeptPlan {
 
   AttemptPointer operator()(const Request& request) const {
     const Problem& problem = request.problem;
-    const double stretch = problem.aspect[0] / aspect[0];
-    for (int d = 0; d < problem.dimension(); ++d) {
-      if (std::abs(problem.aspect[d] / aspect[d] / stretch - 1) > 1e-12) return nullptr;
-    }
+    if (!problem.stretch_from(aspect)) return nullptr;
     const Root next = root_like(root, problem.bounds(), problem.aspect);
     const double change = next.half_width[0] / problem.aspect[0] / plan.first_width;
     if (std::abs(std::log(change)) > std::log(tolerated_change)) return nullptr;
@@ -74,10 +68,9 @@ class GridAttempt : public MatrixAttempt {
     if (!own_.scheme)
       own_.scheme = {Grids(tree.dimension, own_.nodes),
                      transfers_for(request, own_.recipe, workspace_->memory)};
-    const double measured =
-        workspace_->check(own_.domain)
-            .measure(tree, own_.lists, *own_.scheme, own_.recipe.accuracy,
-                     errors_average(request, own_.recipe, cost) ? request.goal() : 0);
+    const double measured = measure_on_tree(
+        request.problem, workspace_->check(own_.domain), tree, own_.lists, *own_.scheme,
+        own_.recipe.accuracy, errors_average(request, own_.recipe, cost) ? request.goal() : 0);
     if (workspace_->closest.leaf_size == 0 || measured < workspace_->closest.error)
       workspace_->closest = {own_.recipe, tree.leaf_size, cost, measured};
     return measured;
@@ -123,10 +116,10 @@ class GridAttempt : public MatrixAttempt {
 
 }  // namespace
 
-const ErrorCheck& Workspace::check(const std::shared_ptr<const Domain>& domain) {
+const RowCheck& Workspace::check(const std::shared_ptr<const Domain>& domain) {
   if (!check_)
-    check_.emplace(request.problem, builder.sampling_tree(domain)->tree, rows_,
-                   request.settings.seed);
+    check_.emplace(check_on_sample(request.problem, builder.sampling_tree(domain)->tree, rows_,
+                                   request.settings.seed));
   return *check_;
 }
 

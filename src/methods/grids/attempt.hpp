@@ -12,7 +12,7 @@ class Workspace {
   Workspace(const Request& asked, int rows) : request(asked), builder(asked), rows_(rows) {}
 
   /// Its rows are drawn on the root of the first call, whose points are sorted already.
-  const ErrorCheck& check(const std::shared_ptr<const Domain>& domain);
+  const RowCheck& check(const std::shared_ptr<const Domain>& domain);
 
   /// The most accurate attempt so far.
   struct Closest {
@@ -29,7 +29,7 @@ class Workspace {
 
  private:
   int rows_;
-  std::optional<ErrorCheck> check_;
+  std::optional<RowCheck> check_;
 };
 
 AttemptPointer make_attempt(std::shared_ptr<Workspace> workspace, Candidate candidate);

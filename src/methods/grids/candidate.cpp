@@ -5,11 +5,10 @@
 #include "methods/grids/cost.hpp"
 #include "methods/grids/probes.hpp"
 #include "methods/grids/recipes.hpp"
+#include "problem/row_check.hpp"
 
 namespace farfield::grids {
 namespace {
-
-constexpr int sampling_leaf_size = 100;
 
 bool is_about(int leaf_size, const Tree& tree) {
   return leaf_size > 0.75 * tree.leaf_size && leaf_size < 1.3 * tree.leaf_size;

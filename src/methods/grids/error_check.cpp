@@ -3,43 +3,10 @@
 #include <set>
 
 namespace farfield::grids {
-namespace {
-
-/// The share of the sources that is drawn at first, and the number that are drawn in any case.
-constexpr double least_source_share = 1.0 / 32;
-constexpr double least_sources = 16384;
-/// The scatter that the draw may add to the constant vector's error, as a share of the goal.
-constexpr double tolerated_scatter = 1.0 / 3;
-
-/// With a share s of the sources, the constant vector's sums scatter as normal weights of the
-/// variance 1/s would make them.
-double needed_share(const ProductNorms& norms) {
-  const double share = std::pow(norms.normal / norms.constant / tolerated_scatter, 2);
-  return std::isfinite(share) ? share : 1;
-}
-
-}  // namespace
-
-double first_share_of_sources(const Problem& problem) {
-  return std::clamp(least_sources / static_cast<double>(problem.sources.total()),
-                    least_source_share, 1.0);
-}
-
-ErrorCheck::ErrorCheck(const Problem& problem, const Tree& tree, int rows, std::uint64_t seed)
-    : problem_(problem) {
-  const Sample sample = draw_sample(problem.comm, tree, rows, seed);
-  // Past a half, drawing saves too little.
-  for (double share = first_share_of_sources(problem); share < 0.5; share *= 4) {
-    rows_.emplace(problem, sample, draw_sources(problem.comm, tree, sample.points, share, seed),
-                  seed);
-    if (needed_share(norms()) <= share) return;
-  }
-  rows_.emplace(problem, sample, SourceSample{problem.sources, {}}, seed);
-}
-
-double ErrorCheck::measure(const Tree& tree, const Interactions& lists, const Scheme& scheme,
-                           detail::Accuracy accuracy, double goal) const {
-  const PointSet& rows = rows_->sample().points;
+double measure_on_tree(const Problem& problem, const RowCheck& check, const Tree& tree,
+                       const Interactions& lists, const Scheme& scheme, detail::Accuracy accuracy,
+                       double goal) {
+  const PointSet& rows = check.sample().points;
   std::vector<int> places(rows.count, -1);
   std::vector<Position> own;
   std::set<int> leaves;
@@ -60,11 +27,11 @@ double ErrorCheck::measure(const Tree& tree, const Interactions& lists, const Sc
   }
   const SortedPoints targets = sort_by_position(
       tree, make_point_set(tree.dimension, count_of(own), [&](int d, int k) { return own[k][d]; }));
-  const Share share = share_by_position(problem_.comm, tree, rows_->sources());
+  const Share share = share_by_position(problem.comm, tree, check.sources());
   const SortedPoints sources = sort_by_position(tree, share.points);
-  const Layout layout{problem_.comm, tree, lists, targets, sources, problem_.kernel, 0, accuracy};
+  const Layout layout{problem.comm, tree, lists, targets, sources, problem.kernel, 0, accuracy};
   Product product(layout, {share.route, nullptr}, Stages(layout, &scheme));
-  return rows_->measure(product, count_of(own), places, 1, goal);
+  return check.measure(product, count_of(own), places, 1, goal);
 }
 
 }  // namespace farfield::grids
