@@ -124,6 +124,7 @@ add_library(farfield_core SHARED
   methods/grids/shells.cpp
   methods/lattice/embedding.cpp
   methods/lattice/lattice.cpp
+  methods/lattice/line_transform.cpp
   methods/lattice/method.cpp
   methods/lattice/slabs.cpp
   methods/method.cpp

@@ -83,10 +83,11 @@ std::optional<Lattice> find_lattice(const Problem& problem, double tolerance, do
     const double steps = std::round(extent / shortest_step(problem, d, extent / most));
     if (steps + 1 > most) return std::nullopt;
     lattice.spacing[d] = extent / steps;
-    if (!lies_on_nodes(problem, d, static_cast<int>(steps) + 1, lattice.spacing[d], tolerance))
-      return std::nullopt;
     counts.emplace_back(static_cast<int>(steps) + 1, d);
     most_nodes /= steps + 1;
+  }
+  for (const auto& [count, d] : counts) {
+    if (!lies_on_nodes(problem, d, count, lattice.spacing[d], tolerance)) return std::nullopt;
   }
   // The ranks divide the first axis, so it is the longest. The last has the real transforms.
   std::sort(counts.rbegin(), counts.rend());

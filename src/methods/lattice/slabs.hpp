@@ -8,6 +8,7 @@
 
 #include "base/fftw.hpp"
 #include "distributed/exchange.hpp"
+#include "methods/lattice/line_transform.hpp"
 
 namespace farfield::lattice {
 
@@ -16,9 +17,24 @@ using Complex = std::complex<double>;
 /// A row for each of a rank's lines.
 using Spectrum = Kokkos::View<Complex**, Kokkos::LayoutRight, Kokkos::HostSpace>;
 
+/// The spectrum of a kernel that is even along each axis. It is real and even too, so it is kept
+/// for half of the first axis, and lines that mirror each other share a row.
+struct EvenSpectrum {
+  Vector<int> row_of_line;
+  Coordinates rows;
+};
+
+/// The bytes that a node of the torus takes at most: its sample of the kernel, its frequency on the
+/// way and in a spectrum, and a message each way. An even kernel on a padded grid takes fewer.
+constexpr double bytes_a_node = 48;
+constexpr double even_bytes_a_node = 16;
+
 inline double product_of(const Sizes& sizes) { return 1.0 * sizes[0] * sizes[1] * sizes[2]; }
 
-/// Periods that FFTW is quick on. Each is at least `factor` times what keeps a convolution of that
+/// The next period that FFTW is quick on.
+int quick_period(int least);
+
+/// Such periods, each of which is at least `factor` times what keeps a convolution of that
 /// many nodes from wrapping round.
 Sizes periods_for(const Sizes& counts, double factor = 1);
 
@@ -26,7 +42,10 @@ class Slabs {
  public:
   /// The grid has `counts` nodes, and is padded with zeros to the `periods`. The transforms skip
   /// those zeros. Collective.
-  Slabs(const Communicator& comm, const Sizes& counts, const Sizes& periods);
+  Slabs(const Communicator& comm, const Sizes& counts, const Sizes& periods,
+        double bytes = bytes_a_node);
+
+  const Sizes& counts() const { return counts_; }
 
   /// This rank's nodes, with the last axis running fastest.
   int slot_count() const { return planes_.size() * plane_size(); }
@@ -41,17 +60,25 @@ class Slabs {
                : (axis == 1 ? slot / counts_[2] % counts_[1] : planes_.begin + slot / plane_size());
   }
 
-  /// This rank's lines of frequencies. They are the same for all grids with these periods.
+  /// This rank's lines of frequencies, in which the second axis runs fastest. They are the same for
+  /// all grids with these periods.
   int line_count() const { return tiles_.size() * tile_lines; }
   /// How many lines of the whole spectrum one stands for: itself and its conjugate, or none if it
   /// is padding.
   int multiplicity_of(int line) const;
 
-  // Both are collective, come only right after a checkpoint, and take arrays on the host.
+  /// For each line of a rank's: the place of it or its mirror image, in half of the second axis by
+  /// half of the last.
+  std::vector<int> folded_lines(int rank) const;
+
+  // These are collective, and come only right after a checkpoint. The first two take arrays on the
+  // host.
   /// Calls visit(line, its frequencies) on several threads.
   void transform(const double* in, const std::function<void(int, Complex*)>& visit);
   /// Multiplies by a spectrum, which must also divide by the periods. `out` may be `in`.
   void convolve(const double* in, double* out, const Spectrum& spectrum);
+  /// The same in place, in Space's memory.
+  void convolve(const Space& space, double* grid, const EvenSpectrum& spectrum);
 
   /// Of a convolution, on this rank.
   double flops() const;
@@ -61,16 +88,21 @@ class Slabs {
   /// Lines that are neighbours in memory go together.
   static constexpr int tile_lines = 8;
   enum Way { forward, backward };
+  struct PlaneWork;
 
   int plane_size() const { return counts_[1] * counts_[2]; }
   int half() const { return periods_[2] / 2 + 1; }
   /// With a gap that keeps the lines of a tile out of each other's cache sets.
-  int line_stride() const { return (padded(periods_[0]) | lanes) + lanes / 2; }
+  int stride_for(int axis) const { return (padded(periods_[axis]) | lanes) + lanes / 2; }
   void make_plans();
   void transform_planes(const double* in);
   void transform_lines(const std::function<void(int, Complex*)>& visit, bool returns);
   void restore_planes(double* out);
   void trade(Way way);
+  void exchange(Way way) const;
+  void convolve_on_device(const Space& space, double* grid, const EvenSpectrum& spectrum) const;
+  template <class Multiply>
+  void convolve_on_host(const double* in, double* out, const Multiply& multiply);
 
   Sizes counts_;
   Sizes periods_;
@@ -86,6 +118,8 @@ class Slabs {
   Exchange to_planes_;
   /// For each axis and way.
   FftwPlan plans_[3][2];
+  /// For each axis, on a device.
+  std::vector<LineTransform> on_device_;
 };
 
 }  // namespace farfield::lattice
