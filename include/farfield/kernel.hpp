@@ -51,6 +51,7 @@ using KernelCallback = std::function<void(int dimension, int m, const double* ta
 namespace detail {
 
 class Evaluator;
+struct InnerPolynomial;
 struct KernelAccess;
 struct TileProfile;
 
@@ -81,6 +82,9 @@ struct BoundKernel {
   /// Unless it is negative, the kernel is odd along the axes whose bits are set, and even along the
   /// others.
   int odd_axes = -1;
+  /// For a kernel of the distance that has no `profile`: what it differs by from a polynomial,
+  /// within that polynomial's radius.
+  std::function<std::shared_ptr<const Evaluator>(const InnerPolynomial&)> short_part = nullptr;
 };
 
 using KernelBinder = std::function<BoundKernel(const std::vector<double>& length_scales)>;

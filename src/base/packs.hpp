@@ -130,6 +130,15 @@ inline Batch pick(const typename Batch::batch_bool_type& condition, const Batch&
   return xsimd::select(condition, a, b);
 }
 
+template <class Scalar>
+std::uint64_t bits_by_lane(const xsimd::batch_bool<Scalar>& condition) {
+  bool holds[width_of<Scalar>];
+  condition.store_unaligned(holds);
+  std::uint64_t bits = 0;
+  for (int k = 0; k < width_of<Scalar>; ++k) bits |= std::uint64_t{holds[k]} << k;
+  return bits;
+}
+
 /// Bit k is set if the condition holds in lane k.
 inline std::uint64_t lane_bits(const xsimd::batch_bool<float>& condition) {
 #if XSIMD_WITH_AVX512F
@@ -137,11 +146,17 @@ inline std::uint64_t lane_bits(const xsimd::batch_bool<float>& condition) {
 #elif XSIMD_WITH_AVX
   return _mm256_movemask_ps(condition);
 #else
-  bool holds[width_of<float>];
-  condition.store_unaligned(holds);
-  std::uint64_t bits = 0;
-  for (int k = 0; k < width_of<float>; ++k) bits |= std::uint64_t{holds[k]} << k;
-  return bits;
+  return bits_by_lane(condition);
+#endif
+}
+
+inline std::uint64_t lane_bits(const xsimd::batch_bool<double>& condition) {
+#if XSIMD_WITH_AVX512F
+  return condition.data;
+#elif XSIMD_WITH_AVX
+  return _mm256_movemask_pd(condition);
+#else
+  return bits_by_lane(condition);
 #endif
 }
 

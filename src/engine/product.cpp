@@ -59,14 +59,18 @@ Product::Product(const Layout& layout, const std::array<Route, 2>& routes, Stage
                std::make_shared<PointMap>(layout.comm, source, layout.sources, routes[source])},
               std::move(stages)) {}
 
-int Product::block_width() const {
-  if (kernel_->tensor() != nullptr) return 1;  // its components are the columns
+std::int64_t Product::work_space() const {
   const auto& far = stages_.far;
   // Values that travel between ranks are also held in buffers.
-  const std::int64_t values = (comm_.size() > 1 ? 3 : 1) * (weights_.rows() + sums_.rows()) +
-                              (far ? far->multipoles().rows() + far->locals().rows() : 0);
+  return (comm_.size() > 1 ? 3 : 1) * (weights_.rows() + sums_.rows()) +
+         (far ? far->multipoles().rows() + far->locals().rows() : 0) +
+         (stages_.convolution ? stages_.convolution->work_space : 0);
+}
+
+int Product::block_width() const {
+  if (kernel_->tensor() != nullptr) return 1;  // its components are the columns
   const auto fitting =
-      static_cast<int>(std::min<std::int64_t>(block_budget / (values + 1), max_block_width));
+      static_cast<int>(std::min<std::int64_t>(block_budget / (work_space() + 1), max_block_width));
   return std::min(fitting < 4 ? std::max(fitting, 2) : fitting / 4 * 4, max_block_width);
 }
 
@@ -74,6 +78,7 @@ void Product::reserve(int columns) {
   for (Columns* values : {&weights_, &sums_}) values->reserve(columns);
   for (const Side* side : {&sources_, &targets_}) side->map->reserve(columns);
   stages_.ghosts.reserve(columns);
+  if (stages_.convolution) stages_.convolution->reserve(columns);
   if (stages_.far) stages_.far->reserve(columns);
   if (stages_.ring) stages_.ring->reserve(columns);
 }
@@ -109,10 +114,7 @@ void Product::apply(const Space& space, const detail::Input& weights, const deta
   for (int c = 0; c < run.columns && in_floats; ++c)
     run.summation.scales[c] = unit_scale(space, weights_.data(c), weights_.rows());
   sums_.clear(space, run.sum_columns);
-  if (const auto& convolution = stages_.convolution) {
-    const Phase phase(monitor, "transfer", run.columns * convolution->flops);
-    convolution->apply(space, weights_.in(run.columns), sums_.out(run.sum_columns));
-  }
+  if (stages_.convolution) stages_.convolution->apply(run, weights_, sums_);
   run_stages(run);
   targets_.map->from_slots(space, sums_.out(run.sum_columns), result, monitor);
   if (run.failure) std::rethrow_exception(run.failure);

@@ -15,16 +15,18 @@ struct Side {
   std::shared_ptr<Map> map;
 };
 
-/// Sets the sums of all slots from the weights of all. Collective.
+/// Adds to the sums of all slots from the weights of all. Collective.
 class Coupling {
  public:
   virtual ~Coupling() = default;
-  virtual void apply(const Space& space, const detail::Input& weights,
-                     const detail::Output& sums) = 0;
+  virtual void reserve(int /*columns*/) {}
+  /// It may use the weights of slots without a point as work space.
+  virtual void apply(Run& run, const Columns& weights, const Columns& sums) = 0;
 
-  /// Of one column, on this rank.
+  /// For one column, on this rank: its work, its messages, and the doubles that it reserves.
   double flops = 0;
   Traffic traffic;
+  std::int64_t work_space = 0;
 };
 
 /// What lies between the slots of the sources and those of the targets. Any may be empty.
@@ -33,7 +35,7 @@ struct Stages {
   /// On a tree, with a far field if there is a scheme.
   Stages(Layout layout, const Scheme* scheme);
 
-  /// Between the nodes of one grid.
+  /// Of the methods that convolve on grids, in place of a tree.
   std::unique_ptr<Coupling> convolution;
   Ghosts ghosts;
   /// The upward pass, the coupling and the downward pass, on a tree's grids.
@@ -56,6 +58,8 @@ class Product {
   /// Of its direct sums.
   detail::Accuracy accuracy() const { return accuracy_; }
 
+  /// The doubles that each column takes on this rank.
+  std::int64_t work_space() const;
   /// How many right-hand sides this rank can take at once within a bound on memory.
   int block_width() const;
   /// Makes room for that many columns. There is room for one at first.

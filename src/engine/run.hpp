@@ -48,14 +48,19 @@ struct Run {
 
   int most_columns() const { return std::max(columns, sum_columns); }
 
+  /// Does work that may throw, and keeps the first exception.
+  template <class Work>
+  void defer_failure(const Work& work) {
+    try {
+      work();
+    } catch (...) {
+      if (!failure) failure = std::current_exception();
+    }
+  }
+
   void add_sums(const PairList& list, Range round, const detail::Operand& to,
                 const detail::Operand& from) {
-    if (failure) return;
-    try {
-      add_direct_sums(space, summation, list, round, to, from);
-    } catch (...) {
-      failure = std::current_exception();
-    }
+    if (!failure) defer_failure([&] { add_direct_sums(space, summation, list, round, to, from); });
   }
 
   void add_sums(const PairList& list, const detail::Operand& to, const detail::Operand& from) {

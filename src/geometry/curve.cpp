@@ -72,7 +72,7 @@ void write_keys(const PointSet& points, const Root& box, Entry* entries, Range r
 
 }  // namespace
 
-void sort_by_key(Entry* entries, int count, int threads) {
+void sort_by_key(Entry* entries, int count, int threads, int bits) {
   if (count < least_radix_count)
     return std::stable_sort(entries, entries + count,
                             [](Entry a, Entry b) { return a.key < b.key; });
@@ -80,7 +80,7 @@ void sort_by_key(Entry* entries, int count, int threads) {
   prefer_huge_pages(buffer.get(), count * sizeof(Entry));
   Entry* from = entries;
   Entry* to = buffer.get();
-  for (int shift = 0; shift < Curve::key_bits; shift += digit_bits) {
+  for (int shift = 0; shift < bits; shift += digit_bits) {
     sort_by_digit(from, to, count, shift, std::min(threads, count / least_radix_count));
     std::swap(from, to);
   }

@@ -33,7 +33,7 @@ struct Curve {
   Entries entries;
 };
 
-/// A stable sort.
-void sort_by_key(Curve::Entry* entries, int count, int threads = 1);
+/// A stable sort, of keys with at most that many bits.
+void sort_by_key(Curve::Entry* entries, int count, int threads = 1, int bits = Curve::key_bits);
 
 }  // namespace farfield

@@ -85,10 +85,18 @@ class Approach {
   double least_cost = 0;
   /// That of the first guess, which says how much is affordable. 0 if it is not known.
   double usual_cost = 0;
+  /// Whether the next family is likely to do better, and so goes first.
+  bool waits = false;
 };
 
 /// In the order in which to try them.
 using Approaches = std::vector<std::unique_ptr<Approach>>;
+
+inline Approaches only(std::unique_ptr<Approach> approach) {
+  Approaches approaches;
+  approaches.push_back(std::move(approach));
+  return approaches;
+}
 
 /// What the planner knows of a folder of methods.
 struct MethodFamily {
@@ -98,7 +106,7 @@ struct MethodFamily {
   Approaches (*offer)(const Request&, double bar);
 };
 
-extern const MethodFamily f3m_family, grids_family, lattice_family, skeleton_family;
+extern const MethodFamily f3m_family, grids_family, lattice_family, skeleton_family, split_family;
 
 /// A matrix that is ready to multiply.
 struct Planned {

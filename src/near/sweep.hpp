@@ -83,6 +83,10 @@ void for_each_tile(const detail::Task& task, const Sweep& sweep, const Visit& vi
   }
 }
 
+template <class Scalar>
+alignas(64) inline constexpr Scalar lane_numbers[] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                                      8, 9, 10, 11, 12, 13, 14, 15};
+
 /// Clears a tile's values below the diagonal, and halves those on it, which serve both directions.
 template <class Scalar>
 void keep_triangle(const Tile& tile, Scalar* values, int stride) {
@@ -91,9 +95,7 @@ void keep_triangle(const Tile& tile, Scalar* values, int stride) {
     const auto diagonal = static_cast<Scalar>(tile.diagonal + r);
     for (int j = 0; j < line_of<Scalar>; j += width_of<Scalar>) {
       using Real = PackOf<Scalar>;
-      alignas(64) static constexpr Scalar places[] = {0, 1, 2,  3,  4,  5,  6,  7,
-                                                      8, 9, 10, 11, 12, 13, 14, 15};
-      const Real place = load_pack(places + j);
+      const Real place = load_pack(lane_numbers<Scalar> + j);
       const Real value = load_pack(row + j);
       store(row + j, pick(place > Real(diagonal), value,
                           pick(place == Real(diagonal), value * Scalar{0.5}, Real(Scalar{0}))));

@@ -1,11 +1,8 @@
 #include "near/tiled_sums.hpp"
 
-#ifdef __SSE__
-#include <xmmintrin.h>
-#endif
-
 #include <numeric>
 
+#include "base/subnormals.hpp"
 #include "near/block_sums.hpp"
 #include "near/tile_values.hpp"
 
@@ -77,26 +74,6 @@ bool all_finite(const Buffer<Scalar>& values, int rows, int length) {
   store(by_lane, zeros);
   return std::accumulate(by_lane, by_lane + width_of<Scalar>, Scalar{0}) == 0;
 }
-
-/// Floats reach the subnormal numbers early, and each one stalls an x86 processor.
-class WithoutSubnormals {
- public:
-#ifdef __SSE__
-  explicit WithoutSubnormals(bool is_needed) {
-    _mm_setcsr(saved_ | (is_needed ? flush_results | flush_inputs : 0));
-  }
-  WithoutSubnormals(const WithoutSubnormals&) = delete;
-  WithoutSubnormals& operator=(const WithoutSubnormals&) = delete;
-  ~WithoutSubnormals() { _mm_setcsr(saved_); }
-
- private:
-  static constexpr unsigned flush_results = 0x8000;
-  static constexpr unsigned flush_inputs = 0x40;
-  unsigned saved_ = _mm_getcsr();
-#else
-  explicit WithoutSubnormals(bool /*is_needed*/) {}
-#endif
-};
 
 /// A thread's work space.
 struct Desk {

@@ -8,12 +8,12 @@ class Search {
   explicit Search(const SearchRules& rules) : rules_(rules) {}
 
   AttemptPointer run(const std::vector<Offer>& offers) {
+    Approaches waiting;
     for (const Offer& offer : offers) {
-      for (std::unique_ptr<Approach>& approach : offer(bar())) {
-        set_budget(*approach);
-        if (approach->least_cost < bar()) pursue(*approach);
-        approach.reset();
-      }
+      Approaches earlier = std::exchange(waiting, {});
+      for (std::unique_ptr<Approach>& approach : offer(bar()))
+        approach->waits ? waiting.push_back(std::move(approach)) : consider(std::move(approach));
+      for (std::unique_ptr<Approach>& approach : earlier) consider(std::move(approach));
     }
     const bool falls_back =
         !passes() && rules_.direct_cost < HUGE_VAL && rules_.direct_cost <= budget_;
@@ -33,6 +33,11 @@ class Search {
 
   bool could_win(const AttemptPointer& attempt) const {
     return attempt && attempt->cost + attempt->setup_cost / rules_.products < bar();
+  }
+
+  void consider(std::unique_ptr<Approach> approach) {
+    set_budget(*approach);
+    if (approach->least_cost < bar()) pursue(*approach);
   }
 
   void pursue(Approach& approach) {

@@ -127,6 +127,16 @@ struct Radial {
   RadialApart<Profile> apart() const { return {profile}; }
 };
 
+template <class Profile>
+struct ShortPart {
+  Profile profile;
+  InnerPolynomial inner;
+
+  KOKKOS_FUNCTION double operator()(double squared) const {
+    return squared < inner.squared_radius ? profile(squared) - inner(squared) : 0;
+  }
+};
+
 /// ∂f(r²)/∂x = 2 f′(r²) (x - y) / ℓ² in one dimension, and 0 where the points coincide.
 template <class Profile>
 struct RadialSlope {
@@ -176,6 +186,12 @@ BoundKernel bind_radial(const Profile& profile, double at_origin, KernelTraits t
     return make_evaluator<Real>(
         RadialSlope<Profile>{profile, {inverse}, axis, 2 * s(axis) * s(axis)});
   };
+  if constexpr (width<Real> == 1) {
+    bound.short_part = [profile, inverse, at_origin](const InnerPolynomial& inner) {
+      return make_evaluator<Real>(
+          Radial<ShortPart<Profile>, AnyMetric>{{profile, inner}, {inverse}, at_origin - inner(0)});
+    };
+  }
   traits.symmetric = traits.translation_invariant = true;
   bound.traits = traits;
   bound.radial = bound.scales_itself = true;

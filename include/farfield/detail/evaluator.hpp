@@ -92,6 +92,25 @@ struct TileProfile {
   /// What it wants each coordinate multiplied by.
   std::vector<double> factors;
   bool of_distance = true;
+  /// The same in floats, for consecutive values. It may read and write up to `tile_rows` times
+  /// `single_lanes` more. Null if the kernel has only its exact values.
+  std::function<void(const float* from, float* values, int count)> apply_in_floats = nullptr;
+};
+
+/// What takes the place of a kernel of the distance within a radius, and so makes it smooth.
+struct InnerPolynomial {
+  static constexpr int most_terms = 22;
+  double squared_radius = 0;
+  int terms = 0;
+  /// Of the powers of 2 r² / radius² - 1.
+  double coefficients[most_terms] = {};
+
+  KOKKOS_FUNCTION double operator()(double squared) const {
+    const double s = 2 * squared / squared_radius - 1;
+    double value = 0;
+    for (int k = terms - 1; k >= 0; --k) value = value * s + coefficients[k];
+    return value;
+  }
 };
 
 class TensorEvaluator;

@@ -144,7 +144,20 @@ std::shared_ptr<const TileProfile> make_profile([[maybe_unused]] const Function&
         }
       }
     };
-    return std::make_shared<TileProfile>(TileProfile{apply, factors, of_distance});
+    auto profile = std::make_shared<TileProfile>(TileProfile{apply, factors, of_distance});
+    if constexpr (Tiled) {
+      using Batch = xsimd::batch<float, typename Real::arch_type>;
+      profile->apply_in_floats = [function](const float* from, float* values,
+                                            int count) FARFIELD_DETAIL_FLATTEN {
+        using Packs = Wide<Batch, tile_rows, Accuracy::single>;
+        for (int at = 0; at < count; at += tile_rows * Batch::size) {
+          const auto packs = each_part<Packs>(
+              [&](int k) { return Batch::load_unaligned(from + at + k * Batch::size); });
+          store_rows(values + at, Batch::size, Packs(function(packs)));
+        }
+      };
+    }
+    return profile;
   }
 #endif
   return nullptr;

@@ -20,12 +20,12 @@ class Convolution : public Coupling {
     traffic = slabs_.traffic();
   }
 
-  void apply(const Space& space, const detail::Input& weights,
-             const detail::Output& sums) override {
-    space.fence();
-    for (int c = 0; c < weights.columns; ++c) {
-      const HostAccess<double> result(sums.column(c).data, sums.rows);
-      slabs_.convolve(HostAccess<const double>(weights.column(c).data, weights.rows).data(),
+  void apply(Run& run, const Columns& weights, const Columns& sums) override {
+    const Phase phase(run.monitor, "transfer", run.columns * flops);
+    run.space.fence();
+    for (int c = 0; c < run.columns; ++c) {
+      const HostAccess<double> result(sums.data(c), sums.rows());
+      slabs_.convolve(HostAccess<const double>(weights.data(c), weights.rows()).data(),
                       result.data(), spectrum_);
       result.write_back();
     }
@@ -125,9 +125,7 @@ Approaches offer(const Request& request, double /*bar*/) {
   if (!attempt && is_named)
     request.refuse(text("needs points on a regular grid, with at most ", most_nodes_a_point,
                         " nodes for each"));
-  Approaches approaches;
-  approaches.push_back(std::make_unique<LatticeApproach>(std::move(attempt)));
-  return approaches;
+  return only(std::make_unique<LatticeApproach>(std::move(attempt)));
 }
 
 }  // namespace
