@@ -34,6 +34,18 @@ struct Prices {
   double skeleton_pair = 1500;
   /// In `lattice`: a node of the torus in one stage of the transforms.
   double lattice_node = 15;
+  /// In `split`: the same with an even kernel; starting on a patch; and a point, and each of its
+  /// nodes, both ways.
+  double even_node = 8;
+  double split_patch = 1e8;
+  double split_point = 1000;
+  double spline_node = 8;
+  /// In a short part: starting on a point; beside the kernel's own operations, a pair's distance
+  /// and a term of the polynomial, in floats; and using the value in both directions.
+  double short_point = 2500;
+  double short_value = 4;
+  double short_term = 0.6;
+  double short_use = 4;
 };
 
 /// Of the parts of set-up. They only decide what is worth trying, so they are rough.
@@ -61,6 +73,11 @@ constexpr double compression_rank = 2e6;
 constexpr double sampled_run = 0.15;
 /// The spectrum and the check of a convolution, in products.
 constexpr double lattice_products = 8;
+/// In `split`: the spectrum and the check, in convolutions; sorting a point for the check and for
+/// the product; and listing a pair.
+constexpr double split_transforms = 3.5;
+constexpr double split_point = 8000;
+constexpr double short_pair = 20;
 }  // namespace setup_price
 
 /// The check sees a sample of the rows and of the weights. So its figure is raised by a margin, and
@@ -104,9 +121,15 @@ constexpr double dislocation_gain = 4;
 constexpr double grading_gain = 3;
 /// How much less a product costs on a surface or a curve than on points that fill their box.
 constexpr double uneven_gain = 3;
-/// Where, below the goal, the orders of the levels aim, and where the methods on clusters do.
+/// Where, below the goal, the orders of the levels and a corrected `split` aim, and where the
+/// methods on clusters do.
 constexpr double grading_aim = 0.8;
 constexpr double cluster_aim = 0.6;
+
+/// With fewer points than these, `auto` does not try `split`.
+constexpr double least_points_to_split = 20000;
+/// What the tree usually saves of its first guess, as a factor.
+constexpr double usual_tree_gain = 1.2;
 
 /// With no more targets or sources than this, a tree is not worth building.
 constexpr int few_points = 128;
