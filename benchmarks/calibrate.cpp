@@ -36,7 +36,15 @@ constexpr std::pair<const char*, double Prices::*> fields[] = {
     {"sparse_pair", &Prices::sparse_pair},
     {"skeleton_coefficient", &Prices::skeleton_coefficient},
     {"skeleton_pair", &Prices::skeleton_pair},
-    {"lattice_node", &Prices::lattice_node}};
+    {"lattice_node", &Prices::lattice_node},
+    {"even_node", &Prices::even_node},
+    {"split_patch", &Prices::split_patch},
+    {"split_point", &Prices::split_point},
+    {"spline_node", &Prices::spline_node},
+    {"short_point", &Prices::short_point},
+    {"short_value", &Prices::short_value},
+    {"short_term", &Prices::short_term},
+    {"short_use", &Prices::short_use}};
 constexpr int field_count = std::size(fields);
 static_assert(sizeof(Prices) == field_count * sizeof(double), "a price is missing from the list");
 
@@ -105,6 +113,11 @@ std::vector<TimedPlan> time_plans(std::int64_t points) {
     add("thin_plate", 1, Cloud::cube, 2, tolerance, Method::chebyshev, points, {20, 300});
     add("cauchy", 0.1, Cloud::cube, 1, tolerance, Method::uniform, points / 20, {std::nullopt});
     add("gaussian", 0.2, Cloud::cube, 3, tolerance, Method::smooth, points, {std::nullopt});
+    for (const int dimension : {2, 3}) {
+      add("laplace", 1, Cloud::cube, dimension, tolerance, Method::split, points, {std::nullopt});
+      add("exponential", 1, Cloud::normal, dimension, tolerance, Method::split, points,
+          {std::nullopt});
+    }
     add("gaussian", 1, Cloud::cube, 4, tolerance, Method::f3m, points / 4, {std::nullopt});
     add("laplace", 1, Cloud::cube, 2, tolerance, Method::skeleton, points / 10, {std::nullopt});
   }

@@ -93,7 +93,8 @@ class Trial {
       if (timing.seconds < best.seconds) best = timing;
     };
     Settings settings;
-    for (const Method method : {Method::uniform, Method::chebyshev, Method::smooth}) {
+    for (const Method method :
+         {Method::uniform, Method::chebyshev, Method::smooth, Method::split}) {
       settings.method = method;
       // In three dimensions its operators take minutes at this tolerance, and it is far behind at
       // 1e-6.
@@ -107,11 +108,12 @@ class Trial {
       other.leaf_size = static_cast<int>(factor * base.leaf_size);
       consider(other);
     }
-    for (const int step : {-2, -1, 1}) {
+    for (const int step : {-2, -1, 1, 2}) {
       Settings other = settings;
-      if (step < 0 && base.order + step >= 2 && base.order + step <= 20)
+      if ((step < 0 || base.method == Method::split) && base.order + step >= 2 &&
+          base.order + step <= 20)
         other.order = base.order + step;
-      if (step > 0 && base.smooth_level >= 0) other.smooth_level = base.smooth_level + step;
+      if (step == 1 && base.smooth_level >= 0) other.smooth_level = base.smooth_level + step;
       if (other.order || other.smooth_level) consider(other);
     }
     return best;

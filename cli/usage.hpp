@@ -45,7 +45,7 @@ give their coordinates, or the columns that you name, such as protein.pqr:charge
   -tol TOL           relative error, from 1e-12 to 1e-2 (default 1e-6;
                      else what a solve or an -accuracy needs)
   -method NAME       auto (default), direct, uniform, chebyshev, smooth, f3m,
-                     skeleton or lattice
+                     skeleton, lattice or split
   -seed N            fixes every random draw (default 0)
   -report FILE       writes the method, the error and the times as JSON
   --help, --version

@@ -137,6 +137,17 @@ add_library(farfield_core SHARED
   methods/skeleton/samples.cpp
   methods/skeleton/side.cpp
   methods/skeleton/tree.cpp
+  methods/split/design.cpp
+  methods/split/fit.cpp
+  methods/split/method.cpp
+  methods/split/pairs.cpp
+  methods/split/pillars.cpp
+  methods/split/product.cpp
+  methods/split/short_sums.cpp
+  methods/split/spectrum.cpp
+  methods/split/spline.cpp
+  methods/split/spreading.cpp
+  methods/split/survey.cpp
   methods/transfers/compressed/low_rank.cpp
   methods/transfers/compressed/symmetry.cpp
   methods/transfers/compressed/transfer.cpp

@@ -12,15 +12,16 @@ target_precompile_headers(core_tests PRIVATE core/fixture.hpp)
 # With a header that was precompiled for -Og, GCC would inline nothing into the functors.
 set_source_files_properties(core/elementary.cpp core/tensors.cpp core/user_kernels.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 add_tagged_tests(core_tests accuracy blocks changes dimensions dislocations errors gradients io kernels lattice parts points random
-  ranks schemes tensors user views)
+  ranks schemes split tensors user views)
 foreach(ranks 2 3 5)
   add_test_on_ranks(core ${ranks} core_tests "[ranks],[blocks],[errors],[views]")
   add_test_on_ranks(numerics ${ranks} core_tests
-    "[accuracy],[dimensions],[dislocations],[gradients],[kernels],[points],[random],[schemes],[tensors],[user]" CONFIGURATIONS full)
+    "[accuracy],[dimensions],[dislocations],[gradients],[kernels],[points],[random],[schemes],[split],[tensors],[user]" CONFIGURATIONS full)
 endforeach()
 
 add_test_on_ranks(dimensions 3 core_tests [dimensions])
 add_test_on_ranks(changes 3 core_tests [changes],[lattice])
+add_test_on_ranks(split 3 core_tests [split])
 add_test_on_ranks(tensors 3 core_tests [tensors],[dislocations])
 add_test(NAME sweep CONFIGURATIONS full COMMAND core_tests [sweep])
 

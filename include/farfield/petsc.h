@@ -114,8 +114,8 @@ PETSC_EXTERN PetscErrorCode MatFMMSetTensorKernelCallback(Mat K, PetscInt rows, 
 PETSC_EXTERN PetscErrorCode MatFMMSetTolerance(Mat K, PetscReal tol);
 PETSC_EXTERN PetscErrorCode MatFMMGetTolerance(Mat K, PetscReal* tol);
 
-/* -mat_fmm_method: "auto", "direct", "uniform", "chebyshev", "smooth", "f3m", "skeleton" or
- * "lattice". */
+/* -mat_fmm_method: "auto", "direct", "uniform", "chebyshev", "smooth", "f3m", "skeleton",
+ * "lattice" or "split". */
 PETSC_EXTERN PetscErrorCode MatFMMSetMethod(Mat K, const char method[]);
 PETSC_EXTERN PetscErrorCode MatFMMGetMethod(Mat K, const char* method[]);
 

@@ -16,6 +16,7 @@ enum class Method {
   f3m,        ///< sparse grids, in up to 7 dimensions
   skeleton,   ///< interpolative decompositions, in any dimension
   lattice,    ///< one convolution by FFT, for points on a regular grid
+  split,      ///< for kernels of the distance: a smooth part by FFT, and a short part directly
 };
 
 /// Of the transfers in Fourier space, and the direct sums beside them. Input and output are always
@@ -91,7 +92,7 @@ struct Report {
   int order = 0;
   int leaf_size = 0;
   int levels = 0;
-  /// For `lattice`, the nodes of its grid.
+  /// For `lattice` and `split`, the nodes of their grids.
   std::int64_t boxes = 0;
 
   /// What the busiest rank sends in a product with one column.

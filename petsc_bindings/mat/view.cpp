@@ -55,8 +55,9 @@ std::string describe_method(const Report& report) {
     if (report.order > 0) line += text(", order ", report.order);
     if (report.top_order > report.order) line += text(" to ", report.top_order);
     if (report.largest_rank > 0) line += text(", ranks up to ", report.largest_rank);
-    line += text(", leaf size ", report.leaf_size, ", ", report.boxes, " boxes in ", report.levels,
-                 " levels");
+    if (report.leaf_size > 0) line += text(", leaf size ", report.leaf_size);
+    line += text(", ", report.boxes, report.method == Method::split ? " nodes in " : " boxes in ",
+                 report.levels, report.levels == 1 ? " level" : " levels");
     if (report.smooth_level >= 0) line += text(", smooth from level ", report.smooth_level);
     if (report.dropped_level > 1)
       line += text(", far boxes dropped down to level ", report.dropped_level);

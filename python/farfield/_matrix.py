@@ -62,7 +62,7 @@ class KernelMatrix(LinearOperator):
         The relative error of a product, from 1e-12 to 1e-2. By default 1e-6, or in `eig`, `svd`,
         `sample` and `mds` what their accuracy needs.
     method : str
-        "auto", "direct", "uniform", "chebyshev", "smooth", "f3m", "skeleton" or "lattice".
+        "auto", "direct", "uniform", "chebyshev", "smooth", "f3m", "skeleton", "lattice" or "split".
     products : int, optional
         How many products will follow, to weigh set-up against them.
     seed : int

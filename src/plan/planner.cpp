@@ -7,8 +7,8 @@ namespace farfield {
 namespace {
 
 /// In the order in which they are asked: by the cost of their set-up.
-constexpr const MethodFamily* families[] = {&lattice_family, &f3m_family, &grids_family,
-                                            &skeleton_family};
+constexpr const MethodFamily* families[] = {&lattice_family, &f3m_family, &split_family,
+                                            &grids_family, &skeleton_family};
 
 Planned exact_product(const Problem& problem) {
   const Share columns = share_evenly(problem.comm, problem.sources);

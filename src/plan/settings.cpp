@@ -43,8 +43,8 @@ void check_settings(const Settings& settings) {
 }
 
 const std::vector<std::string>& method_names() {
-  static const std::vector<std::string> names{"auto",   "direct", "uniform",  "chebyshev",
-                                              "smooth", "f3m",    "skeleton", "lattice"};
+  static const std::vector<std::string> names{"auto", "direct",   "uniform", "chebyshev", "smooth",
+                                              "f3m",  "skeleton", "lattice", "split"};
   return names;
 }
 

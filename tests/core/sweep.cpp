@@ -27,17 +27,19 @@ void check_promise(const Cloud& targets, const Cloud& sources, const Formula& fo
   CHECK(K.flops(1, "near_field") / exact.flops(1, "near_field") < 0.6);
 }
 
-void check_random_problem(unsigned seed, int largest, int most_digits) {
+/// Without a method, the seed chooses one on the tree.
+void check_random_problem(unsigned seed, int largest, int most_digits,
+                          std::optional<Method> given = std::nullopt) {
   std::mt19937 random(seed);
   const auto pick = [&](int count) { return static_cast<int>(random() % count); };
   const Method methods[] = {Method::automatic, Method::uniform, Method::chebyshev, Method::smooth};
-  const Method method = methods[seed % 4];
+  const Method method = given.value_or(methods[seed % 4]);
   // The smooth ones come first, and the one that is not translation-invariant before them.
   const char* names[] = {"polynomial",    "gaussian",     "gaussian",
                          "cauchy",        "multiquadric", "inverse_multiquadric",
                          "exponential",   "matern",       "laplace",
                          "inverse_power", "thin_plate",   "spherical"};
-  const int first = method == Method::uniform ? 1 : 0;
+  const int first = method == Method::uniform || method == Method::split ? 1 : 0;
   const char* name = names[first + pick((method == Method::smooth ? 6 : 12) - first)];
   const int dimension = 1 + pick(3);
   const auto draw_cloud = [&](unsigned cloud_seed) {
@@ -63,7 +65,24 @@ void check_random_problem(unsigned seed, int largest, int most_digits) {
   // resolves the kink of `spherical`.
   const bool must_compress = formula.name != "spherical" &&
                              (dimension < 3 || (method != Method::automatic && tolerance >= 1e-4));
-  check_promise(targets, sources, formula, method, tolerance, largest / 20, must_compress);
+  check_promise(targets, sources, formula, method, tolerance, std::min(largest / 20, 1000),
+                must_compress);
+}
+
+/// On a regular grid, of which a random share of the nodes have points.
+void check_grid_problem(unsigned seed) {
+  std::mt19937 random(seed);
+  const auto pick = [&](int count) { return static_cast<int>(random() % count); };
+  std::vector<int> counts(2 + pick(2));
+  for (int& count : counts) count = counts.size() == 2 ? 50 + pick(150) : 10 + pick(30);
+  const Cloud whole = shuffled(regular_grid(counts).moved({0.01 + pick(10) * 0.01}, {-1}), seed);
+  const Cloud points = whole.part(0, whole.size() * (3 + pick(8)) / 10);
+  const char* names[] = {"gaussian", "multiquadric", "exponential",
+                         "laplace",  "thin_plate",   "spherical"};
+  const Formula formula{names[pick(6)], {std::pow(10.0, pick(5) / 2.0 - 1)}};
+  CAPTURE(seed, counts);
+  check_promise(points, points, formula, Method::automatic, std::pow(10.0, -2 - pick(11)), 300,
+                false);
 }
 
 /// In 4 to 7, 16, 64 and 784 dimensions, by turns with a low and with the full intrinsic dimension.
@@ -105,6 +124,22 @@ TEST_CASE("the promise holds on random problems", "[random]") {
 TEST_CASE("the promise holds on many larger random problems", "[.sweep]") {
   for (unsigned seed = 100; seed < 300; ++seed) {
     DYNAMIC_SECTION(seed) { check_random_problem(seed, 20000, 12); }  // -c SEED runs one
+  }
+}
+
+TEST_CASE("the promise holds on random problems with a split kernel or a regular grid",
+          "[random]") {
+  for (unsigned seed = 0; seed < 16; ++seed) check_random_problem(seed, 6000, 8, Method::split);
+  for (unsigned seed = 0; seed < 4; ++seed) check_grid_problem(seed);
+}
+
+TEST_CASE("the promise holds on many larger problems of those two kinds", "[.sweep]") {
+  for (unsigned seed = 100; seed < 220; ++seed) {
+    DYNAMIC_SECTION(seed) {
+      seed % 6 == 0 ? check_grid_problem(seed)
+                    : check_random_problem(seed, 40000, 12,
+                                           seed % 6 == 1 ? Method::automatic : Method::split);
+    }
   }
 }
 

@@ -42,6 +42,9 @@ TEST_CASE("every method keeps the tolerance on a device", "[device]") {
       Case{Method::chebyshev, {"polynomial"}, 2, 1e-6, ""},
       Case{Method::smooth, {"gaussian", {0.2}}, 2, 1e-5, "farfield::transfer::factored"},
       Case{Method::smooth, {"cauchy", {0.5}}, 2, 1e-4, ""},
+      Case{Method::split, {"laplace"}, 3, 1e-2, "farfield::lattice::convolve"},
+      Case{Method::split, {"thin_plate"}, 2, 1e-6, "farfield::lattice::convolve"},
+      Case{Method::split, {"exponential", {0.1}}, 1, 1e-8, "farfield::lattice::convolve"},
       Case{Method::f3m, {"gaussian", {2}}, 4, 1e-3, ""},
       Case{Method::skeleton, {"cauchy"}, 2, 1e-4, ""});
   CAPTURE(farfield::method_name(each.method), each.formula.name, each.dimension);
@@ -156,6 +159,14 @@ TEST_CASE("dislocation forces and energy on a device", "[device]") {
   CHECK(relative_error(fast.forces(), exact.forces()) <= 1e-2);
   CHECK(fast.report.method == Method::uniform);
   CHECK(fast.energy() == Approx(exact.energy()).epsilon(1e-2));
+}
+
+TEST_CASE("a split kernel with a finer grid for a crowd, on a device", "[device]") {
+  const Cloud sources = cube(200, 2) + cube(5000, 2, 2).moved({1e-3}, {0.4});
+  const Cloud targets = sources.moved({1}, {1e-6});
+  const Matrix K(targets, sources, {"laplace"}, with(Method::split, 1e-3));
+  CHECK(K->report().levels > 1);
+  CHECK(K.error() <= 1e-3);
 }
 
 TEST_CASE("a convolution on the host serves a device's vectors", "[device]") {
