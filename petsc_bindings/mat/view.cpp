@@ -28,7 +28,7 @@ std::string describe_kernel(const Context& context) {
 
 /// Empty for a matrix that has undergone no change.
 std::string describe_algebra(const Context& context) {
-  if (!context.algebra) return "";
+  if (!context.algebra || context.algebra->is_bare()) return "";
   const Algebra& algebra = *context.algebra;
   std::vector<std::string> parts;
   for (const Term& term : algebra.terms) {
@@ -41,7 +41,6 @@ std::string describe_algebra(const Context& context) {
   }
   if (Mat(algebra.sparse) != nullptr) parts.emplace_back("a sparse matrix");
   if (algebra.diagonal) parts.emplace_back("a diagonal");
-  if (parts == std::vector<std::string>{"the kernel matrix"}) return "";
   std::string line;
   for (const std::string& part : parts) line += (line.empty() ? "" : " + ") + part;
   return "entries: " + (line.empty() ? "all 0" : line);

@@ -110,6 +110,15 @@ void host_for(const std::string& label, int count, const Body& body) {
   HostSpace().fence();
 }
 
+/// The same over items that take little time each.
+template <class Body>
+void host_for_each(const std::string& label, int count, const Body& body) {
+  constexpr int run_length = 1 << 12;
+  host_for(label, (count + run_length - 1) / run_length, [&](int run) {
+    for (int k = run * run_length; k < std::min(count, (run + 1) * run_length); ++k) body(k);
+  });
+}
+
 /// A parallel loop that stops at the first exception and throws it again outside.
 template <class Body>
 void guarded_for(const std::string& label, int count, const Body& body) {

@@ -126,8 +126,9 @@ constexpr double uneven_gain = 3;
 constexpr double grading_aim = 0.8;
 constexpr double cluster_aim = 0.6;
 
-/// With fewer points than these, `auto` does not try `split`.
+/// `auto` tries `split` from this many points on, if each rank would have this many layers of them.
 constexpr double least_points_to_split = 20000;
+constexpr double least_slab_width = 4;
 /// What the tree usually saves of its first guess, as a factor.
 constexpr double usual_tree_gain = 1.2;
 

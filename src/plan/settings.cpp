@@ -70,6 +70,7 @@ std::string describe_miss(const Settings& settings, const Report& report) {
       "interpolation gets no closer for this kernel, and the method direct is exact";
   if (report.method == Method::lattice)
     cause = "the convolution rounds too coarsely for these sums; use auto";
+  if (report.method == Method::split) cause = "no grid resolves this kernel any better; use auto";
   if (settings.smooth_level)
     cause = text("the smooth level ", *settings.smooth_level, " was given");
   if (report.single_precision && settings.precision == Precision::single)

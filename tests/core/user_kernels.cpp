@@ -117,6 +117,7 @@ TEST_CASE("a radial functor runs fast, with length scales, and its pole counts a
   };
   const auto kernel = farfield::radial_kernel(Yukawa{}).with_length_scale(2);
   CHECK(Matrix(points, points, kernel, deep).error(yukawa) <= 1e-6);
+  CHECK(Matrix(points, points, kernel, with(Method::split)).error(yukawa) <= 1e-6);
 }
 
 TEST_CASE("a functor's functions keep the tolerance in each precision", "[user]") {

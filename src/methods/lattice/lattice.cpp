@@ -114,12 +114,8 @@ Side side_on(const Problem& problem, Role role, const Lattice& lattice, const Sl
     owners[i] = slabs.owner_of(node_at(given, i));
   const Share share = share_points(problem.comm, given, owners);
   std::vector<int> slots(share.points.count);
-  host_for("farfield::lattice::slots", (share.points.count + points_at_once - 1) / points_at_once,
-           [&](int run) {
-             for (int i = run * points_at_once;
-                  i < std::min(share.points.count, (run + 1) * points_at_once); ++i)
-               slots[i] = slabs.slot_of(node_at(share.points, i));
-           });
+  host_for_each("farfield::lattice::slots", share.points.count,
+                [&](int i) { slots[i] = slabs.slot_of(node_at(share.points, i)); });
   const SortedPoints points = in_given_slots(slots, padded(slabs.slot_count()));
   return {points.coordinates, std::make_shared<PointMap>(problem.comm, role, points, share.route)};
 }

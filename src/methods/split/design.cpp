@@ -10,6 +10,7 @@ namespace {
 
 /// The cells along the longest side of a grid. With fewer, the threads have too few tiles.
 constexpr int least_cells = 16;
+constexpr Range coarse_cells{2, 20};
 /// The doubles that a patch's transforms may hold for each point, and in any case. A rank's torus
 /// has a limit too.
 constexpr double doubles_a_point = 56;
@@ -25,10 +26,12 @@ constexpr double pack_reach = 0.45;
 /// clusters are emptier. Together they cost this factor, and values in doubles that one.
 constexpr double flatness_factor = 2.8;
 constexpr double double_factor = 2.5;
+/// The points around a child are sparse, and so their clusters are long and nearly empty.
+constexpr double across_factor = 3;
 /// A radius spans at most this many pillars, and a pillar at most this many radii.
 constexpr double most_pillars = 6;
 constexpr double widest_pillar = 2;
-/// The levels of the survey on which crowds are looked for. Their cubes hold a radius.
+/// The levels of the survey on which crowds are looked for.
 constexpr int crowd_levels[] = {2, 3, 4, 5, 6};
 /// A point with more partners than this is better off in a child.
 constexpr double crowded_partners = 1000;
@@ -119,18 +122,19 @@ Survey survey_of_child(const Survey& survey, const Patch& patch, int child) {
 Designer::Designer(const Request& request)
     : request_(request), problem_(request.problem), survey_(problem_), fitter_(problem_) {}
 
-Design Designer::design(double error, bool may_use_floats) {
+Design Designer::design(double error, Caution caution) {
   const Step step("farfield::split::design");
   error_ = error;
-  may_use_floats_ =
-      may_use_floats && problem_.kernel.profile && problem_.kernel.profile->apply_in_floats;
+  const bool has_floats = problem_.kernel.profile && problem_.kernel.profile->apply_in_floats;
+  caution_ = has_floats ? caution : std::max(caution, Caution::double_values);
   return design_patch(survey_, problem_.bounds(), nullptr, 0);
 }
 
 Designer::Load Designer::load_of(const Survey& survey, const std::vector<Bounds>& children) const {
   const PairCounts all = survey.pairs_outside({});
   return {survey.points(), survey.points() - survey.points_in(children),
-          children.empty() ? all : survey.pairs_outside(children), all};
+          children.empty() ? all : survey.pairs_outside(children), all,
+          survey.pairs_across(children)};
 }
 
 // The crowds of each level are tried at a rough price, and only the best are designed in turn.
@@ -145,8 +149,9 @@ Design Designer::design_patch(const Survey& survey, const Bounds& box, const Pat
   Design best;
   double least = HUGE_VAL;
   for (const int level : crowd_levels) {
-    const std::vector<Bounds> crowds =
-        depth < most_depth ? survey.crowds(level, crowded_partners) : std::vector<Bounds>();
+    const std::vector<Bounds> crowds = depth < most_depth && caution_ != Caution::coarse_grid
+                                           ? survey.crowds(level, crowded_partners)
+                                           : std::vector<Bounds>();
     const double per_point = (problem_.one_set ? 1 : 0.5) * point_price(request_, typical_order);
     // A smaller child is likely to need fewer children of its own.
     double rough = 0;
@@ -182,18 +187,21 @@ Design Designer::design_patch(const Survey& survey, const Bounds& box, const Pat
 Design Designer::choose_grid(Patch patch, const Load& load, const Patch* parent, double side,
                              double error) {
   const double most_doubles = std::max(few_doubles, doubles_a_point * load.points);
+  const Range cells =
+      caution_ == Caution::coarse_grid
+          ? coarse_cells
+          : Range{least_cells, static_cast<int>(std::min(most_doubles, largest_torus) / 2)};
   const std::optional<int> given = request_.settings.order;
   Design best;
   Design next{std::move(patch)};
   Patch& own = next.patch;
-  own.has_float_values = may_use_floats_;
+  own.has_float_values = caution_ == Caution::float_values;
   for (own.order = given.value_or(least_order); own.order <= given.value_or(most_order);
        own.order += 2) {
     own.radius = 0;
     // Half a cell is left over, for points that move.
-    for (int period = lattice::quick_period(2 * (least_cells + own.order));
-         period < std::min(most_doubles, largest_torus);
-         period = lattice::quick_period(period + 1)) {
+    for (int period = lattice::quick_period(2 * (cells.begin + own.order));
+         period < 2 * (cells.end + own.order); period = lattice::quick_period(period + 1)) {
       own.spacing = side / (period / 2.0 - own.order + 0.5);
       if (!keeps_digits(own, problem_.aspect)) break;
       set_sizes(own, parent, problem_.aspect);
@@ -214,7 +222,7 @@ Design Designer::choose_grid(Patch patch, const Load& load, const Patch* parent,
     }
   }
   if (best.cost < HUGE_VAL)
-    best.patch.has_float_values = may_use_floats_ && floats_serve(best.patch);
+    best.patch.has_float_values = own.has_float_values && floats_serve(best.patch);
   return best;
 }
 
@@ -270,7 +278,8 @@ void Designer::price(Design& design, const Load& load) const {
       side_of_ball * (patch.radius + pack_reach * patch.pillar_width) * patch.spacing;
   const double pairs =
       load.outer_pairs.in_cubes(side) *
-      std::pow(flatness_factor, problem_.dimension() - load.outer_pairs.dimension_at(side));
+          std::pow(flatness_factor, problem_.dimension() - load.outer_pairs.dimension_at(side)) +
+      across_factor * load.pairs_across.within(side / side_of_ball);
   const double value =
       operations_of(problem_.kernel,
                     patch.has_float_values ? detail::Accuracy::mixed : detail::Accuracy::full) /

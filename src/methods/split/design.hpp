@@ -14,6 +14,15 @@ struct Design {
   double setup_cost = 0;
 };
 
+/// What a design may do, from the cheapest to the safest.
+enum class Caution {
+  float_values,
+  double_values,
+  /// So coarse that the fit sees the kernel across the whole box, and the radius can take in a kink
+  /// at any distance. Most of the work is then direct.
+  coarse_grid,
+};
+
 class Designer {
  public:
   /// Collective.
@@ -21,7 +30,7 @@ class Designer {
 
   /// The cheapest design found whose error is predicted to have at most that Frobenius norm. Its
   /// cost is infinite if there is none.
-  Design design(double error, bool may_use_floats);
+  Design design(double error, Caution caution);
   /// The same choices for these points and length scales. `stretch` is the factor by which the
   /// length scales have grown.
   Design adapt(const Patch& earlier, double stretch);
@@ -38,6 +47,8 @@ class Designer {
     double outer_points;
     PairCounts outer_pairs;
     PairCounts all_pairs;
+    /// Cubes miss the crowd that a long radius reaches from outside.
+    PairsAcross pairs_across;
   };
 
   Load load_of(const Survey& survey, const std::vector<Bounds>& children) const;
@@ -57,7 +68,7 @@ class Designer {
   Fitter fitter_;
   /// For the design under way.
   double error_ = 0;
-  bool may_use_floats_ = false;
+  Caution caution_ = Caution::double_values;
 };
 
 }  // namespace farfield::split

@@ -14,7 +14,7 @@
 namespace farfield::split {
 namespace {
 
-constexpr int most_designs = 5;
+constexpr int most_designs = 8;
 /// If the method is asked for and no design reaches an aim, the aim rises in steps of this factor.
 constexpr double aim_step = 4;
 
@@ -51,8 +51,15 @@ void describe_patch(const Patch& patch, int level, Report& report) {
   for (const Patch& child : patch.children) describe_patch(child, level + 1, report);
 }
 
-AttemptPointer resume(const Patch& patch, const std::vector<double>& scales,
-                      const Request& request);
+/// A plan, and what it was made for.
+struct KeptPlan {
+  Patch patch;
+  std::vector<double> length_scales;
+  /// Each rank has its own share of the spectra.
+  std::pair<int, int> rank_and_size;
+
+  AttemptPointer operator()(const Request& request) const;
+};
 
 class SplitAttempt : public MatrixAttempt {
  public:
@@ -85,9 +92,8 @@ class SplitAttempt : public MatrixAttempt {
     request.geometry.reset();
     workspace_.reset();
     auto product = make_product(problem, patch_, problem.targets, problem.sources, problem.one_set);
-    const auto kept = [patch = std::move(patch_), scales = problem.aspect](const Request& next) {
-      return resume(patch, scales, next);
-    };
+    const KeptPlan kept{
+        std::move(patch_), problem.aspect, {problem.comm.rank(), problem.comm.size()}};
     return {std::move(product), report, {std::make_shared<Plan>(Plan{cost, kept}), nullptr}};
   }
 
@@ -101,10 +107,10 @@ AttemptPointer attempt_for(std::shared_ptr<Workspace> workspace, Design design) 
   return std::make_unique<SplitAttempt>(std::move(workspace), std::move(design));
 }
 
-AttemptPointer resume(const Patch& patch, const std::vector<double>& scales,
-                      const Request& request) {
-  const std::optional<double> stretch = request.problem.stretch_from(scales);
-  if (!stretch) return nullptr;
+AttemptPointer KeptPlan::operator()(const Request& request) const {
+  const Communicator& comm = request.problem.comm;
+  const std::optional<double> stretch = request.problem.stretch_from(length_scales);
+  if (comm.any(!stretch || rank_and_size != std::pair(comm.rank(), comm.size()))) return nullptr;
   const auto workspace = std::make_shared<Workspace>(request, rows_when_kept);
   return attempt_for(workspace, workspace->designer.adapt(patch, *stretch));
 }
@@ -116,14 +122,16 @@ class SplitApproach : public Approach {
       : request_(request),
         workspace_(std::make_shared<Workspace>(request, sample_size)),
         aim_(request.goal()),
-        may_use_floats_(request.linear_accuracy() == detail::Accuracy::mixed ||
-                        request.settings.precision == Precision::single) {}
+        caution_(request.linear_accuracy() == detail::Accuracy::mixed ||
+                         request.settings.precision == Precision::single
+                     ? Caution::float_values
+                     : Caution::double_values) {}
 
   /// Before the check's norms are known. Its price is more likely too high than too low.
   double rough_price() {
     Designer& designer = workspace_->designer;
     return designer.price_of(
-        designer.design(aim_ * designer.survey().rough_frobenius_norm(), may_use_floats_));
+        designer.design(aim_ * designer.survey().rough_frobenius_norm(), caution_));
   }
 
   AttemptPointer propose() override {
@@ -142,14 +150,18 @@ class SplitApproach : public Approach {
   AttemptPointer tighten(double error, bool stalled) override {
     // A small step may well gain little.
     const bool is_stuck = stalled && error > 2 * request_.goal();
-    const bool rounds = may_use_floats_ && request_.settings.precision != Precision::single;
-    if (++designs_ == most_designs || (is_stuck && !rounds)) return nullptr;
+    if (++designs_ > most_designs ||
+        (is_stuck &&
+         (caution_ == Caution::coarse_grid || request_.settings.precision == Precision::single)))
+      return nullptr;
     if (is_stuck) {
-      may_use_floats_ = false;
+      caution_ = caution_ == Caution::float_values ? Caution::double_values : Caution::coarse_grid;
+      aim_ = request_.goal() / aim_step;
     } else {
-      aim_ *= std::max(grading_aim * request_.goal() / error, 1 / (aim_step * aim_step));
+      aim_ *= std::max(grading_aim * request_.goal() / error, 1 / aim_step);
     }
-    return next();
+    AttemptPointer attempt = next();
+    return attempt || is_stuck ? std::move(attempt) : tighten(error, true);
   }
 
   AttemptPointer loosen(double error) override {
@@ -161,13 +173,13 @@ class SplitApproach : public Approach {
  private:
   AttemptPointer next() {
     const double norm = workspace_->check().norms().normal;
-    return attempt_for(workspace_, workspace_->designer.design(aim_ * norm, may_use_floats_));
+    return attempt_for(workspace_, workspace_->designer.design(aim_ * norm, caution_));
   }
 
   const Request& request_;
   std::shared_ptr<Workspace> workspace_;
   double aim_;
-  bool may_use_floats_;
+  Caution caution_;
   int designs_ = 1;
 };
 
@@ -192,19 +204,25 @@ double price_on_tree(const Request& request) {
   return grids::cost_without_tree(request, recipes.front(), usual_tree_gain);
 }
 
+// Without a profile the short part is slow, and on a line the tree is faster. The ranks divide one
+// axis alone, so with thin slabs they would mostly send each other their borders.
+bool may_win(const Request& request) {
+  const Problem& problem = request.problem;
+  const int dimension = problem.dimension();
+  const double points = problem.mean_point_count();
+  return is_left_open(request.settings) && problem.kernel.radial && problem.kernel.profile &&
+         dimension > 1 && dimension <= max_tree_dimension && points >= least_points_to_split &&
+         std::pow(points, 1.0 / dimension) >= least_slab_width * problem.comm.size();
+}
+
 Approaches offer(const Request& request, double bar) {
   const Problem& problem = request.problem;
   const bool is_named = request.settings.method == Method::split;
-  // Without a profile the short part is slow, and on a line the tree is faster.
-  const bool may_win = is_left_open(request.settings) && problem.kernel.radial &&
-                       problem.kernel.profile && problem.dimension() > 1 &&
-                       problem.dimension() <= max_tree_dimension &&
-                       problem.mean_point_count() >= least_points_to_split;
   const double least_cost =
       problem.mean_point_count() * (request.prices.split_point + request.prices.short_point +
                                     setup_price::split_point / request.products()) +
       setup_price::grids / request.products();
-  if (!is_named && !(may_win && least_cost < bar)) return {};
+  if (!is_named && !(may_win(request) && least_cost < bar)) return {};
   auto approach = std::make_unique<SplitApproach>(request);
   // A smooth kernel needs no near field on the tree either.
   approach->waits = !is_named && problem.kernel.traits.smooth;

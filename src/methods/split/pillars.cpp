@@ -11,18 +11,9 @@ namespace {
 
 /// A cluster is at most this many radii or pillar widths long, whichever is more.
 constexpr double longest_cluster = 2;
-constexpr int items_at_once = 1 << 12;
 
 detail::Points on_host_of(const PointSet& set) {
   return {set.host.data(), static_cast<std::ptrdiff_t>(set.host.stride(0)), set.dimension()};
-}
-
-/// A parallel loop over items that take little time each.
-template <class Body>
-void for_each_item(const char* label, int count, const Body& body) {
-  host_for(label, (count + items_at_once - 1) / items_at_once, [&](int run) {
-    for (int k = run * items_at_once; k < std::min(count, (run + 1) * items_at_once); ++k) body(k);
-  });
 }
 
 /// The points in the order of their keys, which are below `limit`. Ties keep their order.
@@ -30,7 +21,7 @@ Curve::Entries sorted_by(const std::vector<std::int64_t>& keys, std::int64_t lim
   auto entries = allocate<Curve::Entries>("farfield::split::order", keys.size());
   const int bits = std::ilogb(static_cast<double>(limit)) + 1;
   for (int shift = 0; shift < bits; shift += Curve::key_bits) {
-    for_each_item("farfield::split::keys", count_of(keys), [&](int k) {
+    host_for_each("farfield::split::keys", count_of(keys), [&](int k) {
       const int point = shift == 0 ? k : entries(k).point;
       entries(k) = {static_cast<std::uint32_t>(keys[point] >> shift & ((1 << Curve::key_bits) - 1)),
                     point};
@@ -131,7 +122,7 @@ std::vector<int> Pillars::lay_out(const Patch& patch, const Frame& frame, const 
   const int kinds = roles * (1 + count_of(patch.children));
   const detail::Points given = on_host_of(points);
   std::vector<std::int64_t> keys(points.count);
-  for_each_item("farfield::split::places", points.count, [&](int i) {
+  host_for_each("farfield::split::places", points.count, [&](int i) {
     const int child = patch.children.empty() ? -1 : patch.child_at(position_of(points, i));
     const int kind = roles * (child + 1) + int{i >= source_count};
     keys[i] = (std::int64_t{pillar_at(patch, frame, given, i)} * kinds + kind) * heights +
@@ -139,7 +130,7 @@ std::vector<int> Pillars::lay_out(const Patch& patch, const Frame& frame, const 
   });
   const Curve::Entries order = sorted_by(keys, heights * kinds * counts[0] * counts[1]);
   std::vector<std::int64_t> sorted_keys(points.count);
-  for_each_item("farfield::split::sorted_keys", points.count,
+  host_for_each("farfield::split::sorted_keys", points.count,
                 [&](int k) { sorted_keys[k] = keys[order(k).point]; });
 
   const auto longest = static_cast<std::int64_t>(longest_cluster *
@@ -189,7 +180,7 @@ void Pillars::fill_clusters(const Patch& patch, const Frame& frame, const PointS
     const int d = patch.dimensions[axis];
     if (d < 0) continue;
     const double beyond = frame.corner[axis] - 2 * patch.radius / frame.factors[axis];
-    for_each_item("farfield::split::clusters", count_of(clusters), [&](int k) {
+    host_for_each("farfield::split::clusters", count_of(clusters), [&](int k) {
       const int* members = &point_of_slot[std::size_t{1} * k * cluster_size];
       double* slots = &on_host(d, k * cluster_size);
       const auto count = static_cast<int>(std::find(members, members + cluster_size, -1) - members);

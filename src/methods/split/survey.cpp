@@ -179,6 +179,27 @@ PairCounts Survey::pairs_outside(const std::vector<Bounds>& boxes) const {
           problem_.dimension()};
 }
 
+// With two sets, the points of both stand in for either.
+PairsAcross Survey::pairs_across(const std::vector<Bounds>& boxes) const {
+  constexpr std::size_t most_on_a_side = 96;
+  std::vector<Position> sides[2];
+  for (const Drawn& one : drawn_)
+    sides[is_inside(one.position, boxes) ? 1 : 0].push_back(one.position);
+  PairsAcross result;
+  for (std::size_t i = 0; i < sides[0].size(); i += 1 + sides[0].size() / most_on_a_side) {
+    for (std::size_t j = 0; j < sides[1].size(); j += 1 + sides[1].size() / most_on_a_side) {
+      double& squared = result.squared_distances.emplace_back();
+      for (int d = 0; d < problem_.dimension(); ++d)
+        squared += std::pow((sides[0][i][d] - sides[1][j][d]) / problem_.aspect[d], 2);
+    }
+  }
+  std::sort(result.squared_distances.begin(), result.squared_distances.end());
+  const double inside = points_in(boxes);
+  result.multiplicity = inside * (points() - inside) / (problem_.one_set ? 1 : 2) /
+                        std::max(count_of(result.squared_distances), 1);
+  return result;
+}
+
 std::vector<Bounds> Survey::crowds(int level, double partners) const {
   const int dimension = problem_.dimension();
   std::vector<Bounds> boxes;

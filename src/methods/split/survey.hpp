@@ -27,6 +27,19 @@ class PairCounts {
   std::vector<double> logarithms_;
 };
 
+/// The pairs between the points outside some boxes and those inside, by their distance.
+struct PairsAcross {
+  /// Of a sample of those pairs, in order and in length scales.
+  std::vector<double> squared_distances;
+  double multiplicity = 0;
+
+  double within(double distance) const {
+    const auto end =
+        std::lower_bound(squared_distances.begin(), squared_distances.end(), distance * distance);
+    return multiplicity * static_cast<double>(end - squared_distances.begin());
+  }
+};
+
 class Survey {
  public:
   /// Collective.
@@ -42,6 +55,7 @@ class Survey {
   double side() const { return side_; }
   /// Of the pairs that have at least one point outside the boxes.
   PairCounts pairs_outside(const std::vector<Bounds>& boxes) const;
+  PairsAcross pairs_across(const std::vector<Bounds>& boxes) const;
   /// Boxes that do not overlap, around the cubes of a level whose points have more than that many
   /// partners in them. They leave a margin, and stay within the survey's box.
   std::vector<Bounds> crowds(int level, double partners) const;
