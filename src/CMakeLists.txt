@@ -129,6 +129,8 @@ add_library(farfield_core SHARED
   methods/method.cpp
   methods/skeleton/compress.cpp
   methods/skeleton/decomposition.cpp
+  methods/skeleton/dense.cpp
+  methods/skeleton/forecast.cpp
   methods/skeleton/lists.cpp
   methods/skeleton/method.cpp
   methods/skeleton/neighbours.cpp

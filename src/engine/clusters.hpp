@@ -33,7 +33,7 @@ struct ClusterSide {
   std::shared_ptr<Basis> basis;
 };
 
-/// A cell of targets, and one of sources.
+/// A cell of targets, and one of sources. Only the near pairs may take their values in floats.
 struct CellPairs {
   std::vector<Pair> near;
   std::vector<Pair> far;

@@ -30,8 +30,8 @@ struct Prices {
   double sparse_term = 2;
   double sparse_pair = 4000;
   /// In `skeleton`: reading a coefficient in one pass, and starting on a pair of cells.
-  double skeleton_coefficient = 30;
-  double skeleton_pair = 1500;
+  double skeleton_coefficient = 25;
+  double skeleton_pair = 10000;
   /// In `lattice`: a node of the torus in one stage of the transforms.
   double lattice_node = 15;
 };
@@ -52,6 +52,13 @@ constexpr double exact_value = 25;
 constexpr double fourier_value = 1500;
 constexpr double compressed_value = 1000;
 constexpr double skeleton_value = 300;
+/// Skeletons in up to three dimensions, for each point: its sorting and sampling, its part of the
+/// decompositions over the square of the rank, and their kernel values over the rank. Their check
+/// is in products.
+constexpr double skeleton_point = 40000;
+constexpr double skeleton_squared_rank = 45;
+constexpr double skeleton_values_a_rank = 8;
+constexpr double skeleton_check = 2;
 /// Laying out one frequency of one operator; one entry of a compression for each rank so far; and
 /// starting on a rank.
 constexpr double frequency = 100;
@@ -121,5 +128,9 @@ constexpr double most_nodes_a_point = 1000;
 /// the caller says how many products follow, its set-up may cost this many of the rival's.
 constexpr double least_cluster_gain = 1.3;
 constexpr double default_cluster_setup = 4;
+/// Against a fast method in up to three dimensions, that of skeletons may then cost this many, and
+/// this much for each point, which is some seconds for a million.
+constexpr double default_skeleton_setup = 10;
+constexpr double default_skeleton_point = 4e5;
 
 }  // namespace farfield

@@ -17,9 +17,10 @@ double rounded_down(double value) { return std::exp2(std::floor(2 * std::log2(va
 
 class ClusterAttempt : public MatrixAttempt {
  public:
-  ClusterAttempt(const Problem& problem, std::shared_ptr<const RowCheck> rows, ClusterProduct built,
+  ClusterAttempt(const Request& request, std::shared_ptr<const RowCheck> rows, ClusterProduct built,
                  Plan plan)
-      : problem_(problem),
+      : problem_(request.problem),
+        goal_(request.goal()),
         rows_(std::move(rows)),
         built_(std::move(built)),
         plan_(std::move(plan)) {
@@ -30,7 +31,10 @@ class ClusterAttempt : public MatrixAttempt {
     const int count = problem_.targets.count;
     const bool is_large =
         problem_.comm.any(std::max(count, problem_.sources.count) > most_points_for_blocks);
-    return rows_->measure_whole(*built_.product, runs_on_host && !is_large ? check_vectors : 1);
+    // Where errors average, the constant vector and one of signs are mostly enough.
+    const int width = built_.errors_average ? 2 : check_vectors;
+    return rows_->measure_whole(*built_.product, runs_on_host && !is_large ? width : 1,
+                                built_.errors_average ? goal_ : 0);
   }
 
   Planned finish() override {
@@ -40,6 +44,7 @@ class ClusterAttempt : public MatrixAttempt {
 
  private:
   const Problem& problem_;
+  double goal_;
   std::shared_ptr<const RowCheck> rows_;
   ClusterProduct built_;
   Plan plan_;
@@ -54,11 +59,12 @@ class ClusterApproach : public Approach {
   AttemptPointer propose() override {
     const Problem& problem = goal_.request.problem;
     const std::uint64_t seed = goal_.request.settings.seed;
+    builder_ = start_(goal_);
+    if (!builder_) return nullptr;
     rows_ = std::make_shared<RowCheck>(problem,
                                        draw_sample(problem.comm, problem.targets, problem.aspect,
                                                    sample_size_for(problem.sources.total()), seed),
                                        SourceSample{problem.sources, {}}, seed);
-    builder_ = start_(goal_);
     return build();
   }
 
@@ -100,12 +106,15 @@ class ClusterApproach : public Approach {
     if (!built.product) return nullptr;
     built.report.method = goal_.method;
     const auto resume = [method = goal_.method, accuracy = goal_.accuracy, rival = goal_.rival,
-                         start = start_, factor = factor_](const Request& request) {
+                         assumed = goal_.assumes_products, start = start_,
+                         factor = factor_](const Request& request) -> AttemptPointer {
+      request.is_short_lived = assumed;
+      if (assumed) return nullptr;
       return ClusterApproach({request, method, accuracy, rival}, start, false, factor).propose();
     };
     Plan plan{built.cost, resume};
-    auto attempt = std::make_unique<ClusterAttempt>(goal_.request.problem, rows_, std::move(built),
-                                                    std::move(plan));
+    auto attempt =
+        std::make_unique<ClusterAttempt>(goal_.request, rows_, std::move(built), std::move(plan));
     attempt->must_pass = goal_.request.settings.method != goal_.method;
     return attempt;
   }
@@ -128,6 +137,7 @@ ClusterGoal::ClusterGoal(const Request& asked, Method own, detail::Accuracy sums
       value_cost(
           asked.value_cost(sums == detail::Accuracy::mixed ? detail::Accuracy::reduced : sums,
                            asked.problem.mirror() != 0)),
+      near_value_cost(asked.value_cost(sums, asked.problem.mirror() != 0)),
       rival(asked.settings.method == own ? HUGE_VAL : rival_cost),
       useless_cost(rival / least_cluster_gain),
       setup_budget(rival *

@@ -29,6 +29,9 @@ struct Request {
   Prices prices = {};
   /// The latest geometry, for the next method on the tree to take.
   mutable std::shared_ptr<const Domain> geometry = nullptr;
+  /// An earlier plan that counted on the assumed products sets this, when the matrix has changed.
+  /// It may change again before a long set-up has paid.
+  mutable bool is_short_lived = false;
 
   double goal() const { return settings.tolerance / check_safety; }
   std::optional<int> stated_products() const {

@@ -11,6 +11,14 @@ constexpr double confirmed_share = 4;
 /// Of a flop, in the units of calibration.hpp.
 constexpr double flop_cost = 1.5;
 
+/// The first sample's rows, for so many candidates. Rows by view are evenly spread, and so fewer of
+/// them do, unless the rank is high.
+int first_row_count(int size, int likely_rank, bool by_view) {
+  const int most = std::min(3 * size / 2, 3 * likely_rank);
+  return by_view ? std::min(most, 2 * likely_rank + likely_rank * likely_rank / 256) + 16
+                 : most + 48;
+}
+
 }  // namespace
 
 // Rows and columns are weighted by what they stand for, and the whole is in units of the error.
@@ -46,7 +54,7 @@ Compressor::Result Compressor::compress(int node, double error, int likely_rank)
   Result result;
   if (size == 0 || far.size() == 0) return result;
   double allowed = fitted_share;
-  int count = std::min(3 * size / 2, 3 * likely_rank) + 48;
+  int count = first_row_count(size, likely_rank, setting.by_view);
   for (int attempt = 0; attempt < 3; ++attempt, count *= 2, allowed /= 2) {
     const std::uint64_t draws = 8 * seed + 2 * std::uint64_t(attempt);
     std::vector<Row> rows = far.draw(count, draws);

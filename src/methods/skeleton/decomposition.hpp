@@ -1,31 +1,12 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <vector>
 
-#include "base/views.hpp"
+#include "methods/skeleton/dense.hpp"
 
 namespace farfield::skeleton {
-
-/// Column after column, with `rows` a multiple of `lanes`. The values are not set at first.
-struct Samples {
-  Samples(int row_count, int column_count)
-      : rows(row_count),
-        columns(column_count),
-        lines(new Line[std::size_t(rows / lanes) * columns]) {}
-
-  double* column(std::size_t j) const { return reinterpret_cast<double*>(lines.get()) + j * rows; }
-
-  struct alignas(lanes * sizeof(double)) Line {
-    double values[lanes];
-  };
-
-  int rows;
-  int columns;
-  std::unique_ptr<Line[]> lines;
-};
 
 /// An interpolative decomposition: the other columns as combinations of some that are kept.
 struct Decomposition {

@@ -7,8 +7,6 @@ namespace {
 
 /// The radius, in length scales, up to which a smooth kernel of the distance is smooth over a node.
 constexpr double smooth_radius = 2;
-/// The gap between far nodes, over the longer one's diagonal.
-constexpr double least_gap = 0.25;
 /// The neighbours that make nodes near. The others are samples for the decompositions.
 constexpr int near_neighbours = neighbour_count / 4;
 
@@ -34,25 +32,17 @@ std::vector<std::vector<std::int64_t>> link_nodes(const Halving& tree,
   return links;
 }
 
-bool are_apart(const Cloud& cloud, const Shapes& shapes, std::size_t a, std::size_t b) {
-  const std::size_t dimension = cloud.dimension;
-  double gap = 0;
-  for (std::size_t d = 0; d < dimension; ++d) {
-    const double apart = std::max(shapes.low[a * dimension + d] - shapes.high[b * dimension + d],
-                                  shapes.low[b * dimension + d] - shapes.high[a * dimension + d]);
-    if (apart > 0) gap += std::pow(apart * cloud.factors[d], 2);
-  }
-  const auto diagonal = [&](std::size_t node) {
-    return cloud.squared_distance(&shapes.low[node * dimension], &shapes.high[node * dimension]);
-  };
-  return gap >= least_gap * least_gap * std::max(diagonal(a), diagonal(b));
+bool are_apart(const Cloud& cloud, const Shapes& shapes, std::size_t a, std::size_t b,
+               double least_gap) {
+  return squared_gap(cloud, shapes, a, shapes, b) >=
+         least_gap * least_gap * std::max(shapes.squared_diagonals[a], shapes.squared_diagonals[b]);
 }
 
 }  // namespace
 
 std::optional<Lists> find_lists(const Problem& problem, const Cloud& cloud, const Halving& tree,
                                 const std::vector<Shapes>& shapes, std::uint64_t seed,
-                                double most_values) {
+                                double least_gap, double most_values) {
   const auto is_smooth = [&](int level, int node) {
     return problem.kernel.traits.smooth &&
            (!problem.kernel.radial || shapes[level].radii[node] <= smooth_radius);
@@ -65,7 +55,7 @@ std::optional<Lists> find_lists(const Problem& problem, const Cloud& cloud, cons
   }
   const auto are_far = [&](int level, int a, int b) {
     if (a == b || (is_smooth(level, a) && is_smooth(level, b))) return a != b;
-    if (cloud.dimension <= 3) return are_apart(cloud, shapes[level], a, b);
+    if (cloud.dimension <= 3) return are_apart(cloud, shapes[level], a, b, least_gap);
     const std::int64_t pair = std::int64_t{std::min(a, b)} << 32 | std::max(a, b);
     return links.empty() || !std::binary_search(links[level].begin(), links[level].end(), pair);
   };

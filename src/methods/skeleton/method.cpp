@@ -5,6 +5,7 @@
 #include "base/fail.hpp"
 #include "methods/cluster_method.hpp"
 #include "methods/skeleton/compress.hpp"
+#include "methods/skeleton/forecast.hpp"
 #include "methods/skeleton/neighbours.hpp"
 #include "methods/skeleton/side.hpp"
 
@@ -16,9 +17,24 @@ constexpr double most_skeleton_points = 2e8;
 /// A node with more candidates is not decomposed.
 constexpr int most_candidates = 3000;
 
+/// In up to three dimensions, each level may make this share of the squared error of the level
+/// below, which has twice the nodes to pay for.
+constexpr double level_error_share = 0.7;
+/// There, so many levels from the leaves up may hold their values and coefficients in floats. They
+/// have most of the work, and their weights are too small to magnify the rounding much.
+constexpr int rounded_levels = 3;
+
+bool has_few_dimensions(const Problem& problem) {
+  return problem.dimension() <= max_tree_dimension;
+}
+
+Forecast forecast_for(const ClusterGoal& goal) {
+  return {goal, filled_dimension(goal.request.problem, goal.request.settings.seed)};
+}
+
+/// Beyond three dimensions.
 int leaf_size_for(const ClusterGoal& goal) {
-  const int dimension = goal.request.problem.dimension();
-  const int size = dimension <= 3 ? 160 : (dimension < 32 ? 200 : 300);
+  const int size = goal.request.problem.dimension() < 32 ? 200 : 300;
   return goal.request.settings.leaf_size.value_or(goal.request.problem.one_set ? size : 2 * size);
 }
 
@@ -43,22 +59,26 @@ const Problem& with_room(const Problem& problem) {
 
 class Skeleton {
  public:
-  explicit Skeleton(const ClusterGoal& goal)
+  /// The gap is for up to three dimensions.
+  Skeleton(const ClusterGoal& goal, int leaf_size, double least_gap)
       : goal_(goal),
         problem_(with_room(goal.request.problem)),
         mirrored_(problem_.mirror() != 0),
+        leaf_size_(leaf_size),
         cloud_(problem_),
-        tree_(cloud_.size(), leaf_size_for(goal)),
+        tree_(cloud_.size(), leaf_size),
         kernels_{{problem_.kernel.evaluator->transposed(), cloud_.dimension},
                  {problem_.kernel.evaluator, cloud_.dimension}} {
-    cloud_.reorder(order_by_halving(cloud_, tree_));
+    sort_for(tree_, cloud_);
     shapes_ = measure_shapes(cloud_, tree_);
-    lists_ = find_lists(problem_, cloud_, tree_, shapes_, goal.request.settings.seed,
-                        4 * goal.useless_cost / goal.value_cost);
+    lists_ = find_lists(problem_, cloud_, tree_, shapes_, goal.request.settings.seed, least_gap,
+                        (problem_.one_set ? 2 : 4) * goal.useless_cost / goal.near_value_cost);
   }
 
+  /// False if the near field alone costs too much.
+  bool is_promising() const { return lists_.has_value(); }
+
   ClusterProduct build(double error) {
-    if (!lists_) return {};
     std::vector<SideBuilder> sides{{cloud_, tree_, source}};
     if (!mirrored_) sides.emplace_back(cloud_, tree_, target);
     CellPairs pairs;
@@ -67,14 +87,14 @@ class Skeleton {
     for (int level = tree_.depth; level > 0; --level) {
       if (cost_of(pairs, sides) >= goal_.useless_cost) return {};
       if (error > 0) compress_level(level, error, sides);
-      add_pairs(lists_->far[level], sides, pairs.far);
+      add_pairs(lists_->far[level], sides, is_rounded(level) ? pairs.near : pairs.far);
       for (SideBuilder& side : sides) side.climb();
     }
     const double cost = cost_of(pairs, sides);
     if (cost >= goal_.useless_cost) return {};
     Report report;
     report.largest_rank = std::max(sides.front().largest_rank, sides.back().largest_rank);
-    report.leaf_size = leaf_size_for(goal_);
+    report.leaf_size = leaf_size_;
     report.levels = tree_.depth + 1;
     report.boxes = report.most_boxes_held = (std::int64_t{2} << tree_.depth) - 1;
     const auto finish = [&](SideBuilder& side, const SpreadPoints& points) {
@@ -85,10 +105,25 @@ class Skeleton {
     return {cluster_product(problem_.comm, problem_.kernel, problem_.mirror(), goal_.accuracy,
                             mirrored_ ? sources : finish(sides.back(), problem_.targets), sources,
                             pairs),
-            cost, report};
+            cost, report,
+            cloud_.dimension == max_tree_dimension && !problem_.kernel.traits.smooth &&
+                cost > costly_product};
   }
 
  private:
+  /// The far pairs of such a level count as near, which lets them take values in floats.
+  bool is_rounded(int level) const {
+    return goal_.accuracy == detail::Accuracy::mixed && has_few_dimensions(problem_) &&
+           tree_.depth - level < rounded_levels;
+  }
+
+  /// A level's share of the squared error. Those of all levels and both sides add up, with room for
+  /// the rows that a decomposition has not seen.
+  double error_share(int level) const {
+    if (!has_few_dimensions(problem_)) return 1.0 / (6 * tree_.depth);
+    return (1 - level_error_share) * std::pow(level_error_share, tree_.depth - level) / 4;
+  }
+
   void add_pairs(const Adjacency& nodes, const std::vector<SideBuilder>& sides,
                  std::vector<Pair>& pairs) const {
     for (int node = 0; node + 1 < count_of(nodes.starts); ++node) {
@@ -108,7 +143,7 @@ class Skeleton {
     double cost = goal_.request.prices.skeleton_coefficient *
                   (sides.front().coefficient_count + sides.back().coefficient_count);
     for (const std::vector<Pair>* list : {&pairs.near, &pairs.far}) {
-      cost += goal_.value_cost *
+      cost += (list == &pairs.near ? goal_.near_value_cost : goal_.value_cost) *
                   count_values(*list, sides.back().cells(), sides.front().cells(), mirrored_) +
               goal_.request.prices.skeleton_pair * static_cast<double>(list->size());
     }
@@ -128,18 +163,18 @@ class Skeleton {
   }
 
   /// A few nodes go first, to show whether the level is worth its set-up.
-  std::vector<std::optional<Decomposition>> compress_side(const Compressor& compressor,
-                                                          const SideBuilder& side, double error) {
+  std::vector<std::optional<NodeSkeleton>> compress_side(const Compressor& compressor,
+                                                         const SideBuilder& side, double error) {
     const Communicator& comm = problem_.comm;
     const int level = compressor.setting.level;
     std::vector<int> nodes;
     for (int node = 0; node < 1 << level; ++node) {
       const int size = side.proxies().of(node).size();
       if (size > 0 && size <= most_candidates &&
-          FarField(compressor.setting, node, compressor.others).size() > 0)
+          !FarField::is_empty(compressor.setting, node, compressor.others))
         nodes.push_back(node);
     }
-    std::vector<std::optional<Decomposition>> found(1 << level);
+    std::vector<std::optional<NodeSkeleton>> found(1 << level);
     int likely_rank = most_candidates;
     // Whole numbers, so that any ranks sum to the same bits: the cost, the coefficients, and the
     // points before and after.
@@ -153,18 +188,23 @@ class Skeleton {
                     Compressor::Result result =
                         compressor.compress(some[k], error * std::sqrt(share), likely_rank);
                     costs[k] = std::round(result.cost);
-                    found[some[k]] = std::move(result.decomposition);
+                    if (result.decomposition)
+                      found[some[k]] = skeleton_of(
+                          *result.decomposition,
+                          &compressor.own.all[compressor.own.of(some[k]).begin], is_rounded(level));
                   });
       std::vector<double> sums(4);
       for (std::size_t k = 0; k < some.size(); ++k) {
-        const std::optional<Decomposition>& own = found[some[k]];
+        const std::optional<NodeSkeleton>& own = found[some[k]];
         const int size =
             k % comm.size() == std::size_t(comm.rank()) ? side.proxies().of(some[k]).size() : 0;
-        sums = {sums[0] + costs[k], sums[1] + (own ? count_of(own->coefficients) : 0),
-                sums[2] + size, sums[3] + (own ? own->rank : size)};
+        sums = {sums[0] + costs[k],
+                sums[1] + (own ? 1.0 * count_of(own->points) * (size - count_of(own->points)) : 0),
+                sums[2] + size, sums[3] + (own ? count_of(own->points) : size)};
       }
       int largest = 0;
-      for (const int node : some) largest = std::max(largest, found[node] ? found[node]->rank : 0);
+      for (const int node : some)
+        largest = std::max(largest, found[node] ? count_of(found[node]->points) : 0);
       likely_rank = comm.reduced(largest, MPI_MAX);
       comm.reduce(sums, MPI_SUM);
       spent_ += sums[0];
@@ -194,10 +234,11 @@ class Skeleton {
     return found;
   }
 
-  // The errors of all levels and both sides add in squares.
   void compress_level(int level, double error, std::vector<SideBuilder>& sides) {
-    const FarField::Setting setting{cloud_, tree_, shapes_, *lists_, level};
-    std::vector<std::vector<std::optional<Decomposition>>> found;
+    const FarField::Setting setting{
+        cloud_,  tree_, shapes_,
+        *lists_, level, has_few_dimensions(problem_) && !problem_.kernel.traits.smooth};
+    std::vector<std::vector<std::optional<NodeSkeleton>>> found;
     for (std::size_t role = 0; role < sides.size(); ++role) {
       const Compressor compressor{setting,
                                   static_cast<Role>(role),
@@ -206,7 +247,8 @@ class Skeleton {
                                   sides[sides.size() - 1 - role].proxies(),
                                   goal_.request.settings.seed,
                                   goal_.value_cost + 60};
-      found.push_back(compress_side(compressor, sides[role], error / std::sqrt(6 * tree_.depth)));
+      found.push_back(
+          compress_side(compressor, sides[role], error * std::sqrt(error_share(level))));
     }
     for (std::size_t role = 0; role < sides.size(); ++role)
       sides[role].adopt(problem_.comm, std::move(found[role]));
@@ -215,6 +257,7 @@ class Skeleton {
   const ClusterGoal& goal_;
   const Problem& problem_;
   bool mirrored_;
+  int leaf_size_;
   Cloud cloud_;
   Halving tree_;
   /// For each role, with a point of that role first.
@@ -226,21 +269,50 @@ class Skeleton {
 };
 
 ClusterBuilder start_skeleton(const ClusterGoal& goal) {
-  return
-      [builder = std::make_shared<Skeleton>(goal)](double error) { return builder->build(error); };
+  std::shared_ptr<Skeleton> builder;
+  if (has_few_dimensions(goal.request.problem)) {
+    const Forecast forecast = forecast_for(goal);
+    builder = std::make_shared<Skeleton>(goal, forecast.leaf_size, forecast.least_gap);
+  } else {
+    builder = std::make_shared<Skeleton>(goal, leaf_size_for(goal), 0);
+  }
+  if (!builder->is_promising()) return nullptr;
+  return [builder](double error) { return builder->build(error); };
 }
 
-/// What set-up takes even where the ranks are small; infinite if the points do not fit on a rank.
+bool fits_on_each_rank(const Problem& problem) {
+  return !problem.comm.any(bytes_on_each_rank(problem) > memory_for_each_rank() / 2) &&
+         point_count(problem) <= most_skeleton_points;
+}
+
+/// What set-up takes even where the ranks are small, as on a surface.
 double least_setup_cost(const ClusterGoal& goal) {
   const Problem& problem = goal.request.problem;
-  if (problem.comm.any(bytes_on_each_rank(problem) > memory_for_each_rank() / 2) ||
-      point_count(problem) > most_skeleton_points)
-    return HUGE_VAL;
-  const bool searches = problem.dimension() > 3 && !problem.kernel.traits.smooth;
+  if (has_few_dimensions(problem))
+    return Forecast(goal, std::min(problem.dimension(), 2)).setup_cost;
   return goal.least_setup_cost() +
          point_count(problem) *
-             ((searches ? neighbour_cost(problem.dimension()) : 0) +
+             ((problem.kernel.traits.smooth ? 0 : neighbour_cost(problem.dimension())) +
               6.0 * leaf_size_for(goal) * (goal.value_cost + setup_price::skeleton_value));
+}
+
+/// Whether skeletons may take the place of a fast method without the user's word on the products.
+/// Short products are not worth their memory. Very many points call for many ranks, which skeletons
+/// use badly, as they do a device. A gradient is mostly wanted once.
+bool may_go_unasked(const Request& request, double bar) {
+  return runs_on_host && bar > costly_product && !request.is_short_lived &&
+         request.problem.mean_point_count() <= many_points &&
+         request.problem.kernel.companions.empty();
+}
+
+/// Against a fast method in up to three dimensions. The forecast for a curve is the most hopeful,
+/// and needs no look at the points.
+bool is_forecast_to_win(const ClusterGoal& goal) {
+  const auto wins = [&](const Forecast& forecast) {
+    return forecast.setup_cost <= goal.setup_budget &&
+           forecast.cost + forecast.setup_cost / goal.request.products() < goal.useless_cost;
+  };
+  return wins(Forecast(goal, 1)) && wins(forecast_for(goal));
 }
 
 void check(const Request& request) {
@@ -250,20 +322,29 @@ void check(const Request& request) {
     request.refuse("has ranks that follow from the tolerance, and no order");
 }
 
-// Skeletons take many products to pay for. So they compete with a fast method only if those come.
+// Skeletons take some products to pay for. So they compete with a fast method only if those come.
 Approaches offer(const Request& request, double bar) {
   const Settings& settings = request.settings;
-  const ClusterGoal goal(
-      request, Method::skeleton,
-      settings.tolerance >= 1e-6 ? request.linear_accuracy() : detail::Accuracy::full, bar);
-  const bool competes =
-      request.problem.dimension() <= max_tree_dimension
-          ? is_left_open(settings) && (settings.products || bar >= request.direct_cost())
-          : settings.method == Method::automatic &&
-                (request.stated_products() || bar >= request.direct_cost() / 10);
-  if (settings.method != Method::skeleton && !(competes && request.problem.shape().is_scalar() &&
-                                               least_setup_cost(goal) <= goal.setup_budget))
-    return {};
+  const Problem& problem = request.problem;
+  ClusterGoal goal(request, Method::skeleton,
+                   settings.tolerance >= 1e-6 ? request.linear_accuracy() : detail::Accuracy::full,
+                   bar);
+  if (settings.method == Method::skeleton) return cluster_approach(goal, start_skeleton, false);
+  const bool is_open =
+      has_few_dimensions(problem) ? is_left_open(settings) : settings.method == Method::automatic;
+  if (!is_open || !problem.shape().is_scalar()) return {};
+  bool competes = false;
+  if (has_few_dimensions(problem) && bar < request.direct_cost()) {
+    goal.assumes_products = !request.stated_products();
+    if (goal.assumes_products)
+      goal.setup_budget = std::min(default_skeleton_setup * bar,
+                                   default_skeleton_point * problem.mean_point_count());
+    competes = (settings.products || may_go_unasked(request, bar)) && is_forecast_to_win(goal);
+  } else {
+    competes = (request.stated_products() || bar >= request.direct_cost() / 10) &&
+               least_setup_cost(goal) <= goal.setup_budget;
+  }
+  if (!competes || !fits_on_each_rank(problem)) return {};
   return cluster_approach(goal, start_skeleton, false);
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <variant>
+
 #include "engine/clusters.hpp"
 
 namespace farfield::skeleton {
@@ -11,7 +13,7 @@ struct Interpolation {
   /// The candidates that are the skeleton, and then the others.
   std::vector<int> slots;
   /// For each of the others, its `rank` coefficients.
-  std::vector<double> coefficients;
+  std::variant<std::vector<double>, std::vector<float>> coefficients;
 };
 
 /// This rank's nodes of a level, and the slots of all the level's skeletons.

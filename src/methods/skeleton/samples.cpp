@@ -8,112 +8,193 @@
 namespace farfield::skeleton {
 namespace {
 
-/// The draws among which the nearest are favoured, for each row.
-constexpr int pool_factor = 2;
-
-/// Takes each item with its chance, and as many in all as the chances sum to.
-class Systematic {
- public:
-  explicit Systematic(double start) : credit_(start) {}
-  int take(double chance) {
-    credit_ += chance;
-    const auto count = static_cast<int>(credit_);
-    credit_ -= count;
-    return count;
-  }
-
- private:
-  double credit_;
+/// How the draws are divided. Those by level go to each far node alike, and more to those of the
+/// lower levels, which are nearer.
+struct Mixture {
+  double by_view;
+  double by_mass;
+  double by_level;
+  /// The rows come from a larger pool, in which each is judged by its own place. The pool has so
+  /// many draws for each row by view, and for each other row.
+  int pool_by_view;
+  int pool_by_others;
 };
+constexpr Mixture view_mixture{0.9, 0.05, 0.05, 4, 1};
+constexpr Mixture plain_mixture{0, 0.3, 0.7, 0, 2};
+/// Without the view, the shares of the rows that favour the nearest of the pool, and that do not.
+constexpr double share_by_distance = 0.7;
+constexpr double share_alike = 0.4;
+
+/// Squared distances grow by these shares of the squared diagonals of the node and of a far node,
+/// since they may touch.
+constexpr double own_widening = 0.01;
+constexpr double other_widening = 0.05;
+constexpr double tiny = 1e-300;
+
+/// The area that a patch of the far field has after inversion in a sphere around the node. The
+/// kernel is about equally smooth all over that image, so rows should cover it evenly. `nearest`
+/// only sets the scale.
+double view_of(double area, double squared_distance, double nearest) {
+  const double inverse = 1 / squared_distance;
+  return std::min(1.0, area * inverse) * (nearest * inverse);
+}
 
 }  // namespace
 
-// Half of the draws go by mass. The others go to each far node alike, and more to those of the
-// lower levels, which are nearer and where the kernel varies more.
 FarField::FarField(const Setting& setting, int node, const Proxies& others)
-    : setting_(setting), node_(node), others_(others) {
-  const auto mass_of = [&](Range run) {
-    return others.masses_before[run.end] - others.masses_before[run.begin];
-  };
-  double mass = 0;
-  double nearness = 0;
+    : setting_(setting), node_(node), others_(others), widening_(tiny) {
+  if (setting_.by_view)
+    widening_ += own_widening * setting.shapes[setting.level].squared_diagonals[node];
   for (int up = 0; up < setting.level; ++up) {
-    for (const int other : setting.lists.far[setting.level - up][node >> up]) {
-      const Range run = others.of(other, up);
-      if (run.size() == 0) continue;
-      parts_.push_back({run, 1 / (1 + 0.5 * up * up), up == 0});
-      size_ += run.size();
-      mass += mass_of(run);
-      nearness += parts_.back().share;
-    }
+    for (const int other : setting.lists.far[setting.level - up][node >> up])
+      add_parts(other, up, 1 / (1 + 0.5 * up * up));
   }
-  for (Part& part : parts_)
-    part.share = 0.7 * part.share / nearness + 0.3 * mass_of(part.proxies) / mass;
+  double mass = 0;
+  double by_level = 0;
+  double nearest = HUGE_VAL;
+  for (const Part& part : parts_) {
+    size_ += part.proxies.size();
+    mass += part.mass;
+    by_level += part.share;
+    nearest = std::min(nearest, part.squared_distance);
+  }
+  double views = tiny;
+  for (Part& part : parts_) {
+    part.view = view_of(part.area, part.squared_distance, nearest);
+    views += part.view;
+  }
+  const Mixture& mixture = setting_.by_view ? view_mixture : plain_mixture;
+  for (Part& part : parts_) {
+    part.view *= mixture.by_view / views;
+    part.share = part.share * (mixture.by_level / by_level) + part.mass * (mixture.by_mass / mass);
+  }
 }
 
-std::vector<double> FarField::squared_distances(const std::vector<Row>& rows) const {
-  const Cloud& cloud = setting_.cloud;
-  const Shapes& shapes = setting_.shapes[setting_.level];
-  const std::size_t first = std::size_t(node_) * cloud.dimension;
-  std::vector<double> squares(rows.size(), 1e-300);
-  if (shapes.low.empty()) {
-    for (std::size_t k = 0; k < rows.size(); ++k)
-      squares[k] += cloud.squared_distance(cloud[rows[k].point], &shapes.centres[first]);
-    return squares;
-  }
-  const double widening = 0.25 * shapes.radii[node_] * shapes.radii[node_] / cloud.dimension;
-  for (int d = 0; d < cloud.dimension; ++d) {
-    const double middle = (shapes.low[first + d] + shapes.high[first + d]) / 2;
-    const double half_width = shapes.high[first + d] - middle;
-    const double factor = cloud.factors[d] / 2;
-    for (std::size_t k = 0; k < rows.size(); ++k) {
-      const double beyond = std::abs(cloud[rows[k].point][d] - middle) - half_width;
-      const double gap = (beyond + std::abs(beyond)) * factor;  // without a branch
-      squares[k] += gap * gap + widening;
+bool FarField::is_empty(const Setting& setting, int node, const Proxies& others) {
+  for (int up = 0; up < setting.level; ++up) {
+    for (const int other : setting.lists.far[setting.level - up][node >> up]) {
+      if (others.of(other, up).size() > 0) return false;
     }
   }
-  return squares;
+  return true;
+}
+
+// An ancestor's far node may be large beside its distance from this node. Then its halves differ.
+void FarField::add_parts(int other, int up, double share) {
+  const Range run = others_.of(other, up);
+  if (run.size() == 0) return;
+  if (!setting_.by_view) return parts_.push_back({run, others_.mass_of(other, up), share});
+  const Shapes& shapes = setting_.shapes[setting_.level - up];
+  const double gap =
+      squared_gap(setting_.cloud, setting_.shapes[setting_.level], node_, shapes, other);
+  const double area = shapes.squared_diagonals[other];
+  if (up == 0 || area <= gap)
+    return parts_.push_back(
+        {run, others_.mass_of(other, up), share, area, gap + widening_ + other_widening * area});
+  for (const int child : {2 * other, 2 * other + 1}) add_parts(child, up - 1, share / 2);
+}
+
+// The parts lie end to end on a line, each as long as the draws that it expects, and the draws fall
+// one apart. The loops have no branches, which would be as hard to predict as the draws.
+std::vector<FarField::Draw> FarField::draw_pool(double by_view, double by_others,
+                                                double offset) const {
+  struct Stretch {
+    double start;
+    /// The proxies for each draw.
+    double step;
+  };
+  std::vector<Stretch> stretches(parts_.size());
+  std::vector<int> first_parts(
+      static_cast<std::size_t>(std::min<double>(std::max(by_view, by_others), size_)) + 3);
+  double length = 0;
+  const auto draws_before = [&](double place) {
+    return static_cast<int>(std::ceil(place - offset));
+  };
+  for (int k = 0; k < count_of(parts_); ++k) {
+    const double size = parts_[k].proxies.size();
+    const double expected = std::min(size, by_others * parts_[k].share + by_view * parts_[k].view);
+    stretches[k] = {length, size / expected};
+    first_parts[draws_before(length)] = k;
+    length += expected;
+  }
+  std::vector<Draw> pool(draws_before(length));
+  for (int k = 0, part = 0; k < count_of(pool); ++k) {
+    part = std::max(part, first_parts[k]);
+    const Range run = parts_[part].proxies;
+    const auto [start, step] = stretches[part];
+    const Proxy& proxy = others_.all[std::clamp(
+        run.begin + static_cast<int>((k + offset - start) * step), run.begin, run.end - 1)];
+    __builtin_prefetch(setting_.cloud[proxy.point]);
+    pool[k] = {{proxy.point, proxy.mass * step}, part, step / run.size()};
+  }
+  return pool;
+}
+
+std::vector<double> FarField::shares_by_view(const std::vector<Draw>& pool) const {
+  const Cloud& cloud = setting_.cloud;
+  const Shapes& shapes = setting_.shapes[setting_.level];
+  std::vector<double> shares(pool.size(), widening_);
+  for (int d = 0; d < cloud.dimension; ++d) {
+    const std::size_t place = std::size_t(node_) * cloud.dimension + d;
+    const double middle = (shapes.low[place] + shapes.high[place]) / 2;
+    const double half_width = shapes.high[place] - middle;
+    const double factor = cloud.factors[d] / 2;
+    for (std::size_t k = 0; k < pool.size(); ++k) {
+      const double beyond = std::abs(cloud[pool[k].row.point][d] - middle) - half_width;
+      const double gap = (beyond + std::abs(beyond)) * factor;  // without a branch
+      shares[k] += gap * gap;
+    }
+  }
+  const double nearest = *std::min_element(shares.begin(), shares.end());
+  for (std::size_t k = 0; k < pool.size(); ++k)
+    shares[k] = view_of(pool[k].fraction * parts_[pool[k].part].area, shares[k], nearest);
+  const double factor = view_mixture.by_view / std::reduce(shares.begin(), shares.end(), tiny);
+  for (std::size_t k = 0; k < pool.size(); ++k)
+    shares[k] = factor * shares[k] + pool[k].fraction * parts_[pool[k].part].share;
+  return shares;
+}
+
+std::vector<double> FarField::shares_by_distance(const std::vector<Draw>& pool) const {
+  const Cloud& cloud = setting_.cloud;
+  const double* centre =
+      &setting_.shapes[setting_.level].centres[std::size_t(node_) * cloud.dimension];
+  std::vector<double> shares(pool.size());
+  for (std::size_t k = 0; k < pool.size(); ++k)
+    shares[k] = tiny + cloud.squared_distance(cloud[pool[k].row.point], centre);
+  const double nearest = *std::min_element(shares.begin(), shares.end());
+  for (std::size_t k = 0; k < pool.size(); ++k)
+    shares[k] = std::sqrt(pool[k].row.mass) * std::pow(nearest / shares[k], 2);
+  const double factor = share_by_distance / std::reduce(shares.begin(), shares.end());
+  for (double& share : shares) share = factor * share + share_alike / count_of(pool);
+  return shares;
 }
 
 std::vector<Row> FarField::draw(int count, std::uint64_t seed) const {
-  const bool is_whole = is_drawn_whole(count);
   const std::uint64_t stream = (std::uint64_t{1} << setting_.level) + node_;
-  std::vector<Row> pool;
-  pool.reserve(std::min<std::int64_t>(size_, 8 * count));
-  Systematic draws(1 - random_uniform(seed, stream, 0));
-  for (const Part& part : parts_) {
-    const int size = part.proxies.size();
-    // The nearest of the node's own far nodes hold the rows that are hardest to fit.
-    const bool takes_all =
-        is_whole || (part.is_own && setting_.cloud.dimension <= 3 && size <= count);
-    const double expected =
-        takes_all ? size : std::min<double>(size, pool_factor * count * part.share);
-    const int taken = expected == size ? size : std::min(size, draws.take(expected));
-    const double offset = taken > 0 ? 1 - random_uniform(seed, stream, part.proxies.begin + 2) : 0;
-    const double step = 1.0 * size / std::max(taken, 1);
-    const double multiplicity = size / expected;
-    for (int k = 0; k < taken; ++k) {
-      const Proxy& proxy =
-          others_
-              .all[part.proxies.begin + std::min(size - 1, static_cast<int>((k + offset) * step))];
-      pool.push_back({proxy.point, proxy.mass * multiplicity});
-    }
+  const Mixture& mixture = setting_.by_view ? view_mixture : plain_mixture;
+  const bool is_whole = is_drawn_whole(count);
+  const std::vector<Draw> pool =
+      is_whole ? draw_pool(0, HUGE_VAL, 0.5)
+               : draw_pool(mixture.pool_by_view * count, mixture.pool_by_others * count,
+                           1 - random_uniform(seed, stream, 0));
+  std::vector<Row> rows(pool.size());
+  if (is_whole || count_of(pool) <= count) {
+    std::transform(pool.begin(), pool.end(), rows.begin(),
+                   [](const Draw& draw) { return draw.row; });
+    return rows;
   }
-  if (is_whole || count_of(pool) <= count) return pool;
-
-  std::vector<double> scores = squared_distances(pool);
-  const double nearest = *std::min_element(scores.begin(), scores.end());
-  for (std::size_t k = 0; k < pool.size(); ++k)
-    scores[k] = std::sqrt(pool[k].mass) * std::pow(nearest / scores[k], 2);
-  const double alike = 0.4 * count / static_cast<double>(pool.size());
-  const double by_score = 0.7 * count / std::accumulate(scores.begin(), scores.end(), 0.0);
-  std::vector<Row> rows;
-  rows.reserve(std::size_t{2} * count);
-  Systematic thinning(1 - random_uniform(seed, stream, 1));
+  const std::vector<double> shares =
+      setting_.by_view ? shares_by_view(pool) : shares_by_distance(pool);
+  // A row is taken whenever the sum of the chances passes a whole number.
+  double chances = 1 - random_uniform(seed, stream, 1);
+  std::size_t taken = 0;
   for (std::size_t k = 0; k < pool.size(); ++k) {
-    const double chance = std::min(1.0, alike + by_score * scores[k]);
-    if (thinning.take(chance) > 0) rows.push_back({pool[k].point, pool[k].mass / chance});
+    const double chance = std::min(1.0, count * shares[k]);
+    rows[taken] = {pool[k].row.point, pool[k].row.mass / chance};
+    chances += chance;
+    taken += chances >= static_cast<double>(taken + 1) ? 1 : 0;
   }
+  rows.resize(taken);
   return rows;
 }
 

@@ -19,11 +19,14 @@ struct Proxies {
   std::vector<Proxy> all;
   /// Where each node's start, and then their end.
   std::vector<int> starts{0};
-  /// The masses before each, and then their sum.
+  /// The masses before each node, and then their sum.
   std::vector<double> masses_before;
 
   Range of(int node, int levels_up = 0) const {
     return {starts[node << levels_up], starts[(node + 1) << levels_up]};
+  }
+  double mass_of(int node, int levels_up) const {
+    return masses_before[(node + 1) << levels_up] - masses_before[node << levels_up];
   }
 };
 
@@ -42,10 +45,16 @@ class FarField {
     const std::vector<Shapes>& shapes;
     const Lists& lists;
     int level;
+    /// Whether the rows follow the node's view of its far field. That needs the nodes' bounds, and
+    /// suits a kernel that varies on the scale of the distance, as a rough one does.
+    bool by_view;
   };
 
   /// `others` have the opposite role to the node's own.
   FarField(const Setting& setting, int node, const Proxies& others);
+
+  /// Without the work of making it.
+  static bool is_empty(const Setting& setting, int node, const Proxies& others);
 
   /// The proxies in it.
   std::int64_t size() const { return size_; }
@@ -58,19 +67,36 @@ class FarField {
                       std::vector<Row>& rows) const;
 
  private:
+  /// A far node, or a descendant of one.
   struct Part {
     Range proxies;
-    /// Of the draws.
+    double mass;
+    /// Of the draws, beside those by view.
     double share;
-    bool is_own;
+    /// By view: its squared diagonal, its distance from the node, and its share.
+    double area = 0;
+    double squared_distance = 1;
+    double view = 0;
+  };
+  struct Draw {
+    Row row;
+    int part;
+    /// How much of that part it stands for.
+    double fraction;
   };
 
-  /// In up to three dimensions from the node's bounds, widened a little; else from its centre.
-  std::vector<double> squared_distances(const std::vector<Row>& rows) const;
+  void add_parts(int other, int up, double share);
+  /// A part expects these numbers times its two shares. The offset is in [0, 1).
+  std::vector<Draw> draw_pool(double by_view, double by_others, double offset) const;
+  /// The share of the rows for each of a pool, from the node's bounds or from its centre.
+  std::vector<double> shares_by_view(const std::vector<Draw>& pool) const;
+  std::vector<double> shares_by_distance(const std::vector<Draw>& pool) const;
 
   const Setting& setting_;
   int node_;
   const Proxies& others_;
+  /// Of squared distances from the node.
+  double widening_;
   std::vector<Part> parts_;
   std::int64_t size_ = 0;
 };

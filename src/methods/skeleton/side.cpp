@@ -10,35 +10,50 @@ struct Chosen {
   double mass;
 };
 
-/// The coefficients were found for weighted columns. This takes the weights out of them.
-Interpolation interpolation_of(Decomposition found, const Proxy* candidates, int node,
-                               std::vector<Chosen>& chosen) {
-  const int rank = found.rank;
-  Interpolation result{0, rank, {}, std::move(found.coefficients)};
-  for (const int index : found.order) result.slots.push_back(candidates[index].slot);
-  std::vector<double> growth(rank, 1);
+template <class Scalar>
+std::vector<Scalar> without_weights(const Decomposition& found, const Proxy* candidates,
+                                    std::vector<double>& masses) {
+  const std::size_t rank = found.rank;
+  std::vector<Scalar> result(found.coefficients.size());
   std::vector<double> weights(rank);
-  for (int s = 0; s < rank; ++s) weights[s] = std::sqrt(candidates[found.order[s]].mass);
-  for (std::size_t j = rank; j < found.order.size(); ++j) {
-    double* coefficients = result.coefficients.data() + (j - rank) * rank;
-    const double inverse = 1 / std::sqrt(candidates[found.order[j]].mass);
-    for (int s = 0; s < rank; ++s) {
-      growth[s] += coefficients[s] * coefficients[s];
-      coefficients[s] *= weights[s] * inverse;
+  masses.assign(rank, 1);
+  for (std::size_t s = 0; s < rank; ++s) weights[s] = std::sqrt(candidates[found.order[s]].mass);
+  for (std::size_t j = 0; j + rank < found.order.size(); ++j) {
+    const double inverse = 1 / std::sqrt(candidates[found.order[rank + j]].mass);
+    for (std::size_t s = 0; s < rank; ++s) {
+      const double coefficient = found.coefficients[j * rank + s];
+      masses[s] += coefficient * coefficient;
+      result[j * rank + s] = static_cast<Scalar>(coefficient * weights[s] * inverse);
     }
   }
-  chosen.push_back({node, -1, 0});
-  for (int s = 0; s < rank; ++s)
-    chosen.push_back({node, candidates[found.order[s]].point, weights[s] * weights[s] * growth[s]});
+  for (std::size_t s = 0; s < rank; ++s) masses[s] *= weights[s] * weights[s];
   return result;
 }
 
 }  // namespace
 
+NodeSkeleton skeleton_of(const Decomposition& found, const Proxy* candidates, bool in_floats) {
+  NodeSkeleton skeleton{{0, found.rank, {}, {}}, {}, {}};
+  Interpolation& interpolation = skeleton.interpolation;
+  interpolation.slots.reserve(found.order.size());
+  for (const int index : found.order) interpolation.slots.push_back(candidates[index].slot);
+  skeleton.points.reserve(found.rank);
+  for (int s = 0; s < found.rank; ++s) skeleton.points.push_back(candidates[found.order[s]].point);
+  if (in_floats) {
+    interpolation.coefficients = without_weights<float>(found, candidates, skeleton.masses);
+  } else {
+    interpolation.coefficients = without_weights<double>(found, candidates, skeleton.masses);
+  }
+  return skeleton;
+}
+
 SideBuilder::SideBuilder(const Cloud& cloud, const Halving& tree, Role role)
     : cloud_(cloud), tree_(tree) {
+  proxies_.all.reserve(cloud.size());
+  slot_points_.reserve(std::size_t{2} * cloud.size());
   for (int leaf = 0; leaf < 1 << tree.depth; ++leaf) {
     std::vector<Proxy> own;
+    own.reserve(tree.points(tree.depth, leaf).size());
     for (int point = tree.points(tree.depth, leaf).begin; point < tree.points(tree.depth, leaf).end;
          ++point) {
       if (cloud.has_role(point, role)) own.push_back({point, 0, 1});
@@ -68,27 +83,38 @@ int SideBuilder::add_cell(const std::vector<Proxy>& proxies, std::vector<Proxy>&
 }
 
 void SideBuilder::sum_masses() {
-  proxies_.masses_before.assign(1, 0);
-  for (const Proxy& proxy : proxies_.all)
-    proxies_.masses_before.push_back(proxies_.masses_before.back() + proxy.mass);
+  double mass = 0;
+  proxies_.masses_before.assign(1, mass);
+  for (int node = 0; node + 1 < count_of(proxies_.starts); ++node) {
+    for (int k = proxies_.of(node).begin; k < proxies_.of(node).end; ++k)
+      mass += proxies_.all[k].mass;
+    proxies_.masses_before.push_back(mass);
+  }
 }
 
 void SideBuilder::adopt(const Communicator& comm,
-                        std::vector<std::optional<Decomposition>> decompositions) {
+                        std::vector<std::optional<NodeSkeleton>> skeletons) {
   InterpolationLevel level{{}, {count_of(slot_points_), 0}};
   std::vector<Chosen> chosen;
-  for (int node = 0; node < count_of(decompositions); ++node) {
-    if (std::optional<Decomposition>& found = decompositions[node])
-      level.nodes.push_back(interpolation_of(std::move(*found),
-                                             &proxies_.all[proxies_.of(node).begin], node, chosen));
+  chosen.reserve(proxies_.all.size() / comm.size());
+  for (int node = 0; node < count_of(skeletons); ++node) {
+    std::optional<NodeSkeleton>& found = skeletons[node];
+    if (!found) continue;
+    chosen.push_back({node, -1, 0});
+    for (int s = 0; s < count_of(found->points); ++s)
+      chosen.push_back({node, found->points[s], found->masses[s]});
+    level.nodes.push_back(std::move(found->interpolation));
   }
-  chosen = comm.all_gather(chosen);
-  std::stable_sort(chosen.begin(), chosen.end(),
-                   [](const Chosen& a, const Chosen& b) { return a.node < b.node; });
+  if (comm.size() > 1) {
+    chosen = comm.all_gather(chosen);
+    std::stable_sort(chosen.begin(), chosen.end(),
+                     [](const Chosen& a, const Chosen& b) { return a.node < b.node; });
+  }
   Proxies next;
+  next.all.reserve(chosen.size());
   auto own = level.nodes.begin();
   auto entry = chosen.begin();
-  for (int node = 0; node < count_of(decompositions); ++node) {
+  for (int node = 0; node < count_of(skeletons); ++node) {
     const Range old = proxies_.of(node);
     if (entry == chosen.end() || entry->node != node) {
       next.all.insert(next.all.end(), proxies_.all.begin() + old.begin,
@@ -98,13 +124,19 @@ void SideBuilder::adopt(const Communicator& comm,
       for (++entry; entry != chosen.end() && entry->node == node; ++entry)
         skeleton.push_back({entry->point, 0, entry->mass});
       node_cells_[node] = {add_cell(skeleton, next.all)};
-      if (decompositions[node]) (own++)->first_slot = cells_.back().begin;
+      if (skeletons[node]) (own++)->first_slot = cells_.back().begin;
       coefficient_count += 1.0 * count_of(skeleton) * (old.size() - count_of(skeleton));
       largest_rank = std::max(largest_rank, count_of(skeleton));
     }
     next.starts.push_back(count_of(next.all));
   }
   proxies_ = std::move(next);
+  // In the tree's order, even steps give samples that are evenly spread.
+  host_for("farfield::skeleton::proxies", count_of(skeletons), [&](int node) {
+    std::sort(proxies_.all.begin() + proxies_.of(node).begin,
+              proxies_.all.begin() + proxies_.of(node).end,
+              [](const Proxy& a, const Proxy& b) { return a.point < b.point; });
+  });
   level.slots.end = count_of(slot_points_);
   if (level.slots.size() > 0) levels_.push_back(std::move(level));
 }

@@ -6,6 +6,17 @@
 
 namespace farfield::skeleton {
 
+/// What a node keeps of its decomposition.
+struct NodeSkeleton {
+  Interpolation interpolation;
+  std::vector<int> points;
+  std::vector<double> masses;
+};
+
+/// The coefficients were found for columns weighted by the candidates' masses. This takes the
+/// weights out of them.
+NodeSkeleton skeleton_of(const Decomposition& found, const Proxy* candidates, bool in_floats);
+
 /// The sources or the targets, as they are compressed from the leaves up.
 class SideBuilder {
  public:
@@ -19,8 +30,8 @@ class SideBuilder {
   const std::vector<Range>& cells() const { return cells_; }
   int points_in(int level, int node) const;
 
-  /// Replaces the proxies of the nodes that have a decomposition, on whichever rank. Collective.
-  void adopt(const Communicator& comm, std::vector<std::optional<Decomposition>> decompositions);
+  /// Replaces the proxies of the nodes that have a skeleton, on whichever rank. Collective.
+  void adopt(const Communicator& comm, std::vector<std::optional<NodeSkeleton>> skeletons);
   /// To the parents.
   void climb();
 

@@ -10,19 +10,26 @@ namespace {
 
 using Direction = std::vector<double>;
 
-Direction longest_side(const Cloud& cloud, const int* points, int count) {
-  Direction low(cloud[points[0]], cloud[points[0]] + cloud.dimension);
-  Direction high = low;
-  for (int k = 1; k < count; k += 1 + count / 1024) {
-    for (int d = 0; d < cloud.dimension; ++d) {
-      low[d] = std::min(low[d], cloud[points[k]][d]);
-      high[d] = std::max(high[d], cloud[points[k]][d]);
+/// A point of a cloud in up to three dimensions.
+struct Located {
+  double x[3];
+  int origin;
+};
+
+/// Of the bounds of a sample.
+int longest_side(const Cloud& cloud, const Located* points, int count) {
+  constexpr int sample = 128;
+  Located low = points[0];
+  Located high = low;
+  for (int k = 1; k < count; k += 1 + count / sample) {
+    for (int d = 0; d < 3; ++d) {
+      low.x[d] = std::min(low.x[d], points[k].x[d]);
+      high.x[d] = std::max(high.x[d], points[k].x[d]);
     }
   }
-  for (int d = 0; d < cloud.dimension; ++d) high[d] = (high[d] - low[d]) * cloud.factors[d];
-  Direction direction(cloud.dimension);
-  direction[std::max_element(high.begin(), high.end()) - high.begin()] = 1;
-  return direction;
+  double sides[3] = {};
+  for (int d = 0; d < cloud.dimension; ++d) sides[d] = (high.x[d] - low.x[d]) * cloud.factors[d];
+  return static_cast<int>(std::max_element(sides, sides + 3) - sides);
 }
 
 /// To a largest entry of 1.
@@ -61,6 +68,66 @@ Direction across_points(const Cloud& cloud, const int* points, int count, std::u
   normalise(direction);
   for (int d = 0; d < dimension; ++d) direction[d] *= cloud.factors[d];
   return direction;
+}
+
+/// Brings the points below a bound on an axis to the front, without a branch, and returns their
+/// end.
+Located* split_at(Located* first, Located* last, int axis, double bound) {
+  Located* lower_end = first;
+  for (; first != last; ++first) {
+    const bool is_lower = first->x[axis] < bound;
+    std::swap(*first, *lower_end);
+    lower_end += is_lower ? 1 : 0;
+  }
+  return lower_end;
+}
+
+/// As std::nth_element, which spends most of its time on branches that it cannot predict.
+void select_lowest(Located* first, Located* middle, Located* last, int axis) {
+  constexpr int most_samples = 255;
+  constexpr int few = 6;
+  // Rounds that gain little, as where many coordinates are equal.
+  constexpr int most_idle_rounds = 4;
+  for (int idle = 0; last - first > few && idle < most_idle_rounds;) {
+    const std::ptrdiff_t size = last - first;
+    const int count = std::min(most_samples, static_cast<int>(std::sqrt(size) / 4) | 1);
+    double samples[most_samples];
+    for (int k = 0; k < count; ++k) samples[k] = first[(2 * k + 1) * size / (2 * count)].x[axis];
+    double* bound = samples + (middle - first) * count / size;
+    if (count > 1) std::nth_element(samples, bound, samples + count);
+    Located* lower_end = split_at(first, last, axis, *bound);
+    if (lower_end == middle) return;
+    (lower_end < middle ? first : last) = lower_end;
+    if (8 * (last - first) > 7 * size) ++idle;
+  }
+  std::nth_element(first, middle, last,
+                   [axis](const Located& a, const Located& b) { return a.x[axis] < b.x[axis]; });
+}
+
+/// The points move with their keys, which keeps a node's in the cache.
+void halve_along_axes(Cloud& cloud, const Halving& tree) {
+  const int dimension = cloud.dimension;
+  const std::unique_ptr<Located[]> points(new Located[cloud.size()]);
+  const auto for_each_point = [&](const auto& body) {
+    Kokkos::parallel_for("farfield::skeleton::locate",
+                         Kokkos::RangePolicy<HostSpace>(0, cloud.size()), body);
+    HostSpace().fence();
+  };
+  for_each_point([&](std::size_t k) {
+    points[k] = {{}, cloud.origins[k]};
+    for (int d = 0; d < dimension; ++d) points[k].x[d] = cloud[k][d];
+  });
+  for (int level = 0; level < tree.depth; ++level) {
+    host_for("farfield::skeleton::halve", 1 << level, [&](int node) {
+      const Range own = tree.points(level, node);
+      select_lowest(points.get() + own.begin, points.get() + tree.points(level + 1, 2 * node).end,
+                    points.get() + own.end, longest_side(cloud, &points[own.begin], own.size()));
+    });
+  }
+  for_each_point([&](std::size_t k) {
+    cloud.origins[k] = points[k].origin;
+    for (int d = 0; d < dimension; ++d) cloud.coordinates[k * dimension + d] = points[k].x[d];
+  });
 }
 
 void measure_leaf(const Cloud& cloud, Range points, std::size_t node, Shapes& shapes) {
@@ -153,10 +220,8 @@ std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
     guarded_for("farfield::skeleton::halve", 1 << level, [&](int node) {
       const Range own = tree.points(level, node);
       const int* points = &order[own.begin];
-      const Direction direction = !seed && cloud.dimension <= 3
-                                      ? longest_side(cloud, points, own.size())
-                                      : across_points(cloud, points, own.size(), seed.value_or(0),
-                                                      (1 << level) + node, seed ? 0 : 4);
+      const Direction direction = across_points(cloud, points, own.size(), seed.value_or(0),
+                                                (1 << level) + node, seed ? 0 : 4);
       for (int k = own.begin; k < own.end; ++k)
         keys[k] = {dot(cloud[order[k]], direction.data(), cloud.dimension), order[k]};
       std::nth_element(keys.begin() + own.begin,
@@ -167,16 +232,30 @@ std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
   return order;
 }
 
+void sort_for(const Halving& tree, Cloud& cloud) {
+  if (cloud.dimension > 3) return cloud.reorder(order_by_halving(cloud, tree));
+  constexpr int finest_run = 32;
+  Halving finer(cloud.size(), finest_run);
+  finer.depth = std::max(finer.depth, tree.depth);
+  halve_along_axes(cloud, finer);
+}
+
 std::vector<Shapes> measure_shapes(const Cloud& cloud, const Halving& tree) {
   std::vector<Shapes> levels(tree.depth + 1);
   for (int level = tree.depth; level >= 0; --level) {
     const std::size_t size = std::size_t(cloud.dimension) << level;
     const std::size_t bounds = cloud.dimension <= 3 ? size : 0;
     levels[level] = {std::vector<double>(size), std::vector<double>(bounds, HUGE_VAL),
-                     std::vector<double>(bounds, -HUGE_VAL), std::vector<double>(1 << level)};
+                     std::vector<double>(bounds, -HUGE_VAL), std::vector<double>(1 << level),
+                     std::vector<double>(bounds / cloud.dimension)};
     host_for("farfield::skeleton::shapes", 1 << level, [&](int node) {
       level == tree.depth ? measure_leaf(cloud, tree.points(level, node), node, levels[level])
                           : join_children(cloud, levels[level + 1], node, levels[level]);
+      Shapes& shapes = levels[level];
+      const std::size_t first = std::size_t(node) * cloud.dimension;
+      if (bounds > 0)
+        shapes.squared_diagonals[node] =
+            cloud.squared_distance(&shapes.low[first], &shapes.high[first]);
     });
   }
   return levels;

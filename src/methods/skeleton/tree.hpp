@@ -54,11 +54,15 @@ struct Halving {
   int depth = 0;
 };
 
-/// Each node is halved across its longest side in up to three dimensions, and else across about its
-/// principal axis. With a seed, it is across the line between two of its points, as in a random
-/// projection tree.
+/// Each node is halved across about its principal axis. With a seed, it is across the line between
+/// two of its points, as in a random projection tree.
 std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
                                   std::optional<std::uint64_t> seed = std::nullopt);
+
+/// Puts the cloud in the tree's order. In up to three dimensions, each node is halved across its
+/// longest side, and the halving goes on within the leaves. So points at even steps along that
+/// order are evenly spread.
+void sort_for(const Halving& tree, Cloud& cloud);
 
 /// Of the nodes of one level.
 struct Shapes {
@@ -68,7 +72,24 @@ struct Shapes {
   std::vector<double> high;
   /// The root mean square distance from the centre, in the kernel's units.
   std::vector<double> radii;
+  /// Of the bounds, in the kernel's units.
+  std::vector<double> squared_diagonals;
 };
+
+/// Between the bounds of two nodes, in the kernel's units.
+inline double squared_gap(const Cloud& cloud, const Shapes& level, std::size_t node,
+                          const Shapes& other_level, std::size_t other) {
+  const std::size_t dimension = cloud.dimension;
+  double gap = 0;
+  for (std::size_t d = 0; d < dimension; ++d) {
+    const std::size_t a = node * dimension + d;
+    const std::size_t b = other * dimension + d;
+    const double apart =
+        std::max({level.low[a] - other_level.high[b], other_level.low[b] - level.high[a], 0.0});
+    gap += std::pow(apart * cloud.factors[d], 2);
+  }
+  return gap;
+}
 
 /// For each level, of a cloud in the tree's order.
 std::vector<Shapes> measure_shapes(const Cloud& cloud, const Halving& tree);
