@@ -137,6 +137,7 @@ add_library(farfield_core SHARED
   methods/skeleton/passes.cpp
   methods/skeleton/samples.cpp
   methods/skeleton/side.cpp
+  methods/skeleton/sorting.cpp
   methods/skeleton/tree.cpp
   methods/transfers/compressed/low_rank.cpp
   methods/transfers/compressed/symmetry.cpp

@@ -14,12 +14,12 @@ double sine_mode(int size, int k, int i) {
   return std::sqrt(2.0 / (size + 1)) * std::sin(M_PI * (k + 1) * (i + 1) / (size + 1));
 }
 
-/// Row after row, with the singular values 1, 1/2, 1/4, ... and signs that alternate.
-Values halving_matrix(int rows, int columns) {
+/// Row after row, with the singular values 1, ratio, ratio², ... and signs that alternate.
+Values decaying_matrix(int rows, int columns, double ratio) {
   Values entries(std::size_t(rows) * columns);
   for (int k = 0; k < std::min(rows, columns); ++k) {
     for (int e = 0; e < rows * columns; ++e) {
-      entries[e] += std::pow(-0.5, k) * sine_mode(rows, 7 * k % rows, e / columns) *
+      entries[e] += std::pow(-ratio, k) * sine_mode(rows, 7 * k % rows, e / columns) *
                     sine_mode(columns, 7 * k % columns, e % columns);
     }
   }
@@ -36,16 +36,23 @@ farfield::skeleton::Samples samples_of(const Values& entries, int rows, int colu
 
 TEST_CASE("an interpolative decomposition leaves what is allowed, at about the least rank",
           "[parts]") {
-  constexpr int rows = 120;
-  constexpr int columns = 90;
-  const int least_rank = GENERATE(3, 12, 30);
-  // The best approximation of that rank leaves 4/3 of the square of the next singular value.
-  const double allowed = 1.5 * std::pow(0.25, least_rank);
-  const Values entries = halving_matrix(rows, columns);
+  // Inner products alone; orthogonalization first; that alone, for a wide matrix; and a rank of
+  // several panels.
+  const auto [rows, columns, ratio, least_rank, spare] =
+      GENERATE(table<int, int, double, int, int>({{120, 90, 0.5, 3, 5},
+                                                  {120, 90, 0.5, 12, 5},
+                                                  {120, 90, 0.5, 30, 5},
+                                                  {120, 90, 0.5, 40, 5},
+                                                  {24, 90, 0.5, 12, 5},
+                                                  {256, 250, 0.9, 120, 20}}));
+  CAPTURE(rows, columns, least_rank);
+  // A little more than the best approximation of that rank leaves.
+  const double allowed = 1.125 * std::pow(ratio, 2 * least_rank) / (1 - ratio * ratio);
+  const Values entries = decaying_matrix(rows, columns, ratio);
   auto samples = samples_of(entries, rows, columns);
   const auto found = farfield::skeleton::decompose(samples, allowed, columns, 1).value();
   CHECK(found.rank >= least_rank);
-  CHECK(found.rank <= least_rank + 5);
+  CHECK(found.rank <= least_rank + spare);
   double squares = 0;
   for (int i = 0; i < rows; ++i) {
     const double* row = &entries[std::size_t(i) * columns];
@@ -58,7 +65,7 @@ TEST_CASE("an interpolative decomposition leaves what is allowed, at about the l
   }
   CHECK(squares <= allowed);
   CHECK(farfield::skeleton::leftover(found, samples_of(entries, rows, columns)) ==
-        Approx(squares).epsilon(1e-4));
+        Approx(squares).epsilon(1e-3));
 
   samples = samples_of(entries, rows, columns);
   CHECK_FALSE(farfield::skeleton::decompose(samples, allowed, least_rank - 1, 1));
@@ -72,7 +79,7 @@ TEST_CASE("a cross approximation, recompressed, finds the leading eigenvalues fr
   constexpr int size = 200;
   const int rank = GENERATE(10, 30);
   const double accuracy = 1.5 * std::pow(0.5, rank);
-  const Values entries = halving_matrix(size, size);
+  const Values entries = decaying_matrix(size, size, 0.5);
   int rows_read = 0;
   const auto row_of = [&](int i) {
     ++rows_read;

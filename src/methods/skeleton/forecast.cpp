@@ -15,12 +15,6 @@ constexpr int inner_neighbour = 4;
 constexpr int outer_neighbour = 32;
 constexpr std::uint64_t dimension_stream = 2000;
 
-/// A wider gap gives lower ranks, and so a set-up that is much quicker, but more near pairs. In a
-/// volume those would be too many.
-constexpr double gap_on_surfaces = 0.5;
-constexpr double gap_in_volumes = 0.25;
-constexpr double least_volume_dimension = 2.5;
-
 /// One point from each of many equal runs of the caller's order.
 PointSet spread_sample(const Communicator& comm, const SpreadPoints& points, std::uint64_t seed) {
   const std::int64_t total = points.total();
@@ -80,14 +74,14 @@ double filled_dimension(const Problem& problem, std::uint64_t seed) {
 }
 
 // The ranks and the counts of pairs are fits to what 1/r gives on a helix, on a sphere and in a
-// cube, from 1e-3 to 1e-12. Other kernels that are rough at the origin come within about a third.
-Forecast::Forecast(const ClusterGoal& goal, double dimension)
-    : least_gap(dimension < least_volume_dimension ? gap_on_surfaces : gap_in_volumes) {
+// cube, from 1e-3 to 1e-12. They also serve other kernels that are rough at the origin.
+Forecast::Forecast(const ClusterGoal& goal, double dimension) {
   const Request& request = goal.request;
   const Problem& problem = request.problem;
   const double digits = -std::log10(request.settings.tolerance);
   const double rank = 1.2 * std::pow(dimension, 1.4) * std::pow(digits, std::sqrt(dimension));
-  const double partners = 1.5 * dimension * dimension;
+  // The leaves near a leaf, with each pair counted once.
+  const double partners = 1.5 * std::pow(dimension, 1.75);
   // Small leaves spend their time on starting their sums, and large ones on their near field.
   constexpr double least_leaf = 64;
   const int sets = problem.one_set ? 1 : 2;
@@ -96,7 +90,7 @@ Forecast::Forecast(const ClusterGoal& goal, double dimension)
 
   const double points = problem.mean_point_count();
   const double leaf =
-      std::ldexp(points, -Halving(static_cast<int>(sets * points), leaf_size).depth);
+      std::ldexp(points, -Halving::depth_for(std::llround(sets * points), leaf_size));
   const int sides = problem.mirror() != 0 ? 1 : 2;
   const double values = sides * partners * (leaf + 1.7 * rank * rank / leaf);
   const double pairs = 3 * sides * partners / leaf;

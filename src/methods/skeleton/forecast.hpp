@@ -15,8 +15,6 @@ struct Forecast {
 
   /// The most points in a leaf.
   int leaf_size;
-  /// The gap between far nodes, over the longer one's diagonal.
-  double least_gap;
   /// Of a product, and of all set-up with the check.
   double cost;
   double setup_cost;

@@ -7,6 +7,8 @@ namespace {
 
 /// The radius, in length scales, up to which a smooth kernel of the distance is smooth over a node.
 constexpr double smooth_radius = 2;
+/// The gap between far nodes, over the longer one's diagonal.
+constexpr double least_gap = 0.3;
 /// The neighbours that make nodes near. The others are samples for the decompositions.
 constexpr int near_neighbours = neighbour_count / 4;
 
@@ -32,8 +34,7 @@ std::vector<std::vector<std::int64_t>> link_nodes(const Halving& tree,
   return links;
 }
 
-bool are_apart(const Cloud& cloud, const Shapes& shapes, std::size_t a, std::size_t b,
-               double least_gap) {
+bool are_apart(const Cloud& cloud, const Shapes& shapes, std::size_t a, std::size_t b) {
   return squared_gap(cloud, shapes, a, shapes, b) >=
          least_gap * least_gap * std::max(shapes.squared_diagonals[a], shapes.squared_diagonals[b]);
 }
@@ -42,7 +43,7 @@ bool are_apart(const Cloud& cloud, const Shapes& shapes, std::size_t a, std::siz
 
 std::optional<Lists> find_lists(const Problem& problem, const Cloud& cloud, const Halving& tree,
                                 const std::vector<Shapes>& shapes, std::uint64_t seed,
-                                double least_gap, double most_values) {
+                                double most_values) {
   const auto is_smooth = [&](int level, int node) {
     return problem.kernel.traits.smooth &&
            (!problem.kernel.radial || shapes[level].radii[node] <= smooth_radius);
@@ -55,7 +56,7 @@ std::optional<Lists> find_lists(const Problem& problem, const Cloud& cloud, cons
   }
   const auto are_far = [&](int level, int a, int b) {
     if (a == b || (is_smooth(level, a) && is_smooth(level, b))) return a != b;
-    if (cloud.dimension <= 3) return are_apart(cloud, shapes[level], a, b, least_gap);
+    if (cloud.dimension <= 3) return are_apart(cloud, shapes[level], a, b);
     const std::int64_t pair = std::int64_t{std::min(a, b)} << 32 | std::max(a, b);
     return links.empty() || !std::binary_search(links[level].begin(), links[level].end(), pair);
   };

@@ -34,11 +34,11 @@ struct Lists {
 };
 
 /// Any two nodes are far if the kernel is smooth over them. Otherwise, in up to three dimensions,
-/// there must be a gap between their bounds, of `least_gap` times the longer diagonal; and in more,
-/// no point of one may be among the nearest of a point of the other. Nothing, if the near leaves
-/// have more than `most_values` pairs of points.
+/// there must be a gap between their bounds; and in more, no point of one may be among the nearest
+/// of a point of the other. Nothing, if the near leaves have more than `most_values` pairs of
+/// points.
 std::optional<Lists> find_lists(const Problem& problem, const Cloud& cloud, const Halving& tree,
                                 const std::vector<Shapes>& shapes, std::uint64_t seed,
-                                double least_gap, double most_values);
+                                double most_values);
 
 }  // namespace farfield::skeleton

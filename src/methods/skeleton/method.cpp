@@ -8,6 +8,7 @@
 #include "methods/skeleton/forecast.hpp"
 #include "methods/skeleton/neighbours.hpp"
 #include "methods/skeleton/side.hpp"
+#include "methods/skeleton/sorting.hpp"
 
 namespace farfield::skeleton {
 namespace {
@@ -32,8 +33,8 @@ Forecast forecast_for(const ClusterGoal& goal) {
   return {goal, filled_dimension(goal.request.problem, goal.request.settings.seed)};
 }
 
-/// Beyond three dimensions.
 int leaf_size_for(const ClusterGoal& goal) {
+  if (has_few_dimensions(goal.request.problem)) return forecast_for(goal).leaf_size;
   const int size = goal.request.problem.dimension() < 32 ? 200 : 300;
   return goal.request.settings.leaf_size.value_or(goal.request.problem.one_set ? size : 2 * size);
 }
@@ -59,19 +60,17 @@ const Problem& with_room(const Problem& problem) {
 
 class Skeleton {
  public:
-  /// The gap is for up to three dimensions.
-  Skeleton(const ClusterGoal& goal, int leaf_size, double least_gap)
+  Skeleton(const ClusterGoal& goal, int leaf_size)
       : goal_(goal),
         problem_(with_room(goal.request.problem)),
         mirrored_(problem_.mirror() != 0),
         leaf_size_(leaf_size),
         cloud_(problem_),
-        tree_(cloud_.size(), leaf_size),
+        tree_(sort_into_tree(cloud_, leaf_size)),
         kernels_{{problem_.kernel.evaluator->transposed(), cloud_.dimension},
                  {problem_.kernel.evaluator, cloud_.dimension}} {
-    sort_for(tree_, cloud_);
     shapes_ = measure_shapes(cloud_, tree_);
-    lists_ = find_lists(problem_, cloud_, tree_, shapes_, goal.request.settings.seed, least_gap,
+    lists_ = find_lists(problem_, cloud_, tree_, shapes_, goal.request.settings.seed,
                         (problem_.one_set ? 2 : 4) * goal.useless_cost / goal.near_value_cost);
   }
 
@@ -269,13 +268,7 @@ class Skeleton {
 };
 
 ClusterBuilder start_skeleton(const ClusterGoal& goal) {
-  std::shared_ptr<Skeleton> builder;
-  if (has_few_dimensions(goal.request.problem)) {
-    const Forecast forecast = forecast_for(goal);
-    builder = std::make_shared<Skeleton>(goal, forecast.leaf_size, forecast.least_gap);
-  } else {
-    builder = std::make_shared<Skeleton>(goal, leaf_size_for(goal), 0);
-  }
+  const auto builder = std::make_shared<Skeleton>(goal, leaf_size_for(goal));
   if (!builder->is_promising()) return nullptr;
   return [builder](double error) { return builder->build(error); };
 }

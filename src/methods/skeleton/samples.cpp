@@ -29,6 +29,9 @@ constexpr double share_alike = 0.4;
 /// since they may touch.
 constexpr double own_widening = 0.01;
 constexpr double other_widening = 0.05;
+/// A part counts with at least this share of its squared distance as its area. A tight cluster is
+/// no easier to fit than a patch in its place.
+constexpr double least_area = 0.25;
 constexpr double tiny = 1e-300;
 
 /// The area that a patch of the far field has after inversion in a sphere around the node. The
@@ -88,9 +91,11 @@ void FarField::add_parts(int other, int up, double share) {
   const double gap =
       squared_gap(setting_.cloud, setting_.shapes[setting_.level], node_, shapes, other);
   const double area = shapes.squared_diagonals[other];
-  if (up == 0 || area <= gap)
+  if (up == 0 || area <= gap) {
+    const double distance = gap + widening_ + other_widening * area;
     return parts_.push_back(
-        {run, others_.mass_of(other, up), share, area, gap + widening_ + other_widening * area});
+        {run, others_.mass_of(other, up), share, std::max(area, least_area * distance), distance});
+  }
   for (const int child : {2 * other, 2 * other + 1}) add_parts(child, up - 1, share / 2);
 }
 
@@ -104,19 +109,18 @@ std::vector<FarField::Draw> FarField::draw_pool(double by_view, double by_others
     double step;
   };
   std::vector<Stretch> stretches(parts_.size());
-  std::vector<int> first_parts(
-      static_cast<std::size_t>(std::min<double>(std::max(by_view, by_others), size_)) + 3);
   double length = 0;
-  const auto draws_before = [&](double place) {
-    return static_cast<int>(std::ceil(place - offset));
-  };
   for (int k = 0; k < count_of(parts_); ++k) {
     const double size = parts_[k].proxies.size();
     const double expected = std::min(size, by_others * parts_[k].share + by_view * parts_[k].view);
     stretches[k] = {length, size / expected};
-    first_parts[draws_before(length)] = k;
     length += expected;
   }
+  const auto draws_before = [&](double place) {
+    return static_cast<int>(std::ceil(place - offset));
+  };
+  std::vector<int> first_parts(draws_before(length) + 1);
+  for (int k = 0; k < count_of(parts_); ++k) first_parts[draws_before(stretches[k].start)] = k;
   std::vector<Draw> pool(draws_before(length));
   for (int k = 0, part = 0; k < count_of(pool); ++k) {
     part = std::max(part, first_parts[k]);
@@ -124,7 +128,6 @@ std::vector<FarField::Draw> FarField::draw_pool(double by_view, double by_others
     const auto [start, step] = stretches[part];
     const Proxy& proxy = others_.all[std::clamp(
         run.begin + static_cast<int>((k + offset - start) * step), run.begin, run.end - 1)];
-    __builtin_prefetch(setting_.cloud[proxy.point]);
     pool[k] = {{proxy.point, proxy.mass * step}, part, step / run.size()};
   }
   return pool;

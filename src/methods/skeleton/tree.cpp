@@ -10,28 +10,6 @@ namespace {
 
 using Direction = std::vector<double>;
 
-/// A point of a cloud in up to three dimensions.
-struct Located {
-  double x[3];
-  int origin;
-};
-
-/// Of the bounds of a sample.
-int longest_side(const Cloud& cloud, const Located* points, int count) {
-  constexpr int sample = 128;
-  Located low = points[0];
-  Located high = low;
-  for (int k = 1; k < count; k += 1 + count / sample) {
-    for (int d = 0; d < 3; ++d) {
-      low.x[d] = std::min(low.x[d], points[k].x[d]);
-      high.x[d] = std::max(high.x[d], points[k].x[d]);
-    }
-  }
-  double sides[3] = {};
-  for (int d = 0; d < cloud.dimension; ++d) sides[d] = (high.x[d] - low.x[d]) * cloud.factors[d];
-  return static_cast<int>(std::max_element(sides, sides + 3) - sides);
-}
-
 /// To a largest entry of 1.
 void normalise(Direction& direction) {
   double largest = 0;
@@ -70,66 +48,6 @@ Direction across_points(const Cloud& cloud, const int* points, int count, std::u
   return direction;
 }
 
-/// Brings the points below a bound on an axis to the front, without a branch, and returns their
-/// end.
-Located* split_at(Located* first, Located* last, int axis, double bound) {
-  Located* lower_end = first;
-  for (; first != last; ++first) {
-    const bool is_lower = first->x[axis] < bound;
-    std::swap(*first, *lower_end);
-    lower_end += is_lower ? 1 : 0;
-  }
-  return lower_end;
-}
-
-/// As std::nth_element, which spends most of its time on branches that it cannot predict.
-void select_lowest(Located* first, Located* middle, Located* last, int axis) {
-  constexpr int most_samples = 255;
-  constexpr int few = 6;
-  // Rounds that gain little, as where many coordinates are equal.
-  constexpr int most_idle_rounds = 4;
-  for (int idle = 0; last - first > few && idle < most_idle_rounds;) {
-    const std::ptrdiff_t size = last - first;
-    const int count = std::min(most_samples, static_cast<int>(std::sqrt(size) / 4) | 1);
-    double samples[most_samples];
-    for (int k = 0; k < count; ++k) samples[k] = first[(2 * k + 1) * size / (2 * count)].x[axis];
-    double* bound = samples + (middle - first) * count / size;
-    if (count > 1) std::nth_element(samples, bound, samples + count);
-    Located* lower_end = split_at(first, last, axis, *bound);
-    if (lower_end == middle) return;
-    (lower_end < middle ? first : last) = lower_end;
-    if (8 * (last - first) > 7 * size) ++idle;
-  }
-  std::nth_element(first, middle, last,
-                   [axis](const Located& a, const Located& b) { return a.x[axis] < b.x[axis]; });
-}
-
-/// The points move with their keys, which keeps a node's in the cache.
-void halve_along_axes(Cloud& cloud, const Halving& tree) {
-  const int dimension = cloud.dimension;
-  const std::unique_ptr<Located[]> points(new Located[cloud.size()]);
-  const auto for_each_point = [&](const auto& body) {
-    Kokkos::parallel_for("farfield::skeleton::locate",
-                         Kokkos::RangePolicy<HostSpace>(0, cloud.size()), body);
-    HostSpace().fence();
-  };
-  for_each_point([&](std::size_t k) {
-    points[k] = {{}, cloud.origins[k]};
-    for (int d = 0; d < dimension; ++d) points[k].x[d] = cloud[k][d];
-  });
-  for (int level = 0; level < tree.depth; ++level) {
-    host_for("farfield::skeleton::halve", 1 << level, [&](int node) {
-      const Range own = tree.points(level, node);
-      select_lowest(points.get() + own.begin, points.get() + tree.points(level + 1, 2 * node).end,
-                    points.get() + own.end, longest_side(cloud, &points[own.begin], own.size()));
-    });
-  }
-  for_each_point([&](std::size_t k) {
-    cloud.origins[k] = points[k].origin;
-    for (int d = 0; d < dimension; ++d) cloud.coordinates[k * dimension + d] = points[k].x[d];
-  });
-}
-
 void measure_leaf(const Cloud& cloud, Range points, std::size_t node, Shapes& shapes) {
   const int dimension = cloud.dimension;
   double* centre = &shapes.centres[node * dimension];
@@ -146,7 +64,7 @@ void measure_leaf(const Cloud& cloud, Range points, std::size_t node, Shapes& sh
   shapes.radii[node] = std::sqrt(squares);
 }
 
-// The halves are of one size, to a point.
+// The centres and radii count the children alike.
 void join_children(const Cloud& cloud, const Shapes& below, std::size_t node, Shapes& shapes) {
   const std::size_t dimension = cloud.dimension;
   const std::size_t left = 2 * node * dimension;
@@ -207,8 +125,16 @@ void Cloud::reorder(const std::vector<int>& order) {
   }
 }
 
-Halving::Halving(int point_count, int leaf_size) : count(point_count) {
-  while ((count - 1) >> depth >= std::max(leaf_size, 2)) ++depth;
+Halving::Halving(int point_count, int leaf_size)
+    : count(point_count), depth(depth_for(count, leaf_size)) {
+  for (std::int64_t leaf = 0; leaf <= 1 << depth; ++leaf)
+    starts.push_back(static_cast<int>(count * leaf >> depth));
+}
+
+int Halving::depth_for(std::int64_t point_count, int leaf_size) {
+  int depth = 0;
+  while ((point_count - 1) >> depth >= std::max(leaf_size, 2)) ++depth;
+  return depth;
 }
 
 std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
@@ -230,14 +156,6 @@ std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
     });
   }
   return order;
-}
-
-void sort_for(const Halving& tree, Cloud& cloud) {
-  if (cloud.dimension > 3) return cloud.reorder(order_by_halving(cloud, tree));
-  constexpr int finest_run = 32;
-  Halving finer(cloud.size(), finest_run);
-  finer.depth = std::max(finer.depth, tree.depth);
-  halve_along_axes(cloud, finer);
 }
 
 std::vector<Shapes> measure_shapes(const Cloud& cloud, const Halving& tree) {

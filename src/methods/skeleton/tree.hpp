@@ -37,32 +37,32 @@ struct Cloud {
   int first_target;
 };
 
-/// A balanced binary tree over points in its order. A node is a level and an index within it.
+/// A binary tree over points in its order, with all leaves at one level. A node is a level and an
+/// index within it, and is never empty.
 struct Halving {
+  /// A balanced one.
   Halving(int point_count, int leaf_size);
+  static int depth_for(std::int64_t point_count, int leaf_size);
 
   Range points(int level, int node) const {
-    return {static_cast<int>(std::int64_t{count} * node >> level),
-            static_cast<int>(std::int64_t{count} * (node + 1) >> level)};
+    return {starts[node << (depth - level)], starts[(node + 1) << (depth - level)]};
   }
+  /// In a balanced one.
   int node_of(int point, int level) const {
     return static_cast<int>(((std::int64_t{point + 1} << level) - 1) / count);
   }
 
   int count;
   /// The level of the leaves.
-  int depth = 0;
+  int depth;
+  /// Where the points of each leaf start, and then their end.
+  std::vector<int> starts;
 };
 
 /// Each node is halved across about its principal axis. With a seed, it is across the line between
 /// two of its points, as in a random projection tree.
 std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
                                   std::optional<std::uint64_t> seed = std::nullopt);
-
-/// Puts the cloud in the tree's order. In up to three dimensions, each node is halved across its
-/// longest side, and the halving goes on within the leaves. So points at even steps along that
-/// order are evenly spread.
-void sort_for(const Halving& tree, Cloud& cloud);
 
 /// Of the nodes of one level.
 struct Shapes {
