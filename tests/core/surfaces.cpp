@@ -68,7 +68,7 @@ TEST_CASE("skeletons keep the promise on uneven points in few dimensions", "[dim
   for (const Cloud& points :
        {outliers, copies, nested(4000, 2, 4, 0.05), regular_grid({70, 60}), cube(3000, 1)}) {
     const Cloud targets = points.part(0, 1500).moved({1.1});
-    for (const Formula& formula : {Formula{"laplace"}, {"exponential", {0.5}}}) {
+    for (const Formula& formula : {Formula{"laplace"}, {"exponential", {0.5}}, {"thin_plate"}}) {
       CAPTURE(tolerance, points.dimension, points.size(), formula.name);
       const Matrix K(points, points, formula, with(Method::skeleton, tolerance));
       CHECK(K->report().largest_rank > 0);

@@ -12,11 +12,17 @@ constexpr double confirmed_share = 4;
 constexpr double flop_cost = 1.5;
 
 /// The first sample's rows, for so many candidates. Rows by view are evenly spread, and so fewer of
-/// them do, unless the rank is high.
+/// them do, unless the rank is high. A low rank still needs enough to meet each piece of the far
+/// field.
 int first_row_count(int size, int likely_rank, bool by_view) {
+  constexpr int spare_rows = 48;
+  constexpr int spare_rows_by_view = 16;
+  constexpr int least_rows_by_view = 96;
+  constexpr int rank_for_a_third_row = 256;
   const int most = std::min(3 * size / 2, 3 * likely_rank);
-  return by_view ? std::min(most, 2 * likely_rank + likely_rank * likely_rank / 256) + 16
-                 : most + 48;
+  if (!by_view) return most + spare_rows;
+  const int enough = 2 * likely_rank + likely_rank * likely_rank / rank_for_a_third_row;
+  return std::max(least_rows_by_view, std::min(most, enough) + spare_rows_by_view);
 }
 
 }  // namespace

@@ -59,7 +59,7 @@ double dimension_of(const Problem& problem, const SpreadPoints& points, std::uin
     growths[k] = growth_around(sample, problem.aspect, k * sample.count / probes);
   });
   double sum = 0;
-  // Copies of a point tell nothing, and count as a volume. A jump across a gap counts as a line.
+  // Copies of a point tell nothing, and count as a volume. A jump across a gap has a limit.
   for (const double growth : growths)
     sum += std::isfinite(growth) ? std::min(growth, 2 * on_a_line) : on_a_line / most;
   return std::clamp(probes * on_a_line / sum, 1.0, most);
@@ -79,14 +79,20 @@ Forecast::Forecast(const ClusterGoal& goal, double dimension) {
   const Request& request = goal.request;
   const Problem& problem = request.problem;
   const double digits = -std::log10(request.settings.tolerance);
-  const double rank = 1.2 * std::pow(dimension, 1.4) * std::pow(digits, std::sqrt(dimension));
+  const auto rank_in = [digits](double filled) {
+    return 1.2 * std::pow(filled, 1.4) * std::pow(digits, std::sqrt(filled));
+  };
+  const double rank = rank_in(dimension);
   // The leaves near a leaf, with each pair counted once.
   const double partners = 1.5 * std::pow(dimension, 1.75);
-  // Small leaves spend their time on starting their sums, and large ones on their near field.
+  // Small leaves spend their time on starting their sums, and large ones on their near field. In a
+  // volume that grows so fast that they stay as on a surface.
+  const double leaf_rank = rank_in(std::min(dimension, 2.0));
   constexpr double least_leaf = 64;
   const int sets = problem.one_set ? 1 : 2;
   leaf_size = request.settings.leaf_size.value_or(
-      sets * padded(static_cast<int>(std::clamp(4 * rank, least_leaf, least_leaf + 2 * rank))));
+      sets *
+      padded(static_cast<int>(std::clamp(4 * leaf_rank, least_leaf, least_leaf + 2 * leaf_rank))));
 
   const double points = problem.mean_point_count();
   const double leaf =

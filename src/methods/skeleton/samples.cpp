@@ -21,6 +21,9 @@ struct Mixture {
 };
 constexpr Mixture view_mixture{0.9, 0.05, 0.05, 4, 1};
 constexpr Mixture plain_mixture{0, 0.3, 0.7, 0, 2};
+/// However small a sample by view is, its other rows are as many as in a sample of this size. Where
+/// the kernel vanishes nearby, as between copies of a point, they alone see it.
+constexpr int least_count_for_others = 120;
 /// Without the view, the shares of the rows that favour the nearest of the pool, and that do not.
 constexpr double share_by_distance = 0.7;
 constexpr double share_alike = 0.4;
@@ -133,7 +136,8 @@ std::vector<FarField::Draw> FarField::draw_pool(double by_view, double by_others
   return pool;
 }
 
-std::vector<double> FarField::shares_by_view(const std::vector<Draw>& pool) const {
+std::vector<double> FarField::shares_by_view(const std::vector<Draw>& pool,
+                                             double others_factor) const {
   const Cloud& cloud = setting_.cloud;
   const Shapes& shapes = setting_.shapes[setting_.level];
   std::vector<double> shares(pool.size(), widening_);
@@ -153,7 +157,7 @@ std::vector<double> FarField::shares_by_view(const std::vector<Draw>& pool) cons
     shares[k] = view_of(pool[k].fraction * parts_[pool[k].part].area, shares[k], nearest);
   const double factor = view_mixture.by_view / std::reduce(shares.begin(), shares.end(), tiny);
   for (std::size_t k = 0; k < pool.size(); ++k)
-    shares[k] = factor * shares[k] + pool[k].fraction * parts_[pool[k].part].share;
+    shares[k] = factor * shares[k] + others_factor * pool[k].fraction * parts_[pool[k].part].share;
   return shares;
 }
 
@@ -176,9 +180,10 @@ std::vector<Row> FarField::draw(int count, std::uint64_t seed) const {
   const std::uint64_t stream = (std::uint64_t{1} << setting_.level) + node_;
   const Mixture& mixture = setting_.by_view ? view_mixture : plain_mixture;
   const bool is_whole = is_drawn_whole(count);
+  const int others = setting_.by_view ? std::max(count, least_count_for_others) : count;
   const std::vector<Draw> pool =
       is_whole ? draw_pool(0, HUGE_VAL, 0.5)
-               : draw_pool(mixture.pool_by_view * count, mixture.pool_by_others * count,
+               : draw_pool(mixture.pool_by_view * count, mixture.pool_by_others * others,
                            1 - random_uniform(seed, stream, 0));
   std::vector<Row> rows(pool.size());
   if (is_whole || count_of(pool) <= count) {
@@ -187,7 +192,7 @@ std::vector<Row> FarField::draw(int count, std::uint64_t seed) const {
     return rows;
   }
   const std::vector<double> shares =
-      setting_.by_view ? shares_by_view(pool) : shares_by_distance(pool);
+      setting_.by_view ? shares_by_view(pool, 1.0 * others / count) : shares_by_distance(pool);
   // A row is taken whenever the sum of the chances passes a whole number.
   double chances = 1 - random_uniform(seed, stream, 1);
   std::size_t taken = 0;

@@ -88,8 +88,9 @@ class FarField {
   void add_parts(int other, int up, double share);
   /// A part expects these numbers times its two shares. The offset is in [0, 1).
   std::vector<Draw> draw_pool(double by_view, double by_others, double offset) const;
-  /// The share of the rows for each of a pool, from the node's bounds or from its centre.
-  std::vector<double> shares_by_view(const std::vector<Draw>& pool) const;
+  /// The share of the rows for each of a pool, from the node's bounds or from its centre. The
+  /// factor raises the shares that do not go by view.
+  std::vector<double> shares_by_view(const std::vector<Draw>& pool, double others_factor) const;
   std::vector<double> shares_by_distance(const std::vector<Draw>& pool) const;
 
   const Setting& setting_;
