@@ -22,11 +22,11 @@ PointSet spread_sample(const Communicator& comm, const SpreadPoints& points, std
   std::vector<int> own;
   for (std::int64_t k = 0; k < count; ++k) {
     const std::int64_t first = total * k / count;
-    const auto length = static_cast<double>(total * (k + 1) / count - first);
+    const std::int64_t length = total * (k + 1) / count - first;
+    const double offset =
+        (1 - random_uniform(seed, dimension_stream, k)) * static_cast<double>(length);
     const std::int64_t index =
-        first +
-        static_cast<std::int64_t>((1 - random_uniform(seed, dimension_stream, k)) * length) -
-        points.offsets[comm.rank()];
+        first + static_cast<std::int64_t>(offset) - points.offsets[comm.rank()];
     if (index >= 0 && index < points.count) own.push_back(static_cast<int>(index));
   }
   return gather_points(comm, points, own);
