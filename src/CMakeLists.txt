@@ -130,12 +130,15 @@ add_library(farfield_core SHARED
   methods/method.cpp
   methods/skeleton/compress.cpp
   methods/skeleton/decomposition.cpp
+  methods/skeleton/dense.cpp
+  methods/skeleton/forecast.cpp
   methods/skeleton/lists.cpp
   methods/skeleton/method.cpp
   methods/skeleton/neighbours.cpp
   methods/skeleton/passes.cpp
   methods/skeleton/samples.cpp
   methods/skeleton/side.cpp
+  methods/skeleton/sorting.cpp
   methods/skeleton/tree.cpp
   methods/split/design.cpp
   methods/split/fit.cpp

@@ -11,6 +11,20 @@ constexpr double confirmed_share = 4;
 /// Of a flop, in the units of calibration.hpp.
 constexpr double flop_cost = 1.5;
 
+/// The first sample's rows, for so many candidates. Rows by view are evenly spread, and so fewer of
+/// them do, unless the rank is high. A low rank still needs enough to meet each piece of the far
+/// field.
+int first_row_count(int size, int likely_rank, bool by_view) {
+  constexpr int spare_rows = 48;
+  constexpr int spare_rows_by_view = 16;
+  constexpr int least_rows_by_view = 96;
+  constexpr int rank_for_a_third_row = 256;
+  const int most = std::min(3 * size / 2, 3 * likely_rank);
+  if (!by_view) return most + spare_rows;
+  const int enough = 2 * likely_rank + likely_rank * likely_rank / rank_for_a_third_row;
+  return std::max(least_rows_by_view, std::min(most, enough) + spare_rows_by_view);
+}
+
 }  // namespace
 
 // Rows and columns are weighted by what they stand for, and the whole is in units of the error.
@@ -46,7 +60,7 @@ Compressor::Result Compressor::compress(int node, double error, int likely_rank)
   Result result;
   if (size == 0 || far.size() == 0) return result;
   double allowed = fitted_share;
-  int count = std::min(3 * size / 2, 3 * likely_rank) + 48;
+  int count = first_row_count(size, likely_rank, setting.by_view);
   for (int attempt = 0; attempt < 3; ++attempt, count *= 2, allowed /= 2) {
     const std::uint64_t draws = 8 * seed + 2 * std::uint64_t(attempt);
     std::vector<Row> rows = far.draw(count, draws);

@@ -8,7 +8,7 @@ namespace {
 /// The radius, in length scales, up to which a smooth kernel of the distance is smooth over a node.
 constexpr double smooth_radius = 2;
 /// The gap between far nodes, over the longer one's diagonal.
-constexpr double least_gap = 0.25;
+constexpr double least_gap = 0.3;
 /// The neighbours that make nodes near. The others are samples for the decompositions.
 constexpr int near_neighbours = neighbour_count / 4;
 
@@ -35,17 +35,8 @@ std::vector<std::vector<std::int64_t>> link_nodes(const Halving& tree,
 }
 
 bool are_apart(const Cloud& cloud, const Shapes& shapes, std::size_t a, std::size_t b) {
-  const std::size_t dimension = cloud.dimension;
-  double gap = 0;
-  for (std::size_t d = 0; d < dimension; ++d) {
-    const double apart = std::max(shapes.low[a * dimension + d] - shapes.high[b * dimension + d],
-                                  shapes.low[b * dimension + d] - shapes.high[a * dimension + d]);
-    if (apart > 0) gap += std::pow(apart * cloud.factors[d], 2);
-  }
-  const auto diagonal = [&](std::size_t node) {
-    return cloud.squared_distance(&shapes.low[node * dimension], &shapes.high[node * dimension]);
-  };
-  return gap >= least_gap * least_gap * std::max(diagonal(a), diagonal(b));
+  return squared_gap(cloud, shapes, a, shapes, b) >=
+         least_gap * least_gap * std::max(shapes.squared_diagonals[a], shapes.squared_diagonals[b]);
 }
 
 }  // namespace

@@ -10,21 +10,6 @@ namespace {
 
 using Direction = std::vector<double>;
 
-Direction longest_side(const Cloud& cloud, const int* points, int count) {
-  Direction low(cloud[points[0]], cloud[points[0]] + cloud.dimension);
-  Direction high = low;
-  for (int k = 1; k < count; k += 1 + count / 1024) {
-    for (int d = 0; d < cloud.dimension; ++d) {
-      low[d] = std::min(low[d], cloud[points[k]][d]);
-      high[d] = std::max(high[d], cloud[points[k]][d]);
-    }
-  }
-  for (int d = 0; d < cloud.dimension; ++d) high[d] = (high[d] - low[d]) * cloud.factors[d];
-  Direction direction(cloud.dimension);
-  direction[std::max_element(high.begin(), high.end()) - high.begin()] = 1;
-  return direction;
-}
-
 /// To a largest entry of 1.
 void normalise(Direction& direction) {
   double largest = 0;
@@ -79,7 +64,7 @@ void measure_leaf(const Cloud& cloud, Range points, std::size_t node, Shapes& sh
   shapes.radii[node] = std::sqrt(squares);
 }
 
-// The halves are of one size, to a point.
+// The centres and radii count the children alike.
 void join_children(const Cloud& cloud, const Shapes& below, std::size_t node, Shapes& shapes) {
   const std::size_t dimension = cloud.dimension;
   const std::size_t left = 2 * node * dimension;
@@ -140,8 +125,16 @@ void Cloud::reorder(const std::vector<int>& order) {
   }
 }
 
-Halving::Halving(int point_count, int leaf_size) : count(point_count) {
-  while ((count - 1) >> depth >= std::max(leaf_size, 2)) ++depth;
+Halving::Halving(int point_count, int leaf_size)
+    : count(point_count), depth(depth_for(count, leaf_size)) {
+  for (std::int64_t leaf = 0; leaf <= 1 << depth; ++leaf)
+    starts.push_back(static_cast<int>(count * leaf >> depth));
+}
+
+int Halving::depth_for(std::int64_t point_count, int leaf_size) {
+  int depth = 0;
+  while ((point_count - 1) >> depth >= std::max(leaf_size, 2)) ++depth;
+  return depth;
 }
 
 std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
@@ -153,10 +146,8 @@ std::vector<int> order_by_halving(const Cloud& cloud, const Halving& tree,
     guarded_for("farfield::skeleton::halve", 1 << level, [&](int node) {
       const Range own = tree.points(level, node);
       const int* points = &order[own.begin];
-      const Direction direction = !seed && cloud.dimension <= 3
-                                      ? longest_side(cloud, points, own.size())
-                                      : across_points(cloud, points, own.size(), seed.value_or(0),
-                                                      (1 << level) + node, seed ? 0 : 4);
+      const Direction direction = across_points(cloud, points, own.size(), seed.value_or(0),
+                                                (1 << level) + node, seed ? 0 : 4);
       for (int k = own.begin; k < own.end; ++k)
         keys[k] = {dot(cloud[order[k]], direction.data(), cloud.dimension), order[k]};
       std::nth_element(keys.begin() + own.begin,
@@ -173,10 +164,16 @@ std::vector<Shapes> measure_shapes(const Cloud& cloud, const Halving& tree) {
     const std::size_t size = std::size_t(cloud.dimension) << level;
     const std::size_t bounds = cloud.dimension <= 3 ? size : 0;
     levels[level] = {std::vector<double>(size), std::vector<double>(bounds, HUGE_VAL),
-                     std::vector<double>(bounds, -HUGE_VAL), std::vector<double>(1 << level)};
+                     std::vector<double>(bounds, -HUGE_VAL), std::vector<double>(1 << level),
+                     std::vector<double>(bounds / cloud.dimension)};
     host_for("farfield::skeleton::shapes", 1 << level, [&](int node) {
       level == tree.depth ? measure_leaf(cloud, tree.points(level, node), node, levels[level])
                           : join_children(cloud, levels[level + 1], node, levels[level]);
+      Shapes& shapes = levels[level];
+      const std::size_t first = std::size_t(node) * cloud.dimension;
+      if (bounds > 0)
+        shapes.squared_diagonals[node] =
+            cloud.squared_distance(&shapes.low[first], &shapes.high[first]);
     });
   }
   return levels;
