@@ -16,7 +16,10 @@ add_library(farfield_petsc SHARED
   fields/root.cpp
   fields/view.cpp
   lowrank/accuracy.cpp
+  lowrank/bands.cpp
   lowrank/block.cpp
+  lowrank/cells.cpp
+  lowrank/coarse_start.cpp
   lowrank/factors.cpp
   lowrank/nystrom_factor.cpp
   lowrank/operand.cpp

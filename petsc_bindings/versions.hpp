@@ -1,7 +1,7 @@
 // The differences between versions of PETSc and SLEPc.
 #pragma once
 
-#include <slepcbv.h>
+#include <slepcsys.h>
 
 #include <type_traits>
 
@@ -23,8 +23,12 @@ using AnyFunction = PetscErrorCodeFn*;
 
 #if PETSC_VERSION_LT(3, 22, 0)
 constexpr auto create_options_viewer = PetscOptionsGetViewer;
+constexpr auto push_viewers_off = PetscOptionsPushGetViewerOff;
+constexpr auto pop_viewers_off = PetscOptionsPopGetViewerOff;
 #else
 constexpr auto create_options_viewer = PetscOptionsCreateViewer;
+constexpr auto push_viewers_off = PetscOptionsPushCreateViewerOff;
+constexpr auto pop_viewers_off = PetscOptionsPopCreateViewerOff;
 #endif
 
 #if PETSC_VERSION_GE(3, 21, 0) && PETSC_VERSION_LT(3, 22, 0)
@@ -32,17 +36,6 @@ constexpr auto release_options_viewer = PetscOptionsRestoreViewer;
 #else
 constexpr auto release_options_viewer = PetscViewerDestroy;
 #endif
-
-/// From one column of a BV's array to the next.
-inline int stride_of(BV block) {
-  PetscInt stride = 0;
-#if SLEPC_VERSION_LT(3, 20, 0)
-  (void)BVGetSizes(block, &stride, nullptr, nullptr);
-#else
-  (void)BVGetLeadingDimension(block, &stride);
-#endif
-  return static_cast<int>(stride);
-}
 
 /// The text of the last error, or null. Later versions hand it out as const.
 template <class Text>

@@ -2,10 +2,12 @@
 // Frobenius norm alone is content long before a rough field has its variance.
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <numeric>
 
 #include "fields/root.hpp"
 #include "kernels/binding.hpp"
+#include "lowrank/bands.hpp"
 #include "lowrank/range_finder.hpp"
 #include "mat/context.hpp"
 #include "near/host_entries.hpp"
@@ -112,17 +114,27 @@ Block sketched_factor(const RangeFinder& finder, const Operand& matrix, double a
 /// For each rank from 0 on, the worst relative error of a variance.
 std::vector<double> variance_errors(const Block& factor, const Covariance& covariance) {
   std::vector<double> errors(factor.columns() + 1);
-  std::vector<double> lost = covariance.variances;
   errors[0] = 1;
-  factor.with_rows([&](DenseView rows) {
+  std::mutex mutex;
+  lowrank::for_each_band(factor.shape().rows, [&](lowrank::Band band) {
+    const DenseView rows = band.of(factor.rows());
+    std::vector<double> worst(rows.columns);
+    std::vector<double> lost(rows.rows);
+    std::vector<double> inverse_scales(rows.rows);
+    for (int i = 0; i < rows.rows; ++i) {
+      lost[i] = covariance.variances[band.first + i];
+      inverse_scales[i] = 1 / covariance.scale_at(band.first + i);
+    }
     for (int j = 0; j < rows.columns; ++j) {
-      double worst = 0;
+      double largest = 0;
       for (int i = 0; i < rows.rows; ++i) {
         lost[i] -= rows.column(j)[i] * rows.column(j)[i];
-        worst = std::max(worst, std::abs(lost[i]) / covariance.scale_at(i));
+        largest = std::max(largest, std::abs(lost[i]) * inverse_scales[i]);
       }
-      errors[j + 1] = worst;
+      worst[j] = largest;
     }
+    const std::lock_guard lock(mutex);
+    for (int j = 0; j < rows.columns; ++j) errors[j + 1] = std::max(errors[j + 1], worst[j]);
   });
   factor.shape().comm.reduce(errors, MPI_MAX);
   return errors;
@@ -135,7 +147,7 @@ std::unique_ptr<Sampler> truncate(const RangeFinder& finder, const Covariance& c
   Block factor = sketched_factor(finder, matrix, wanted.accuracy);
   const lowrank::SmallFactors axes =
       small_eigenpairs(matrix.comm(), factor.dot(factor), lowrank::Order::value);
-  factor = factor.times(axes.left);
+  factor.transform(axes.left);
   const std::vector<double> errors = variance_errors(factor, covariance);
   const auto error_at = [&](int rank) {
     const double dropped = std::sqrt(lowrank::squares_from(axes.values, rank));
@@ -147,7 +159,7 @@ std::unique_ptr<Sampler> truncate(const RangeFinder& finder, const Covariance& c
     ++rank;
   }
   Dense own(matrix.rows().rows, rank);
-  factor.with_rows([&](DenseView rows) { copy(rows.part(0, rank), own); });
+  copy(factor.rows().part(0, rank), own);
   return std::make_unique<FactorRoot>(matrix, std::move(own), axes.left.first_columns(rank),
                                       error_at(rank), wanted.seed);
 }
@@ -157,7 +169,7 @@ std::unique_ptr<Sampler> truncate(const RangeFinder& finder, const Covariance& c
 double predicted_rank(const RangeFinder& finder, const Covariance& covariance, double accuracy) {
   const double trace = covariance.matrix.comm().reduced(
       std::accumulate(covariance.variances.begin(), covariance.variances.end(), 0.0), MPI_SUM);
-  const double lost = trace - finder.basis().dot(finder.image()).trace() - accuracy * trace;
+  const double lost = trace - finder.basis().sum_of_products(finder.image()) - accuracy * trace;
   return finder.basis().columns() + (lost > 0 ? 2 * std::pow(lost / finder.remainder(), 2) : 0);
 }
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/views.hpp"
+
 namespace farfield::lowrank {
 namespace {
 
@@ -26,10 +28,9 @@ Usage Request::usage(bool by_slepc) const {
   return {usual_passes * width, by_slepc ? 1 : width};
 }
 
-// Products take 16 columns at a time, so the default fills the last of those.
 int Request::sketch_width(const Operand& matrix) const {
   const std::int64_t wanted = rank.value();
-  const std::int64_t width = oversampling ? wanted + *oversampling : (wanted + 10 + 15) / 16 * 16;
+  const std::int64_t width = oversampling ? wanted + *oversampling : whole_panels(wanted + 10);
   return static_cast<int>(std::min(width, matrix.largest_rank()));
 }
 
@@ -119,27 +120,26 @@ void fix_signs(Factors& factors) {
   std::vector<double> largest(count);
   // Twice the first such entry's index, plus 1 if it is negative.
   std::vector<std::int64_t> firsts(count, 2 * shape.total);
-  factors.left.with_rows([&](DenseView rows) {
-    for (int j = 0; j < count; ++j) {
-      for (int i = 0; i < rows.rows; ++i)
-        largest[j] = std::max(largest[j], std::abs(rows.column(j)[i]));
-    }
-    shape.comm.reduce(largest, MPI_MAX);
-    for (int j = 0; j < count; ++j) {
-      const double* column = rows.column(j);
-      const double* found = std::find_if(column, column + rows.rows, [&](double entry) {
-        return std::abs(entry) >= (1 - 1e-6) * largest[j];
-      });
-      if (found != column + rows.rows)
-        firsts[j] = 2 * (shape.first + (found - column)) + int{*found < 0};
-    }
+  const DenseView rows = factors.left.rows();
+  host_for("farfield::lowrank::largest", count, [&](int j) {
+    double size = 0;
+    for (int i = 0; i < rows.rows; ++i) size = std::max(size, std::abs(rows.column(j)[i]));
+    largest[j] = size;
+  });
+  shape.comm.reduce(largest, MPI_MAX);
+  host_for("farfield::lowrank::signs", count, [&](int j) {
+    const double* column = rows.column(j);
+    const double* found = std::find_if(column, column + rows.rows, [&](double entry) {
+      return std::abs(entry) >= (1 - 1e-6) * largest[j];
+    });
+    if (found != column + rows.rows)
+      firsts[j] = 2 * (shape.first + (found - column)) + int{*found < 0};
   });
   shape.comm.reduce(firsts, MPI_MIN);
-  for (int j = 0; j < count; ++j) {
-    if (firsts[j] % 2 == 0) continue;
-    petsc::call(BVScaleColumn(factors.left.bv(), j, -1));
-    if (factors.right) petsc::call(BVScaleColumn(factors.right->bv(), j, -1));
-  }
+  std::vector<double> signs(count);
+  for (int j = 0; j < count; ++j) signs[j] = firsts[j] % 2 == 0 ? 1 : -1;
+  factors.left.scale_columns(signs);
+  if (factors.right) factors.right->scale_columns(signs);
 }
 
 }  // namespace farfield::lowrank

@@ -11,6 +11,13 @@ enum class Order { magnitude, value };
 /// A value below this share of the largest cannot be told from zero in double precision.
 constexpr double rounding_share = 1e-12;
 
+/// Products take 16 columns at a time. This is the least number from `columns` on that fills them.
+template <class Integer>
+Integer whole_panels(Integer columns) {
+  constexpr int panel = 16;
+  return (columns + panel - 1) / panel * panel;
+}
+
 struct Request {
   /// One of these two is given.
   std::optional<int> rank;

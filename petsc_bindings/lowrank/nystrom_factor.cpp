@@ -32,11 +32,10 @@ class PivotedCholesky {
     Block columns = matrix_.columns_at(pivots);
     columns.add(-1, factor_, transpose(factor_.gather(pivots)));
     const Block more = columns.times(inverse_root(columns.gather(pivots)));
-    more.with_rows([&](DenseView rows) {
-      for (int j = 0; j < rows.columns; ++j) {
-        for (int i = 0; i < rows.rows; ++i) rest_[i] -= std::pow(rows.column(j)[i], 2);
-      }
-    });
+    const DenseView rows = more.rows();
+    for (int j = 0; j < rows.columns; ++j) {
+      for (int i = 0; i < rows.rows; ++i) rest_[i] -= std::pow(rows.column(j)[i], 2);
+    }
     const double least = -std::max(1e-6, 100 * matrix_.plan().estimated_error) * largest_;
     require_definite(std::all_of(rest_.begin(), rest_.end(), [&](double d) { return d >= least; }));
     factor_.append(more);

@@ -23,9 +23,6 @@ double tolerance_of(Mat matrix) {
   return tolerance;
 }
 
-/// The power of two below, which any number of ranks arrives at.
-double rounded_down(double tolerance) { return std::exp2(std::floor(std::log2(tolerance))); }
-
 Shape shape_of(const Communicator& comm, Mat matrix, PetscLayout layout) {
   return {comm, PetscObjectComm(object(matrix)), static_cast<int>(layout->n), layout->rstart,
           layout->N};
@@ -124,7 +121,7 @@ Operand::Operand(const Communicator& comm, Mat matrix, const Usage& usage,
 
 Block Operand::multiply(const Block& block) const {
   Block result(rows_, block.columns());
-  call(BVMatMult(block.bv(), *matrix_, result.bv()));
+  petsc::multiply_columns(*matrix_, block.rows(), result.rows());
   return result;
 }
 
@@ -134,11 +131,11 @@ Block Operand::multiply_transpose(const Block& block) const {
   PetscBool is_dense = PETSC_FALSE;
   call(PetscObjectBaseTypeCompare(object(matrix()), MATMPIDENSE, &is_dense));
   if (is_dense) {
-    block.with_rows([&](DenseView in) {
-      result.with_rows([&](DenseView out) { petsc::multiply_dense_transpose(*matrix_, in, out); });
-    });
+    petsc::multiply_dense_transpose(*matrix_, block.rows(), result.rows());
   } else {
-    call(BVMatMultTranspose(block.bv(), *matrix_, result.bv()));
+    petsc::OwnedMat transpose;
+    call(MatCreateTranspose(*matrix_, transpose.out()));
+    petsc::multiply_columns(transpose, block.rows(), result.rows());
   }
   return result;
 }
@@ -150,7 +147,7 @@ Block Operand::columns_at(const std::vector<std::int64_t>& indices) const {
   call(MatCreateVecs(*matrix_, nullptr, column.out()));
   for (int j = 0; j < result.columns(); ++j) {
     petsc::exact_column(*matrix_, static_cast<PetscInt>(indices[j]), column);
-    call(BVInsertVec(result.bv(), j, column));
+    result.set_column(j, column);
   }
   return result;
 }
@@ -229,7 +226,7 @@ Operand Operand::suited_to(const Change& change, const Communicator& comm, Mat m
 std::vector<double> Operand::product_errors(const Block& vectors) const {
   constexpr int batches = 8;
   constexpr int batch = 16;
-  const Change change = change_ ? *change_ : Change{};
+  const Change change = this->change();
   const auto weigh = [&](const Block& block) {
     if (change.roots) block.scale_rows(*change.roots);
   };
@@ -271,6 +268,8 @@ Operand Operand::tightened(double factor) const {
                       rounded_down(std::max(factor * error, finest_tolerance)));
   return change_ ? plain.changed(*change_) : plain;
 }
+
+double rounded_down(double tolerance) { return std::exp2(std::floor(std::log2(tolerance))); }
 
 std::uint64_t seed_of(Mat matrix) {
   return petsc::is_fmm(matrix) ? petsc::context_of(matrix).settings.seed : 0;

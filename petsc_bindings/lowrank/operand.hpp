@@ -56,6 +56,8 @@ class Operand {
   /// with products that keep the tolerance after that change.
   static Operand suited_to(const Change& change, const Communicator& comm, Mat matrix,
                            const Usage& usage, std::optional<double> tolerance);
+  /// What was done to `unchanged()`.
+  Change change() const { return change_ ? *change_ : Change{}; }
   /// This matrix before any change.
   const Operand& unchanged() const { return unchanged_ ? *unchanged_ : *this; }
 
@@ -79,6 +81,9 @@ class Operand {
   std::shared_ptr<const Operand> unchanged_;
   std::shared_ptr<const Change> change_;
 };
+
+/// The power of two below, which any number of ranks arrives at.
+double rounded_down(double tolerance);
 
 /// A MATFMM's, or else 0.
 std::uint64_t seed_of(Mat matrix);

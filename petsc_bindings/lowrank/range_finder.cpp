@@ -11,6 +11,7 @@ namespace farfield::lowrank {
 namespace {
 
 constexpr int probe_count = 16;
+constexpr int first_capacity = 256;
 
 /// Grows the basis until it leaves a share of the accuracy, and returns the squares that truncation
 /// may add. The margin is for the product's error and for that of the estimate.
@@ -66,8 +67,8 @@ RangeFinder::RangeFinder(Operand matrix, bool symmetric, int iterations, std::ui
       // The basis and the image, a copy of each, and the small matrices of their decomposition.
       most_(std::min({columns_that_fit(matrix_.rows(), 1.0 / 8),
                       columns_that_fit(matrix_.columns(), 1.0 / 8), 12'000})),
-      basis_(matrix_.rows(), 0, std::min(most_, 4 * probe_count)),
-      image_(matrix_.columns(), 0, std::min(most_, 4 * probe_count)) {
+      basis_(matrix_.rows(), 0, std::min(most_, first_capacity)),
+      image_(matrix_.columns(), 0, std::min(most_, first_capacity)) {
   require_room(matrix_.rows(), 8, 2 * probe_count);
   require_room(matrix_.columns(), 8, 2 * probe_count);
   measure();
@@ -80,7 +81,7 @@ Block RangeFinder::multiply_transpose(const Block& block) const {
 }
 
 Block RangeFinder::draw_outside(int columns) {
-  Block block = matrix_.multiply(Block::random(matrix_.columns(), columns, noise_));
+  Block block = matrix_.multiply(Block::random_signs(matrix_.columns(), columns, noise_));
   block.remove(basis_);
   return block;
 }
@@ -114,6 +115,7 @@ bool RangeFinder::grow() {
     Block other = multiply_transpose(block);
     orthonormalize(other, noise_.seed);
     block = matrix_.multiply(other);
+    block.remove(basis_);
     orthonormalize(block, basis_, noise_.seed);
   }
   const Block more = multiply_transpose(block);
@@ -124,14 +126,14 @@ bool RangeFinder::grow() {
   return true;
 }
 
-Factors svd_from_image(const Block& basis, Block image, std::uint64_t seed,
+Factors svd_from_image(const Block& basis, const Block& image, std::uint64_t seed,
                        const std::function<int(const std::vector<double>&)>& choose) {
-  const Block original = image.copy();
-  orthonormalize(image, seed);
-  const SmallFactors small = small_svd(basis.shape().comm, original.dot(image));
+  Block right_basis = image.copy();
+  orthonormalize(right_basis, seed);
+  const SmallFactors small = small_svd(basis.shape().comm, image.dot(right_basis));
   const int rank = choose(small.values);
   Factors factors = lift(basis, small, rank);
-  factors.right = image.times(small.right.first_columns(rank));
+  factors.right = right_basis.times(small.right.first_columns(rank));
   return factors;
 }
 
@@ -139,9 +141,9 @@ Factors svd_to_accuracy(const Operand& matrix, const Request& request) {
   RangeFinder finder(matrix, false, request.iterations.value_or(0), request.seed);
   const double allowed = grow_to_accuracy(finder, matrix, request.accuracy.value(), 0.5);
   const auto decompose = [&](std::optional<int> rank) {
-    return svd_from_image(
-        finder.basis(), finder.image().copy(), request.seed,
-        [&](const auto& values) { return rank.value_or(rank_within(values, allowed)); });
+    return svd_from_image(finder.basis(), finder.image(), request.seed, [&](const auto& values) {
+      return rank.value_or(rank_within(values, allowed));
+    });
   };
   Factors factors = decompose(std::nullopt);
   factors.remainder = std::hypot(finder.remainder(), std::sqrt(squares_from(factors.others)));

@@ -43,9 +43,9 @@ class RangeFinder {
   double remainder_ = 0;
 };
 
-/// Q diag(values) Vᵀ from Q and Aᵀ Q, which it spoils, with the rank that `choose` takes for the
+/// Q diag(values) Vᵀ from Q and Aᵀ Q, with the rank that `choose` takes for the
 /// singular values.
-Factors svd_from_image(const Block& basis, Block image, std::uint64_t seed,
+Factors svd_from_image(const Block& basis, const Block& image, std::uint64_t seed,
                        const std::function<int(const std::vector<double>&)>& choose);
 
 }  // namespace farfield::lowrank

@@ -8,14 +8,11 @@ namespace {
 
 /// image - vectors diag(values), for the values from `first` on.
 Block departures(Block image, const Block& vectors, const std::vector<double>& values, int first) {
-  image.with_rows([&](DenseView rows) {
-    vectors.with_rows([&](DenseView all) {
-      for (int j = 0; j < rows.columns; ++j) {
-        for (int i = 0; i < rows.rows; ++i)
-          rows.column(j)[i] -= values[first + j] * all.column(first + j)[i];
-      }
-    });
-  });
+  const DenseView rows = image.rows();
+  for (int j = 0; j < rows.columns; ++j) {
+    const double* vector = vectors.rows().column(first + j);
+    for (int i = 0; i < rows.rows; ++i) rows.column(j)[i] -= values[first + j] * vector[i];
+  }
   return image;
 }
 
@@ -30,23 +27,35 @@ double size_for_unused_pairs(const std::vector<double>& values, std::size_t coun
   return size;
 }
 
+bool is_zero_pair(double value, double residual, double zero) {
+  return std::max(std::abs(value), residual) <= zero;
+}
+
 }  // namespace
+
+std::vector<double> relative_residuals(const std::vector<double>& values,
+                                       const std::vector<double>& residuals, Order order,
+                                       double zero_share) {
+  const double zero = zero_share * largest_of(values);
+  const double unused_size =
+      order == Order::value ? size_for_unused_pairs(values, residuals.size(), zero) : 0;
+  std::vector<double> relative(residuals.size());
+  for (std::size_t k = 0; k < residuals.size(); ++k) {
+    if (is_zero_pair(values[k], residuals[k], zero)) continue;
+    relative[k] = residuals[k] / std::max(std::abs(values[k]), values[k] <= zero ? unused_size : 0);
+  }
+  return relative;
+}
 
 Verdict judge(const std::vector<double>& values, const std::vector<double>& residuals, Order order,
               double zero_share) {
   const double zero = zero_share * largest_of(values);
-  const double unused_size =
-      order == Order::value ? size_for_unused_pairs(values, residuals.size(), zero) : 0;
+  const std::vector<double> relative = relative_residuals(values, residuals, order, zero_share);
   Verdict verdict;
   for (std::size_t k = 0; k < residuals.size(); ++k) {
-    const double size = std::abs(values[k]);
-    if (std::max(size, residuals[k]) <= zero) {
-      ++verdict.zeros;
-      continue;
-    }
-    const double relative = residuals[k] / std::max(size, values[k] <= zero ? unused_size : 0);
-    if (relative <= verdict.worst) continue;
-    verdict.worst = relative;
+    verdict.zeros += int{is_zero_pair(values[k], residuals[k], zero)};
+    if (relative[k] <= verdict.worst) continue;
+    verdict.worst = relative[k];
     verdict.place = static_cast<int>(k);
   }
   return verdict;

@@ -14,7 +14,12 @@ struct Verdict {
   int zeros = 0;
 };
 
-/// There is a residual for each of the leading values, and more values may follow those.
+/// Each residual over the size of its value, or 0 where both are zero to within rounding. There is
+/// a residual for each of the leading values, and more values may follow those.
+std::vector<double> relative_residuals(const std::vector<double>& values,
+                                       const std::vector<double>& residuals, Order order,
+                                       double zero_share);
+/// For the same arguments.
 Verdict judge(const std::vector<double>& values, const std::vector<double>& residuals, Order order,
               double zero_share);
 Verdict judge(const Factors& factors, Order order, double zero_share);

@@ -47,10 +47,7 @@ bool is_lanczos(PetscObject solver) {
 
 /// SLEPc's own draws depend on the number of ranks.
 void draw_start(const Shape& shape, Noise& noise, OwnedVec& start) {
-  const Block block = Block::random(shape, 1, noise);
-  call(VecDestroy(start.out()));
-  call(BVCreateVec(block.bv(), start.out()));
-  call(BVCopyVec(block.bv(), 0, start));
+  Block::random(shape, 1, noise).copy_column(0, start);
 }
 
 SlepcSizes::Sizes sizes_of(EPS eps) {
@@ -105,8 +102,7 @@ std::optional<double> next_eigenpair(const Operand& matrix, const Block& found, 
   std::vector<OwnedVec> copies(found.columns());
   std::vector<Vec> space;
   for (OwnedVec& copy : copies) {
-    call(VecDuplicate(vector, copy.out()));
-    call(BVCopyVec(found.bv(), static_cast<PetscInt>(space.size()), copy));
+    found.copy_column(static_cast<int>(space.size()), copy);
     space.push_back(copy);
   }
   call(EPSSetDeflationSpace(eps, found.columns(), space.data()));
@@ -146,10 +142,10 @@ void add_missed_copies(const Operand& matrix, EPS eps, Noise& noise, Factors& fa
     int place = rank - 1;
     for (; place > 0 && size(values[place - 1]) < size(*value); --place) {
       values[place] = values[place - 1];
-      call(BVCopyColumn(factors.left.bv(), place - 1, place));
+      copy(factors.left.rows().part(place - 1, 1), factors.left.rows().part(place, 1));
     }
     values[place] = *value;
-    call(BVInsertVec(factors.left.bv(), place, vector));
+    factors.left.set_column(place, vector);
   }
 }
 
@@ -221,7 +217,7 @@ Factors eigenpairs_by_slepc(const Operand& matrix, const Request& request, EPS e
     double estimate = 0;
     call(EPSGetEigenpair(eps, k, &factors.values[k], nullptr, vector, nullptr));
     call(EPSGetErrorEstimate(eps, k, &estimate));
-    call(BVInsertVec(factors.left.bv(), k, vector));
+    factors.left.set_column(k, vector);
     worst = std::max(worst, estimate);
   }
   if (factors.failure.empty()) add_missed_copies(matrix, eps, noise, factors);
@@ -267,8 +263,8 @@ Factors svd_by_slepc(const Operand& matrix, const Request& request, SVD svd, Sle
   factors.right.emplace(matrix.columns(), factors.left.columns());
   for (int k = 0; k < factors.left.columns(); ++k) {
     call(SVDGetSingularTriplet(svd, k, &factors.values[k], left, right));
-    call(BVInsertVec(factors.left.bv(), k, left));
-    call(BVInsertVec(factors.right->bv(), k, right));
+    factors.left.set_column(k, left);
+    factors.right->set_column(k, right);
   }
   return factors;
 }

@@ -108,9 +108,9 @@ void LRAState::keep(Decomposition found, SolverKind kind) {
   result->plan = operand.plan();
   petsc::hold(operand.source(), result->source);
   MPI_Comm own = operand.rows().petsc_comm;
-  factors.left.with_rows([&](DenseView rows) { create_dense(own, rows, result->left); });
+  create_dense(own, factors.left.rows(), result->left);
   if (factors.right) {
-    factors.right->with_rows([&](DenseView rows) { create_dense(own, rows, result->right); });
+    create_dense(own, factors.right->rows(), result->right);
   } else {
     petsc::hold(result->left, result->right);
   }

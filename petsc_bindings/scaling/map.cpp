@@ -31,7 +31,7 @@ double squares_of_distances(const lowrank::Shape& shape, const std::vector<doubl
 void remove_means(Block& vectors) {
   Block ones(vectors.shape(), 1);
   const double entry = 1 / std::sqrt(static_cast<double>(vectors.shape().total));
-  ones.with_rows([&](DenseView rows) { std::fill_n(rows.data, rows.rows, entry); });
+  std::fill_n(ones.rows().data, ones.rows().rows, entry);
   vectors.remove(ones);
 }
 
@@ -81,17 +81,16 @@ Map::Map(const Similarities& similarities, lowrank::Factors factors, int columns
   if (fixes_signs) fix_signs(factors);
   std::vector<double> rest = similarities.diagonal;
   offsets_.resize(axes);
-  factors.left.with_rows([&](DenseView vectors) {
-    for (int j = 0; j < axes; ++j) {
-      for (int i = 0; i < vectors.rows; ++i) {
-        const double entry = vectors.column(j)[i];
-        coordinates(i, j) = std::sqrt(values[j]) * entry;
-        leverages[i] += entry * entry;
-        rest[i] -= coordinates(i, j) * coordinates(i, j);
-        offsets_[j] += coordinates(i, j) * similarities.row_means[i];
-      }
+  const DenseView vectors = factors.left.rows();
+  for (int j = 0; j < axes; ++j) {
+    for (int i = 0; i < vectors.rows; ++i) {
+      const double entry = vectors.column(j)[i];
+      coordinates(i, j) = std::sqrt(values[j]) * entry;
+      leverages[i] += entry * entry;
+      rest[i] -= coordinates(i, j) * coordinates(i, j);
+      offsets_[j] += coordinates(i, j) * similarities.row_means[i];
     }
-  });
+  }
   shape_.comm.reduce(offsets_, MPI_SUM);
 
   const double outside = std::pow(factors.remainder.value(), 2);
@@ -134,9 +133,8 @@ double rounding_at_first_zero(const Similarities& similarities, const lowrank::F
   const double squares = sizes.sum_of_squares();
   // Little is left of the constant vector, whose eigenvalue is exactly zero.
   if (sizes.shape().comm.any(squares < 0.5)) return factors.zero_share;
-  sizes.with_rows([](DenseView rows) {
-    for (int i = 0; i < rows.rows; ++i) rows.data[i] = std::abs(rows.data[i]);
-  });
+  const DenseView rows = sizes.rows();
+  for (int i = 0; i < rows.rows; ++i) rows.data[i] = std::abs(rows.data[i]);
   const double form = sizes.dot(similarities.matrix.unchanged().multiply(sizes))(0, 0) / squares;
   return similarities.rounding * std::abs(similarities.factor) * form / factors.largest();
 }
@@ -147,7 +145,7 @@ lowrank::Factors factors_of_map(const Similarities& similarities, DenseView coor
   if (matrix.comm().any(coordinates.rows != matrix.rows().rows))
     reject("the map must have a row for each item, spread over the ranks like the matrix's");
   Block map(matrix.rows(), coordinates.columns);
-  map.with_rows([&](DenseView rows) { copy(coordinates, rows); });
+  copy(coordinates, map.rows());
   const Dense gram = map.gram();
   const int count = map.columns();
   std::vector<double> values(count);

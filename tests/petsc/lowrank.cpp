@@ -40,6 +40,17 @@ struct Found {
 
   double error_for(const Values& matrix) const { return factor_error(matrix, left, values, right); }
 
+  /// Of one pair, relative to its value, for the exact matrix on one point set.
+  double residual_for(const Entry& entry, const Cloud& points, int place) const {
+    const auto size = static_cast<std::ptrdiff_t>(left.size()) / rank;
+    const auto vector_of = [&](const Values& all) {
+      return Values(all.begin() + place * size, all.begin() + (place + 1) * size);
+    };
+    Values image = exact_product(entry, points, points, vector_of(right));
+    for (double& sum : image) sum /= values[place];
+    return relative_error(image, vector_of(left));
+  }
+
   Values values;
   Values left;
   Values right;
@@ -262,6 +273,74 @@ TEST_CASE("the last values at an accuracy are accurate too", "[spectra]") {
         CHECK(found.values[k] == Approx(ring.exact[k]).epsilon(0.02));
     }
   }
+}
+
+TEST_CASE("pairs stay accurate while only the others are iterated on", "[spectra]") {
+  const int n = 900;
+  const int rank = 50;
+  const Cloud points = cube(n, 2);
+  const Entry entry = entry_of({"exponential", {GENERATE(0.01, 0.3)}}, 2);
+  const Values table = table_of(entry, points, points);
+  OwnedMat A;
+  create_dense(points, points, entry, A.out());
+  const DensePairs exact(table, rank);
+  for (const Compute compute : {LRAComputeEigenpairs, LRAComputeSVD}) {
+    const Found found(A, compute, "-lra_solver randomized -lra_rank 50");
+    CHECK(exact.value_error(found.values) < 1e-4);
+    CHECK(departure_from_orthonormal(found.left, rank) < 1e-12);
+    for (int k = 0; k < rank; ++k) CHECK(found.residual_for(entry, points, k) < 1.001e-3);
+  }
+}
+
+TEST_CASE("a large kernel matrix starts from cells of its points", "[spectra]") {
+  const Cloud points = cube(8000, 2).moved({1, 0.7});
+  const auto [compute, options, weighted] =
+      GENERATE(table<Compute, std::string, bool>({{LRAComputeEigenpairs, "", false},
+                                                  {LRAComputeEigenpairs, " -lra_center", true},
+                                                  {LRAComputeSVD, "", false}}));
+  CAPTURE(options, weighted);
+  const Values weights = weighted ? cube(8000, 1, 2).moved({1}, {0.1}).coordinates : Values();
+  const auto find = [&, compute = compute, options = options](const std::string& solver) {
+    OwnedMat K;
+    create_fmm(points, points, "-mat_fmm_kernel exponential -mat_fmm_length_scale 0.5", K.out());
+    return Found(K, compute, "-lra_rank 12 -lra_solver " + solver + options, weights);
+  };
+  const Found found = find("randomized");
+  const Found exact = find("slepc");
+  CHECK(found.met);
+  for (int k = 0; k < found.rank; ++k)
+    CHECK(found.values[k] == Approx(exact.values[k]).epsilon(1e-5));
+  CHECK(relative_error(found.left, exact.left) < 3e-3);
+  if (!weighted) CHECK(found.residual_for(entry_of({"exponential", {0.5}}, 2), points, 11) < 1e-3);
+  if (ranks() == 1) return;
+  const OnRanks alone(MPI_COMM_SELF);
+  CHECK(relative_error(find("randomized").left, found.left) < 1e-4);
+}
+
+TEST_CASE("the start from cells saves most block products", "[spectra]") {
+  const Cloud points = circle(8000);
+  OwnedMat K;
+  create_fmm(points, points, "-mat_fmm_kernel exponential -mat_fmm_method direct", K.out());
+  const Values exact = first_of(circle_eigenvalues(entry_of({"exponential"}, 2), 8000), 21);
+  const auto flops = [&](const std::string& options) {
+    const double before = logged("MatFMMNearField").flops;
+    const Found found(K, LRAComputeEigenpairs, "-lra_solver randomized -lra_rank 21" + options);
+    CHECK(relative_error(found.values, exact) < 1e-6);
+    double spent = logged("MatFMMNearField").flops - before;
+    MPI_Allreduce(MPI_IN_PLACE, &spent, 1, MPI_DOUBLE, MPI_SUM, world());
+    return spent;
+  };
+  CHECK(flops("") < 0.6 * flops(" -lra_iterations 1"));
+}
+
+TEST_CASE("an eigenvector within one cell is not missed", "[spectra]") {
+  const Cloud apart = cube(8000, 2);
+  const Cloud copy = apart.part(77, 78);
+  const Cloud points = apart + copy + copy + copy;
+  OwnedMat K;
+  create_fmm(points, points, "-mat_fmm_kernel exponential -mat_fmm_length_scale 1e-4", K.out());
+  const Found found(K, LRAComputeEigenpairs, "-lra_solver randomized -lra_rank 8");
+  CHECK(found.values[0] == Approx(4).epsilon(1e-5));
 }
 
 TEST_CASE("ten power iterations are no worse than two", "[spectra]") {
