@@ -58,6 +58,7 @@ add_library(farfield_core SHARED
   geometry/curve.cpp
   geometry/growth.cpp
   geometry/interactions.cpp
+  geometry/neighbour_walk.cpp
   geometry/neighbours.cpp
   geometry/roots.cpp
   geometry/sorted_points.cpp

@@ -4,8 +4,10 @@ target_sources(farfield_petsc PRIVATE
   covariance.cpp
   factor.cpp
   graph.cpp
+  inverse_rows.cpp
   landmarks.cpp
   refinement.cpp
+  sparse_rows.cpp
   state.cpp
   system.cpp
   vecchia.cpp)

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "near/gram.hpp"
+
 namespace farfield::petsc {
 
 Dense kernel_block(const HostEntries& kernel, PointList rows, PointList columns) {
@@ -57,6 +59,26 @@ Dense Covariance::block(PointList rows, PointList columns) const {
   const Dense right = anchored_->basis.at(columns);
   add_product(-1, left.transposed(), partners(columns, right), values);
   add_product(-1, partners(rows, left).transposed(), right, values);
+  return values;
+}
+
+Dense Covariance::lower_block(PointList points) const {
+  constexpr int strip = 8;
+  // These two take matrix products, which are quicker on the whole.
+  if (anchored_ || dimension() >= least_gram_dimension) return block(points, points);
+  const int components = block_size();
+  const int size = points.count * components;
+  Dense values(size, size);
+  thread_local std::vector<double> part;
+  part.resize(static_cast<std::size_t>(size) * strip * components);
+  for (int first = 0; first < points.count; first += strip) {
+    const int count = std::min(strip, points.count - first);
+    entries_.fill(points.part(first, count), points.part(first, points.count - first), part.data());
+    const int corner = first * components;
+    const int rows = size - corner;
+    copy({part.data(), rows, count * components, rows},
+         {&values(corner, corner), rows, count * components, size});
+  }
   return values;
 }
 

@@ -30,6 +30,8 @@ class Covariance {
 
   /// Any thread may call it.
   Dense block(PointList rows, PointList columns) const;
+  /// The same among one list of points, where only the lower triangle need be right.
+  Dense lower_block(PointList points) const;
 
  private:
   struct Anchored {

@@ -1,9 +1,11 @@
 #include "pc/factor.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "base/views.hpp"
 #include "host_vector.hpp"
+#include "pc/inverse_rows.hpp"
 #include "pc/landmarks.hpp"
 
 namespace farfield::petsc {
@@ -13,39 +15,33 @@ namespace {
 /// smooth.
 constexpr double row_jitter = 1e-13;
 
-/// A point's rows of G, as columns, for some slots of which the point's own is the last. It adds
-/// its row of B to `low_rank`.
-Dense vecchia_rows(const Factor::Inputs& inputs, PointList points, const Dense& features,
-                   const std::vector<int>& slots, DenseView low_rank) {
+/// The landmarks' features at some slots.
+Dense features_at(const Dense& features, const std::vector<int>& slots) {
+  Dense result(features.rows(), count_of(slots));
+  for (int k = 0; k < count_of(slots) && features.rows() > 0; ++k)
+    std::copy_n(features.column(slots[k]), features.rows(), result.column(k));
+  return result;
+}
+
+/// What the landmarks leave of the matrix among some slots. `explained` has their features there.
+Jittered rest_among(const Factor::Inputs& inputs, PointList points, const Dense& explained,
+                    const std::vector<int>& slots) {
   const int block = inputs.covariance.block_size();
-  const int size = count_of(slots) * block;
-  std::vector<double> near;
-  near.reserve(slots.size() * points.step);
-  Dense explained(features.rows(), count_of(slots));
-  for (int k = 0; k < count_of(slots); ++k) {
-    near.insert(near.end(), points[slots[k]], points[slots[k] + 1]);
-    std::copy_n(features.column(slots[k]), features.rows(), explained.column(k));
+  std::vector<double> near(slots.size() * points.step);
+  for (std::size_t k = 0; k < slots.size(); ++k) {
+    for (int d = 0; d < points.step; ++d) near[k * points.step + d] = points[slots[k]][d];
   }
   const PointList list = list_of(near, points.step);
-  Dense rest = inputs.covariance.block(list, list);
+  Dense rest = inputs.covariance.lower_block(list);
   const double variance = rest.largest_on_diagonal();
-  if (features.rows() > 0) add_gram(-1, explained.transposed(), rest);
+  if (explained.rows() > 0) add_gram(-1, explained.transposed(), rest);
   for (std::size_t k = 0; inputs.sign < 0 && k < rest.values.size(); ++k) rest.values[k] *= -1;
-  for (int k = 0; k < size; ++k)
-    rest(k, k) += list[k / block][inputs.covariance.dimension() + k % block];
-  inputs.couplings.add_to(slots, rest);
-  const Dense factor = cholesky_with_jitter(rest, row_jitter * variance);
-  Dense rows(size, block);
-  for (int a = 0; a < block; ++a) {
-    const int own = size - block + a;
-    const double entry = std::abs(rest(own, own));
-    // Where the matrix is not definite, its diagonal is all that the row knows.
-    const bool is_diagonal = factor.rows() == 0 && entry > 0 && entry < HUGE_VAL;
-    rows(own, a) = is_diagonal ? 1 / std::sqrt(entry) : 1;
+  for (int k = 0; k < list.count; ++k) {
+    for (int a = 0; a < block; ++a)
+      rest(k * block + a, k * block + a) += list[k][inputs.covariance.dimension() + a];
   }
-  if (factor.rows() > 0) solve_triangular(factor.transposed(), rows);
-  if (features.rows() > 0) add_product(1, explained, rows, low_rank);
-  return rows;
+  inputs.couplings.add_to(slots, rest);
+  return {std::move(rest), row_jitter * variance};
 }
 
 double least_ridge(const Communicator& comm, PointList points, int dimension) {
@@ -70,8 +66,8 @@ Factor::Factor(MPI_Comm comm, const Inputs& inputs) : comm_(inputs.points.comm()
     // Ranks may differ in whether the landmarks' own matrix has a factor.
     if (comm_.any(features.rows() == 0)) features = Dense(0, features.columns());
     low_rank_ = Dense(features.rows(), inputs.graph.size());
+    rows_ = SparseRows(inputs.graph, inputs.covariance.block_size());
   });
-  create_sparse(comm, inputs.graph, inputs.covariance.block_size());
   comm_.collectively([&] {
     fill_rows(inputs, list_of(values, width), features);
     Dense gram(features.rows(), features.rows());
@@ -79,55 +75,36 @@ Factor::Factor(MPI_Comm comm, const Inputs& inputs) : comm_(inputs.points.comm()
     comm_.reduce(gram.values, MPI_SUM);
     core_ = inputs.sign > 0 ? Core::of_sum(gram) : Core::of_difference(gram);
   });
-  call(MatAssemblyBegin(sparse_, MAT_FINAL_ASSEMBLY));
-  call(MatAssemblyEnd(sparse_, MAT_FINAL_ASSEMBLY));
+  rows_.lend(comm, sparse_);
   call(MatCreateVecs(sparse_, work_.out(), nullptr));
 }
 
-void Factor::create_sparse(MPI_Comm comm, const Graph& graph, int block) {
-  const int size = graph.size() * block;
-  std::vector<PetscInt> own(size, block);
-  std::vector<PetscInt> others(size);
-  for (std::size_t k = 0; k < graph.neighbours.size(); ++k) {
-    const int slot = graph.neighbours[k];
-    for (int a = 0; slot >= 0 && a < block; ++a)
-      (slot < graph.size() ? own : others)[k / graph.degree * block + a] += block;
-  }
-  call(MatCreate(comm, sparse_.out()));
-  call(MatSetOptionsPrefix(sparse_, "pc_vecchia_"));  // or -mat_view would print it
-  call(MatSetSizes(sparse_, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
-  call(MatSetType(sparse_, MATAIJ));
-  call(MatSeqAIJSetPreallocation(sparse_, 0, own.data()));
-  call(MatMPIAIJSetPreallocation(sparse_, 0, own.data(), 0, others.data()));
-  call(MatSetOption(sparse_, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
-}
-
-// The threads compute a run of points, and then one of them hands the rows to PETSc.
 void Factor::fill_rows(const Inputs& inputs, PointList points, const Dense& features) {
-  constexpr int run = 8192;
   const Graph& graph = inputs.graph;
   const int block = inputs.covariance.block_size();
-  std::vector<Dense> rows(run);
-  std::vector<PetscInt> columns;
-  for (int first = 0; first < graph.size(); first += run) {
-    const int count = std::min(run, graph.size() - first);
-    guarded_for("farfield::vecchia::rows", count, [&](int k) {
-      rows[k] = vecchia_rows(inputs, points, features, graph.row(first + k),
-                             low_rank_.part(first + k, 1));
-    });
+  // A run of points has one for each lane of a pack.
+  std::vector<double> logarithms((graph.size() + pack_width - 1) / pack_width);
+  guarded_for("farfield::vecchia::rows", count_of(logarithms), [&](int run) {
+    const int first = run * pack_width;
+    const int count = std::min(pack_width, graph.size() - first);
+    std::vector<int> slots[pack_width];
+    Dense explained[pack_width];
+    std::vector<Jittered> rests(count);
     for (int k = 0; k < count; ++k) {
-      columns.clear();
-      for (const int slot : graph.row(first + k)) {
-        for (int a = 0; a < block; ++a)
-          columns.push_back(static_cast<PetscInt>(graph.index_of(slot) * block + a));
-      }
-      const int own = count_of(columns) - block;
-      call(MatSetValues(sparse_, block, &columns[own], count_of(columns), columns.data(),
-                        rows[k].values.data(), INSERT_VALUES));
-      for (int a = 0; a < block; ++a) sparse_log_determinant_ -= 2 * std::log(rows[k](own + a, a));
+      slots[k] = graph.row(first + k);
+      explained[k] = features_at(features, slots[k]);
+      rests[k] = rest_among(inputs, points, explained[k], slots[k]);
     }
-  }
-  sparse_log_determinant_ = comm_.reduced(sparse_log_determinant_, MPI_SUM);
+    const std::vector<Dense> rows = last_inverse_rows(rests, block);
+    for (int k = 0; k < count; ++k) {
+      rows_.set(graph, first + k, slots[k], rows[k]);
+      add_product(1, explained[k], rows[k], low_rank_.part(first + k, 1));
+      for (int a = 0; a < block; ++a)
+        logarithms[run] += std::log(rows[k](rows[k].rows() - block + a, a));
+    }
+  });
+  sparse_log_determinant_ =
+      comm_.reduced(-2 * std::accumulate(logarithms.begin(), logarithms.end(), 0.0), MPI_SUM);
 }
 
 void Factor::apply(Part part, Vec x) const {

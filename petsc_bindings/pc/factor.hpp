@@ -4,7 +4,7 @@
 #include "pc/core.hpp"
 #include "pc/couplings.hpp"
 #include "pc/covariance.hpp"
-#include "pc/graph.hpp"
+#include "pc/sparse_rows.hpp"
 
 namespace farfield::petsc {
 
@@ -42,11 +42,11 @@ class Factor {
   double log_determinant() const { return sparse_log_determinant_ + core_.log_determinant(); }
 
  private:
-  void create_sparse(MPI_Comm comm, const Graph& graph, int block);
   void fill_rows(const Inputs& inputs, PointList points, const Dense& features);
 
   Communicator comm_;
-  /// G and Bᵀ.
+  /// The memory of G, and then G and Bᵀ.
+  SparseRows rows_;
   OwnedMat sparse_;
   Dense low_rank_;
   Core core_;

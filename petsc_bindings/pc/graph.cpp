@@ -4,6 +4,7 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "base/views.hpp"
 #include "dense.hpp"
 #include "distributed/neighbour_search.hpp"
 
@@ -62,6 +63,7 @@ Graph::Graph(const SpreadRows& points, const std::vector<double>& scales, int mo
   origins = search.origins();
   first = comm.offsets(size())[comm.rank()];
   neighbours.reserve(origins.size() * degree);
+  prefer_huge_pages(neighbours.data(), neighbours.capacity() * sizeof(int));
   std::unordered_map<std::int64_t, int> slot_of_ghost;
   const auto slot_of = [&](std::int64_t index) {
     if (index < 0) return -1;
@@ -70,19 +72,26 @@ Graph::Graph(const SpreadRows& points, const std::vector<double>& scales, int mo
     if (is_new) ghosts.push_back(index);
     return entry->second;
   };
-  const int run = 1 + 1'000'000 / (degree + 1);
+  // The answers for a run stay in the cache.
+  const int run = 1 + 250'000 / (degree + 1);
   const int most = comm.reduced(size(), MPI_MAX);
   for (int done = 0; done < most; done += run) {
     const int start = std::min(done, size());
-    for (const std::int64_t index : search.earlier(start, std::min(run, size() - start), degree))
-      neighbours.push_back(slot_of(index));
+    const int count = std::min(run, size() - start);
+    std::vector<std::int64_t> indices = search.earlier(start, count, degree);
+    host_for("farfield::vecchia::sort", count, [&](std::size_t k) {
+      std::int64_t* row = indices.data() + k * degree;
+      sort_distinct(row, std::find(row, row + degree, -1));
+    });
+    for (const std::int64_t index : indices) neighbours.push_back(slot_of(index));
   }
 }
 
 std::vector<int> Graph::row(int point) const {
-  const int* begin = neighbours.data() + static_cast<std::size_t>(point) * degree;
-  std::vector<int> slots(begin, std::find(begin, begin + degree, -1));
-  std::sort(slots.begin(), slots.end());
+  const int* begin = neighbours_of(point);
+  std::vector<int> slots;
+  slots.reserve(degree + 1);
+  slots.assign(begin, std::find(begin, begin + degree, -1));
   slots.push_back(point);
   return slots;
 }

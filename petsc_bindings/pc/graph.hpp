@@ -12,6 +12,7 @@ struct Graph {
         std::uint64_t seed);
 
   int size() const { return static_cast<int>(origins.size()); }
+  const int* neighbours_of(std::size_t point) const { return neighbours.data() + point * degree; }
   /// A point's neighbours and then the point, as slots.
   std::vector<int> row(int point) const;
   /// In the placed numbering of all ranks.
@@ -25,7 +26,7 @@ struct Graph {
   std::int64_t first = 0;
   /// Other ranks' points, which take the slots after them.
   std::vector<std::int64_t> ghosts;
-  /// `degree` slots for each point, with -1 for none.
+  /// `degree` slots for each point, by rising index and then with -1 for none.
   std::vector<int> neighbours;
 };
 

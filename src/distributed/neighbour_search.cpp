@@ -6,6 +6,7 @@
 
 #include "base/random.hpp"
 #include "base/views.hpp"
+#include "geometry/neighbour_walk.hpp"
 
 namespace farfield {
 namespace {
@@ -118,25 +119,33 @@ double NeighbourSearch::squared_distance_to_rank(const double* point, int rank) 
 }
 
 std::vector<std::int64_t> NeighbourSearch::earlier(int first, int size, int count) const {
-  return search(placed_.list().part(first, size), count);
+  return search(placed_.list().part(first, size), count,
+                dimension_ <= NeighbourWalk::most_dimensions);
 }
 
 std::vector<std::int64_t> NeighbourSearch::nearest(PointList queries, int count) const {
-  return search(list_of(scaled(queries), dimension_ + 1), count);
+  return search(list_of(scaled(queries), dimension_ + 1), count, false);
 }
 
 // Each query first searches here, and then on the ranks whose regions its neighbours reach.
-std::vector<std::int64_t> NeighbourSearch::search(PointList queries, int count) const {
+std::vector<std::int64_t> NeighbourSearch::search(PointList queries, int count, bool walks) const {
+  const int run = walks ? 256 : 1;
   const std::size_t length = count;
   const auto answer = [&](PointList list, bool has_radius) {
     std::vector<Answer> answers(list.count * length, no_answer);
-    guarded_for("farfield::neighbours::search", list.count, [&](int k) {
-      thread_local NeighbourTrees::Found found;
-      trees_->find(list[k], count, has_radius ? list[k + 1][-1] : HUGE_VAL, found);
-      // With too few, the last place stays empty and the radius infinite.
-      for (std::size_t j = 0; j < found.size(); ++j)
-        answers[k * length + found.size() - 1 - j] = {found[j].first,
-                                                      placed_.first() + found[j].second};
+    guarded_for("farfield::neighbours::search", (list.count + run - 1) / run, [&](int part) {
+      NeighbourTrees::Found found;
+      NeighbourWalk walk(*trees_, count);
+      for (int k = part * run; k < std::min(list.count, (part + 1) * run); ++k) {
+        if (walks && !has_radius) {
+          walk.find(list[k], found);
+        } else {
+          trees_->find(list[k], count, has_radius ? list[k + 1][-1] : HUGE_VAL, found);
+        }
+        // With too few, the last place stays empty and the radius infinite.
+        for (std::size_t j = 0; j < found.size(); ++j)
+          answers[k * length + j] = {found[j].first, placed_.first() + found[j].second};
+      }
     });
     return answers;
   };

@@ -23,7 +23,8 @@ class NeighbourSearch {
  private:
   /// Scaled, and each followed by the time 2, which is after all.
   std::vector<double> scaled(PointList points) const;
-  std::vector<std::int64_t> search(PointList queries, int count) const;
+  /// If it `walks`, each query should be close to the one before.
+  std::vector<std::int64_t> search(PointList queries, int count, bool walks) const;
   double squared_distance_to_rank(const double* point, int rank) const;
 
   Communicator comm_;
