@@ -12,6 +12,9 @@ namespace {
 
 constexpr int probe_count = 16;
 constexpr int first_capacity = 256;
+/// A block that leaves more than this share of the remainder is followed by a random one. Images
+/// alone would miss the copies of a multiple value.
+constexpr double quick_fall = 0.7;
 
 /// Grows the basis until it leaves a share of the accuracy, and returns the squares that truncation
 /// may add. The margin is for the product's error and for that of the estimate.
@@ -61,7 +64,7 @@ void settle_last_pairs(RangeFinder& finder, const Request& request, Factors& fac
 
 RangeFinder::RangeFinder(Operand matrix, bool symmetric, int iterations, std::uint64_t seed)
     : matrix_(std::move(matrix)),
-      symmetric_(symmetric),
+      symmetric_(symmetric || petsc::is_known_symmetric(matrix_.matrix())),
       iterations_(iterations),
       noise_(Noise::of(seed, Noise::Use::sketch)),
       // The basis and the image, a copy of each, and the small matrices of their decomposition.
@@ -71,7 +74,7 @@ RangeFinder::RangeFinder(Operand matrix, bool symmetric, int iterations, std::ui
       image_(matrix_.columns(), 0, std::min(most_, first_capacity)) {
   require_room(matrix_.rows(), 8, 2 * probe_count);
   require_room(matrix_.columns(), 8, 2 * probe_count);
-  measure();
+  measure(draw_outside(probe_count));
 }
 
 double RangeFinder::norm() const { return std::sqrt(captured_ + remainder_ * remainder_); }
@@ -86,8 +89,8 @@ Block RangeFinder::draw_outside(int columns) {
   return block;
 }
 
-void RangeFinder::measure() {
-  probes_ = draw_outside(probe_count);
+void RangeFinder::measure(Block probes) {
+  probes_ = std::move(probes);
   remainder_ = std::sqrt(probes_->sum_of_squares() / probe_count);
 }
 
@@ -103,13 +106,20 @@ bool RangeFinder::add(Block directions) {
   return true;
 }
 
+Block RangeFinder::draw_block(int columns) {
+  Block block = columns < probe_count ? draw_outside(columns) : std::move(*probes_);
+  if (columns > probe_count) block.append(draw_outside(columns - probe_count));
+  return block;
+}
+
 bool RangeFinder::grow() {
   const int size = basis_.columns();
   const int left = room();
   if (left <= 0) return false;
   const int width = std::min(left, std::max(1, size / (3 * probe_count)) * probe_count);
-  Block block = width < probe_count ? draw_outside(width) : std::move(*probes_);
-  if (width > probe_count) block.append(draw_outside(width - probe_count));
+  const bool takes_image = symmetric_ && iterations_ == 0 && falls_quickly_ && width == probe_count;
+  Block block = takes_image ? image_.copy(size - width) : draw_block(width);
+  if (takes_image) block.remove(basis_);
   orthonormalize(block, basis_, noise_.seed);
   for (int iteration = 0; iteration < iterations_; ++iteration) {
     Block other = multiply_transpose(block);
@@ -122,7 +132,11 @@ bool RangeFinder::grow() {
   captured_ += more.sum_of_squares();
   basis_.append(block);
   image_.append(more);
-  measure();
+  // Probes that have not entered the basis serve again.
+  if (takes_image) probes_->remove(block);
+  const double before = remainder_;
+  measure(takes_image ? std::move(*probes_) : draw_outside(probe_count));
+  falls_quickly_ = !matrix_.comm().any(remainder_ > quick_fall * before);
   return true;
 }
 

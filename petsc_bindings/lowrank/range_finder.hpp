@@ -6,6 +6,9 @@ namespace farfield::lowrank {
 
 /// The blocked adaptive randomized range finder (Blanchard's thesis, 3.1.2): an orthonormal basis Q
 /// that grows until Q Qᵀ A is close enough to A. All of it is collective.
+///
+/// A random block takes two products: one to draw it, and one for its image. While the spectrum of
+/// a symmetric matrix falls quickly, each image is the next block, as in Lanczos's method.
 class RangeFinder {
  public:
   /// With `iterations` power iterations on each block. A symmetric matrix needs no transpose.
@@ -27,7 +30,8 @@ class RangeFinder {
  private:
   Block multiply_transpose(const Block& block) const;
   Block draw_outside(int columns);
-  void measure();
+  Block draw_block(int columns);
+  void measure(Block probes);
   int room() const;
 
   Operand matrix_;
@@ -38,9 +42,11 @@ class RangeFinder {
   Block basis_;
   Block image_;
   double captured_ = 0;
-  /// What gave the remainder. It starts the next block.
+  /// What gave the remainder. It starts the next random block.
   std::optional<Block> probes_;
   double remainder_ = 0;
+  /// Whether the last block took a good part of the remainder.
+  bool falls_quickly_ = false;
 };
 
 /// Q diag(values) Vᵀ from Q and Aᵀ Q, with the rank that `choose` takes for the

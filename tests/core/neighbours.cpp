@@ -39,7 +39,6 @@ Values nearest_by_sorting(farfield::PointList points, const double* query, int c
 
 TEST_CASE("trees and walks find the nearest earlier points, beside clusters and copies",
           "[parts]") {
-  farfield::initialize(world());
   const int dimension = GENERATE(1, 2, 3);
   const int count = GENERATE(1, 7, 30, 90);
   CAPTURE(dimension, count);
