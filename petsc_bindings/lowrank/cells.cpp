@@ -148,7 +148,7 @@ void Cells::spread_second_moments(const SpreadRows& points) {
     guarded_for("farfield::lowrank::moments", count_of(moves), [&](int k) {
       const auto cell = static_cast<int>(own.begin + k);
       const NeighbourTrees::Found& near = search.nearest(centres[cell], stencil);
-      if (!(near.back().first > 0)) return;  // the distances underflow
+      if (near.empty() || near.back().first == 0) return;  // the distances are out of range
       const double radius = std::sqrt(near.back().first);
       std::vector<double> units = scales_;
       for (double& unit : units) unit *= radius;

@@ -78,6 +78,7 @@ void NeighbourWalk::find_in(const Pool& pool, const double* query, double square
     const double own = query[d];
     for (std::size_t k = 0; k < size; ++k) distances_[k] += std::pow(own - coordinates[k], 2);
   }
+  for (std::size_t k = 0; k < size; ++k) distances_[k] = with_tie_break(distances_[k], times[k]);
   std::size_t inside = 0;
   for (std::size_t k = 0; k < size; ++k) {
     places_[inside] = static_cast<int>(k);

@@ -46,7 +46,9 @@ struct Nearest {
   /// False ends the search, which would otherwise visit every copy of a point.
   bool addPoint(double distance, std::size_t k) {
     const int point = subset.members[k];
-    if (distance >= limit || subset.points[point + 1][-1] >= time) return true;
+    const double own_time = subset.points[point + 1][-1];
+    distance = with_tie_break(distance, own_time);
+    if (distance >= limit || own_time >= time) return true;
     if (wanted == 1) {
       found.assign(1, {distance, point});
     } else {

@@ -10,6 +10,13 @@
 
 namespace farfield {
 
+/// A point's squared distance as searches give it: a trace longer for a later point. So the times
+/// decide ties, as on a grid, and not the rounding or the number of ranks.
+inline double with_tie_break(double squared_distance, double time) {
+  constexpr double trace = 1e-7;
+  return squared_distance * (1 + trace * time);
+}
+
 /// Finds the nearest of the points that come before a given time. Each point has a random time in
 /// (0, 1], so the points before any time are a sample of all.
 class NeighbourTrees {

@@ -57,7 +57,7 @@ TEST_CASE("trees and walks find the nearest earlier points, beside clusters and 
     trees.find(points[k], count, HUGE_VAL, searched);
     const Values exact = nearest_by_sorting(points, points[k], count);
     const auto agrees = [](double wanted, const std::pair<double, int>& found) {
-      return std::abs(found.first - wanted) <= 1e-12 * wanted;
+      return std::abs(found.first - wanted) <= 2e-7 * wanted;
     };
     for (const auto& found : {walked, searched})
       wrong += int{!std::equal(exact.begin(), exact.end(), found.begin(), found.end(), agrees)};
