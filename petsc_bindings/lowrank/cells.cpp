@@ -57,8 +57,9 @@ void add_monomials(double factor, const double* point, const double* centre,
 }
 
 /// Weights for some points that give their monomials the sums in `moments`, as nearly as small ones
-/// can. Each is in proportion to the point's `share`. Empty if there are none.
-Dense weights_for_moments(Dense monomials, const std::vector<double>& shares, Dense moments) {
+/// can. Each is in proportion to the point's `share`. Empty if there are none. It spoils
+/// the moments.
+Dense weights_for_moments(Dense monomials, const std::vector<double>& shares, DenseView moments) {
   // It gives up the moments that the points hardly span, such as those across a surface.
   constexpr double damping = 1e-4;
   const Dense plain = monomials;
@@ -161,7 +162,7 @@ void Cells::spread_second_moments(const SpreadRows& points) {
       }
       Dense wanted(terms, 1);
       for (int t = dimension_; t < terms; ++t) wanted(t, 0) = moments(t, cell) / near.back().first;
-      const Dense added = weights_for_moments(std::move(monomials), shares, std::move(wanted));
+      const Dense added = weights_for_moments(std::move(monomials), shares, wanted);
       for (int j = 0; j < added.rows(); ++j) moves[k].emplace_back(added(j, 0), near[j].second);
     });
   });
