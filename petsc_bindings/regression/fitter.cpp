@@ -6,7 +6,7 @@ namespace farfield::regression {
 
 namespace {
 
-/// Skeletons and stored values take memory. Beyond three dimensions they are worth that.
+/// Beyond three dimensions, the estimate also allows stored values, which take much memory.
 Products for_solves(Products products, const Training& data) {
   constexpr int iterations = 30;
   products.usage.products = iterations * std::min(data.values.width(), 1000);

@@ -150,9 +150,7 @@ double ClusterGoal::least_setup_cost() const {
 }
 
 Approaches cluster_approach(const ClusterGoal& goal, Start start, bool quick) {
-  Approaches approaches;
-  approaches.push_back(std::make_unique<ClusterApproach>(goal, start, quick, 1));
-  return approaches;
+  return only(std::make_unique<ClusterApproach>(goal, start, quick, 1));
 }
 
 }  // namespace farfield

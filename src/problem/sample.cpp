@@ -12,6 +12,7 @@ namespace {
 /// On each level of the tree, this many sources are drawn beyond its share. That finds outliers.
 constexpr double sources_a_level = 1024;
 constexpr std::uint64_t stream = 1000;
+constexpr std::uint64_t even_stream = 2000;
 /// Chances are whole multiples of 1 / certain, so that the draw does not depend on the ranks.
 constexpr std::int64_t certain = std::int64_t{1} << 44;
 
@@ -65,6 +66,22 @@ std::vector<std::int64_t> chances_in(const Communicator& comm, const Tree& tree,
 int sample_size_for(std::int64_t sources) {
   return static_cast<int>(
       std::clamp<std::int64_t>(10'000'000'000 / (sources + 1), sample_size / 4, sample_size));
+}
+
+PointSet draw_evenly(const Communicator& comm, const SpreadPoints& points, int wanted,
+                     std::uint64_t seed) {
+  const std::int64_t total = points.total();
+  const std::int64_t count = std::min<std::int64_t>(total, wanted);
+  std::vector<int> own;
+  for (std::int64_t k = 0; k < count; ++k) {
+    const std::int64_t first = total * k / count;
+    const std::int64_t length = total * (k + 1) / count - first;
+    const double offset = (1 - random_uniform(seed, even_stream, k)) * static_cast<double>(length);
+    const std::int64_t index =
+        first + static_cast<std::int64_t>(offset) - points.offsets[comm.rank()];
+    if (index >= 0 && index < points.count) own.push_back(static_cast<int>(index));
+  }
+  return gather_points(comm, points, own);
 }
 
 // Systematic sampling in the caller's order. Sizes are whole numbers, so that the draw does not

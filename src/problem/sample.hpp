@@ -26,6 +26,10 @@ struct SourceSample {
 /// The rows to draw, for that many sources.
 int sample_size_for(std::int64_t sources);
 
+/// On every rank, one point from each of `wanted` equal runs of the caller's order.
+PointSet draw_evenly(const Communicator& comm, const SpreadPoints& points, int wanted,
+                     std::uint64_t seed);
+
 /// This rank's part of a sample of rows.
 struct RowDraw {
   std::vector<int> own;

@@ -1,8 +1,7 @@
 #include "methods/skeleton/forecast.hpp"
 
-#include "base/random.hpp"
-#include "distributed/share.hpp"
 #include "methods/skeleton/tree.hpp"
+#include "problem/sample.hpp"
 
 namespace farfield::skeleton {
 namespace {
@@ -13,24 +12,6 @@ constexpr int most_sampled_points = 8192;
 constexpr int probes = 48;
 constexpr int inner_neighbour = 4;
 constexpr int outer_neighbour = 32;
-constexpr std::uint64_t dimension_stream = 2000;
-
-/// One point from each of many equal runs of the caller's order.
-PointSet spread_sample(const Communicator& comm, const SpreadPoints& points, std::uint64_t seed) {
-  const std::int64_t total = points.total();
-  const std::int64_t count = std::min<std::int64_t>(total, most_sampled_points);
-  std::vector<int> own;
-  for (std::int64_t k = 0; k < count; ++k) {
-    const std::int64_t first = total * k / count;
-    const std::int64_t length = total * (k + 1) / count - first;
-    const double offset =
-        (1 - random_uniform(seed, dimension_stream, k)) * static_cast<double>(length);
-    const std::int64_t index =
-        first + static_cast<std::int64_t>(offset) - points.offsets[comm.rank()];
-    if (index >= 0 && index < points.count) own.push_back(static_cast<int>(index));
-  }
-  return gather_points(comm, points, own);
-}
 
 /// The logarithm of the ratio of a point's distances from its outer and its inner neighbour.
 double growth_around(const PointSet& sample, const std::vector<double>& aspect, int point) {
@@ -49,7 +30,7 @@ double growth_around(const PointSet& sample, const std::vector<double>& aspect, 
 // Levina and Bickel's estimate. In D dimensions, the logarithm of the distance grows by 1 / (D k)
 // from neighbour k to the next.
 double dimension_of(const Problem& problem, const SpreadPoints& points, std::uint64_t seed) {
-  const PointSet sample = spread_sample(problem.comm, points, seed);
+  const PointSet sample = draw_evenly(problem.comm, points, most_sampled_points, seed);
   const double most = problem.dimension();
   if (sample.count <= std::max(outer_neighbour, probes)) return most;
   double on_a_line = 0;

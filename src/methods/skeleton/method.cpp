@@ -15,6 +15,8 @@ namespace {
 
 constexpr double most_skeleton_points = 2e8;
 
+/// On more ranks, skeletons must be asked for, by name or by the number of products.
+constexpr int few_ranks = 4;
 /// A node with more candidates is not decomposed.
 constexpr int most_candidates = 3000;
 
@@ -290,10 +292,11 @@ double least_setup_cost(const ClusterGoal& goal) {
 }
 
 /// Whether skeletons may take the place of a fast method without the user's word on the products.
-/// Short products are not worth their memory. Very many points call for many ranks, which skeletons
-/// use badly, as they do a device. A gradient is mostly wanted once.
+/// Short products are not worth their memory. Each rank holds all the points, so skeletons suit
+/// neither many ranks nor very many points, nor a device. A gradient is mostly wanted once.
 bool may_go_unasked(const Request& request, double bar) {
   return runs_on_host && bar > costly_product && !request.is_short_lived &&
+         request.problem.comm.size() <= few_ranks &&
          request.problem.mean_point_count() <= many_points &&
          request.problem.kernel.companions.empty();
 }

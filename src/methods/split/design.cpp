@@ -120,7 +120,10 @@ Survey survey_of_child(const Survey& survey, const Patch& patch, int child) {
 }  // namespace
 
 Designer::Designer(const Request& request)
-    : request_(request), problem_(request.problem), survey_(problem_), fitter_(problem_) {}
+    : request_(request),
+      problem_(request.problem),
+      survey_(problem_, request.settings.seed),
+      fitter_(problem_) {}
 
 Design Designer::design(double error, Caution caution) {
   const Step step("farfield::split::design");

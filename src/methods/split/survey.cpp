@@ -1,7 +1,7 @@
 #include "methods/split/survey.hpp"
 
-#include "base/random.hpp"
 #include "near/host_entries.hpp"
+#include "problem/sample.hpp"
 
 namespace farfield::split {
 namespace {
@@ -9,7 +9,6 @@ namespace {
 /// The sample has this many times the root of the points. It then holds about 30 pairs for each
 /// partner that a point has.
 constexpr double sample_factor = 8;
-constexpr std::uint64_t survey_stream = 1100;
 /// Fewer drawn pairs on a level, or drawn points in a cube, may be chance.
 constexpr double least_pairs = 48;
 constexpr int least_crowd = 8;
@@ -69,27 +68,17 @@ double PairCounts::side_for(double pairs) const {
   return first_side_ * std::exp2(-above - std::max(0.0, logarithms_[above] - wanted) / fall);
 }
 
-// One point is drawn from each of equal runs of the points, in the caller's order.
-Survey::Survey(const Problem& problem) : problem_(problem), box_(problem.bounds()) {
+Survey::Survey(const Problem& problem, std::uint64_t seed)
+    : problem_(problem), box_(problem.bounds()) {
   for (const Role role : {source, target}) {
     if (role == target && problem.one_set) break;
     const SpreadPoints& points = role == source ? problem.sources : problem.targets;
     const auto total = static_cast<double>(points.total());
-    const int count = static_cast<int>(std::min(total, sample_factor * std::sqrt(total)));
-    multiplicities_[role] = total / count;
-    for (int k = 0; k < count; ++k) {
-      const std::int64_t first = points.total() * k / count;
-      const auto length = static_cast<double>(points.total() * (k + 1) / count - first);
-      const std::int64_t own =
-          first - points.offsets[problem.comm.rank()] +
-          static_cast<std::int64_t>(length * (1 - random_uniform(0, survey_stream + role, k)));
-      if (own >= 0 && own < points.count)
-        drawn_.push_back({position_of(points, static_cast<int>(own)), role});
-    }
+    const PointSet some = draw_evenly(
+        problem.comm, points, static_cast<int>(sample_factor * std::sqrt(total)), seed + role);
+    multiplicities_[role] = total / some.count;
+    for (int k = 0; k < some.count; ++k) drawn_.push_back({position_of(some, k), role});
   }
-  drawn_ = problem.comm.all_gather(drawn_);
-  std::stable_partition(drawn_.begin(), drawn_.end(),
-                        [](const Drawn& one) { return one.role == source; });
   sort();
 }
 

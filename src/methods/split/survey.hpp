@@ -43,7 +43,7 @@ struct PairsAcross {
 class Survey {
  public:
   /// Collective.
-  explicit Survey(const Problem& problem);
+  Survey(const Problem& problem, std::uint64_t seed);
 
   /// Of the drawn points that a test accepts, which lie in the box.
   Survey part(const Bounds& box, const std::function<bool(const Position&)>& accepts) const;
