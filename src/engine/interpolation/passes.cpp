@@ -134,6 +134,73 @@ FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void points_to_multipole(
   }
 }
 
+/// The scratch memory for a block of columns at a low order. The rows of such an expansion are
+/// largely padding, so the columns take the lanes of the packs in their place.
+struct BlockTables {
+  static constexpr int highest_order = 6;
+
+  /// [node][column]
+  double* sums;
+  /// [point][column]
+  double* weights;
+  /// [node][point], for the nodes of one plane.
+  double* bases;
+
+  KOKKOS_FUNCTION static bool serve(const Grid& grid, int columns) {
+    return runs_on_host && grid.order <= highest_order &&
+           grid.order * padded(columns) < lanes * columns;
+  }
+  static int size(const Grid& grid, int columns) {
+    return serve(grid, columns)
+               ? (grid.node_count() + chunk) * padded(columns) + grid.order * grid.order * chunk
+               : 0;
+  }
+  KOKKOS_FUNCTION BlockTables(const Grid& grid, int columns, double* scratch)
+      : sums(scratch),
+        weights(sums + grid.node_count() * padded(columns)),
+        bases(weights + chunk * padded(columns)) {}
+};
+
+FARFIELD_DETAIL_FLATTEN KOKKOS_INLINE_FUNCTION void block_to_multipoles(
+    const Team& team, const Grid& grid, const Node& node, const detail::Operand& sources,
+    const detail::Output& multipoles, const Tables tables, const BlockTables block) {
+  const int columns = static_cast<int>(multipoles.columns);
+  const int width = padded(columns);
+  const int plane = tables.counts[1] * grid.order;
+  for (int first = node.slots.begin; first < node.slots.end; first += chunk) {
+    const int count = node.slots.end - first < chunk ? node.slots.end - first : chunk;
+    for_packs(team, padded(count), [&](auto packs, int i) {
+      evaluate_bases<decltype(packs)::value>(grid, node, sources.points, first, i, tables);
+      multiply_bases<decltype(packs)::value>(tables, i);
+    });
+    for (int c = 0; c < width; ++c) {
+      const double* weights =
+          sources.weights + (c < columns ? c : 0) * sources.points.stride + first;
+      for (int i = 0; i < count; ++i) block.weights[i * width + c] = weights[i];
+    }
+    for (int a = 0; a < tables.counts[0]; ++a) {
+      double* bases = block.bases;
+      for (int row = a * tables.counts[1]; row < (a + 1) * tables.counts[1]; ++row) {
+        for (int j = 0; j < grid.order; ++j, bases += chunk) {
+          for (int i = 0; i < count; i += pack_width)
+            store(bases + i, load<Pack>(tables.rows + row * chunk + i) *
+                                 load<Pack>(tables.basis(2) + j * chunk + i));
+        }
+      }
+      multiply(team, plane, width, count, {block.bases, chunk, 1}, {block.weights, width},
+               {block.sums + a * plane * width, width},
+               first == node.slots.begin ? Store::set : Store::add);
+    }
+  }
+  for (int c = 0; c < columns && node.slots.size() > 0; ++c) {
+    double* multipole = expansion(multipoles, node, c);
+    for (int row = 0; row < grid.rows; ++row) {
+      for (int j = 0; j < grid.order; ++j)
+        multipole[row * grid.row_length + j] += block.sums[(row * grid.order + j) * width + c];
+    }
+  }
+}
+
 /// Sums `Rows` rows of a local expansion over the last two dimensions, from row `b` on.
 template <int Packs, int Rows>
 KOKKOS_FORCEINLINE_FUNCTION void sum_rows(const Tables& tables, int i, const double* values,
@@ -205,8 +272,9 @@ void upward_pass(const Space& space, const Grids& grids, const detail::Operand& 
     const Range range = multipoles.levels[level];
     const Grid& grid = grids.at(level);
     const Shift& shift = grids.up_to(level);
+    const int tables_size = padded(Tables::size(grid, shift));
     for_each_team(
-        "farfield::upward", space, range.size(), Tables::size(grid, shift),
+        "farfield::upward", space, range.size(), tables_size + BlockTables::size(grid, columns),
         KOKKOS_LAMBDA(const Team& team, int item, double* scratch) {
           const Node& node = nodes[range.begin + item];
           for (int c = 0; c < columns; ++c) {
@@ -218,7 +286,11 @@ void upward_pass(const Space& space, const Grids& grids, const detail::Operand& 
                     scratch);
             }
           }
-          points_to_multipole(team, grid, node, sources, values, Tables(grid, scratch));
+          const Tables tables(grid, scratch);
+          if (!BlockTables::serve(grid, columns))
+            return points_to_multipole(team, grid, node, sources, values, tables);
+          block_to_multipoles(team, grid, node, sources, values, tables,
+                              BlockTables(grid, columns, scratch + tables_size));
         });
   }
 }
