@@ -38,7 +38,7 @@ TEST_CASE("auto sums few points directly, and many by the fast method", "[accura
   const Cloud few = cube(500);
   const Cloud many = cube(40000);
   CHECK(Matrix(few, few, {"laplace"})->report().method == Method::direct);
-  CHECK(Matrix(many, many, {"laplace"})->report().method == Method::uniform);
+  CHECK(Matrix(many, many, {"laplace"})->report().method == Method::split);
 }
 
 TEST_CASE("the matrix is symmetric to rounding", "[accuracy]") {

@@ -13,7 +13,8 @@ TEST_CASE("auto takes the method that suits the kernel and the points", "[parts]
   };
   const Choice choices[] = {
       {"few points", {"laplace"}, cube(300), 1e-6, Method::direct},
-      {"a singular kernel", {"laplace"}, cube(20000), 1e-4, Method::uniform},
+      {"a singular kernel in a volume", {"laplace"}, cube(20000), 1e-4, Method::split},
+      {"a singular kernel on a surface", {"laplace"}, sphere(20000), 1e-3, Method::uniform},
       {"a kink at the origin", {"exponential", {0.3}}, cube(20000, 2), 1e-6, Method::uniform},
       {"a wide Gaussian", {"gaussian", {0.5}}, cube(20000), 1e-6, Method::smooth},
       {"a smooth kernel in five dimensions", {"gaussian", {2}}, cube(20000, 5), 1e-3, Method::f3m},

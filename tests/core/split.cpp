@@ -10,7 +10,7 @@ using namespace test;
 
 namespace {
 
-double dot_of(const Values& a, const Values& b) {
+double scalar_product(const Values& a, const Values& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
@@ -98,7 +98,8 @@ TEST_CASE("with float values, split is linear, symmetric and the same on any ran
   const Values v = normal_values(points.size(), 2);
   const Values Ku = K * u;
   const Values Kv = K * v;
-  CHECK(std::abs(dot_of(v, Ku) - dot_of(u, Kv)) < 1e-13 * std::sqrt(dot_of(Ku, Ku) * dot_of(v, v)));
+  CHECK(std::abs(scalar_product(v, Ku) - scalar_product(u, Kv)) <
+        1e-13 * std::sqrt(scalar_product(Ku, Ku) * scalar_product(v, v)));
   const auto combined = [](Values a, const Values& b) {
     for (std::size_t k = 0; k < a.size(); ++k) a[k] += 3 * b[k];
     return a;

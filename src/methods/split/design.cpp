@@ -100,6 +100,7 @@ double volume_of(const Bounds& box, const std::vector<double>& scales) {
 
 std::vector<Bounds> boxes_of(const std::vector<Patch>& patches) {
   std::vector<Bounds> boxes;
+  boxes.reserve(patches.size());
   for (const Patch& patch : patches) boxes.push_back(patch.box);
   return boxes;
 }

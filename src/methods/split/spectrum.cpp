@@ -41,7 +41,7 @@ HostNumbers sample_planes(const Problem& problem, const Patch& patch, const Patc
   const int lines = count_of(squares[1]);
   const int line_count = static_cast<int>(planes.size()) * lines;
   const int lines_at_once = 1 + nodes_at_once / length;
-  const auto samples =
+  auto samples =
       allocate<HostNumbers>("farfield::split::samples", std::size_t{1} * line_count * length);
   guarded_for("farfield::split::sample", (line_count + lines_at_once - 1) / lines_at_once,
               [&](int run) {
