@@ -24,9 +24,8 @@ struct Fit {
 };
 
 /// The mean square error of a grid is an integral over the frequencies: the square of the smooth
-/// part's spectrum, times the share that the splines alias (Hockney and Eastwood, Computer
-/// Simulation Using Particles, chapter 8). The spectrum is linear in the polynomial, so the best
-/// polynomial solves a small problem of least squares.
+/// part's spectrum, times the share that the splines alias. The spectrum is linear in the
+/// polynomial, so the best polynomial solves a small problem of least squares.
 class Fitter {
  public:
   explicit Fitter(const Problem& problem);
