@@ -111,7 +111,7 @@ if(FARFIELD_EXAMPLES)
 endif()
 
 finish_tests()
-set_tests_properties(accuracy blocks errors gradients io kernels parts split views PROPERTIES LABELS quick)
+set_tests_properties(accuracy blocks errors gradients io parts split views PROPERTIES LABELS quick)
 if(FARFIELD_WITH_PETSC)
   set_tests_properties(petsc algebra vecchia regression spectra fields scaling petsc.on_2_ranks PROPERTIES LABELS quick)
   # These start the command hundreds of times, each of which would wait for a daemon.
